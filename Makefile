@@ -1,0 +1,61 @@
+# `make help` lists the targets and variables.
+
+DEFAULT_ABI := 6.2
+ABIS := $(subst _,.,$(patsubst src/abi/v%.rs,%,$(sort $(wildcard src/abi/v*.rs))))
+# `make test` and its kin cover every generation unless one is named.
+EACH_ABI := $(if $(filter undefined,$(origin ABI)),$(ABIS),$(ABI))
+ABI ?= $(DEFAULT_ABI)
+ifneq ($(words $(ABI)) $(filter $(ABIS),$(ABI)),1 $(ABI))
+$(error ABI=$(ABI) is not a generation; choose one of $(ABIS))
+endif
+
+CARGO ?= cargo
+CFLAGS ?= -O2 -g
+WARNINGS := -Wall -Wextra -Werror
+TARGET_DIR := $(or $(CARGO_TARGET_DIR),target)
+VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
+
+NAME := dict-rs-$(ABI)
+SONAME := lib$(NAME).so.1
+ARCHIVE := build/lib$(NAME).a
+DICT_H := $(if $(filter $(DEFAULT_ABI),$(ABI)),include,include/$(ABI))/dict.h
+HEADERS := $(DICT_H) include/sds.h include/adlist.h
+INCLUDES := -I$(dir $(DICT_H)) -Iinclude
+SOURCES := $(shell find src codegen -type f) build.rs Cargo.toml Cargo.lock mk/package.sh
+
+# $(call need,TOOL,WHAT FOR): a recipe line that stops if a tool is missing.
+need = @command -v $(firstword $(1)) >/dev/null || { echo "$(2) needs $(1), which is not installed" >&2; exit 1; }
+
+.PHONY: all example headers clean help
+.DELETE_ON_ERROR:
+
+all: $(ARCHIVE) ## build the libraries into build/
+
+# The same recipe makes the shared library and the two objects.
+$(ARCHIVE): $(SOURCES)
+	$(call need,$(CARGO),building dict-rs)
+	DICT_ABI=$(ABI) $(CARGO) rustc --release --lib --crate-type staticlib --target-dir $(TARGET_DIR)
+	CC="$(CC)" LDFLAGS="$(LDFLAGS)" sh mk/package.sh $(TARGET_DIR)/release/libdict_rs.a build $(ABI) $(SONAME)
+
+build/$(ABI)/examples/%: examples/%.c $(ARCHIVE) $(HEADERS)
+	@mkdir -p $(@D)
+	$(CC) -std=c99 $(WARNINGS) $(CFLAGS) $(INCLUDES) $< $(ARCHIVE) -o $@
+
+FILE ?= LICENSE
+example: build/$(ABI)/examples/word_count ## count the words of FILE
+	$< "$(FILE)"
+
+headers: ## regenerate include/ from the source
+	for abi in $(ABIS); do \
+	    DICT_ABI=$$abi UPDATE_HEADERS=1 $(CARGO) test --quiet --test headers committed || exit; done
+
+clean: ## remove everything that was built
+	rm -rf build target fuzz/target
+
+-include mk/install.mk mk/check.mk mk/bench.mk
+
+help: ## show this
+	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/\1|\2/p' $(MAKEFILE_LIST) | awk -F'|' '{ printf "  make %-12s %s\n", $$1, $$2 }'
+	@echo
+	@echo "  ABI=$(DEFAULT_ABI)           the generation of dict.c: $(ABIS)"
+	@sed -n 's/^## /  /p' $(MAKEFILE_LIST)

@@ -1,0 +1,663 @@
+/* dict.h, generation 7.0: the hash table of dict-rs. SPDX-License-Identifier: BSD-3-Clause
+ * Generated from the Rust source by `make headers`. Link with libdict-rs-7.0.
+ *
+ * Rules for the whole API:
+ * - "Live" means created and not yet released. A pointer may be NULL only where that is said.
+ * - Keys and values are opaque. One "suits" a type if its callbacks accept it, so NULL is a fine
+ *   key or value wherever they do.
+ * - An entry belongs to its dict, and lasts until its key is deleted.
+ * - While a dict is rehashing, every add, find, delete and draw moves a bucket. One thread at a
+ *   time may use a dict; any number may find and plainly iterate in one that is not rehashing.
+ * - Callbacks may look keys up in their own dict. Destructors and dup callbacks may also add and
+ *   delete other keys, but not add during dictEmpty or dictRelease. None may empty or release it.
+ * - Running out of memory, and misuse that the library notices, print a message and abort, unless
+ *   a function says otherwise. See dictSetFatalHandler.
+ */
+
+#ifndef __DICT_H
+#define __DICT_H
+
+#include <limits.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <stdlib.h>
+
+/** The generation that this header describes: 32, 50, 62, 70, 72 or 74. */
+#define DICT_RS_ABI 70
+
+#ifdef __GNUC__
+#define DICT_RS_EXTENSION __extension__
+#define DICT_RS_NORETURN __attribute__((noreturn))
+#else
+#define DICT_RS_EXTENSION
+#define DICT_RS_NORETURN
+#endif
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* ---- Constants and types ---- */
+
+#define DICT_OK 0
+#define DICT_ERR 1
+
+/** The buckets in a dict's first table. */
+#define DICT_HT_INITIAL_SIZE 4
+#define DICT_HT_INITIAL_EXP 2
+
+typedef struct dict dict;
+typedef struct dictAllocator dictAllocator;
+typedef struct dictEntry dictEntry;
+typedef struct dictIterator dictIterator;
+typedef struct dictType dictType;
+
+/** What hash functions return. */
+typedef uint64_t dictHashValue;
+
+/** The length that the hash functions take. */
+typedef size_t dictKeyLength;
+
+/** The first argument of a type's callbacks: the dict. */
+typedef struct dict *dictContext;
+
+/** How a dict treats its keys and values. Any callback but the hash may be NULL. */
+struct dictType {
+    /** Hashes a key. Required. */
+    dictHashValue (*hashFunction)(const void *key);
+    /** Returns what to store for a new key. If NULL, the pointer itself is stored. */
+    void *(*keyDup)(struct dict *d, const void *key);
+    /** The same for a value. */
+    void *(*valDup)(struct dict *d, const void *val);
+    /** Returns nonzero if two keys are equal. Identical pointers always are. */
+    int (*keyCompare)(struct dict *d, const void *a, const void *b);
+    /** Frees a key that leaves the dict. */
+    void (*keyDestructor)(struct dict *d, void *key);
+    /** Frees a value that leaves the dict or is replaced. */
+    void (*valDestructor)(struct dict *d, void *val);
+    /** Returns 0 to put off growth, given the new table's bytes and the present load. */
+    int (*expandAllowed)(size_t moreMem, double usedRatio);
+    /** Returns how many zeroed bytes to allocate after each entry. */
+    size_t (*dictEntryMetadataBytes)(struct dict *d);
+};
+
+/** An entry's value. The caller remembers which member is in use. */
+union dictEntryValue {
+    /** The member that valDup and valDestructor work on. */
+    void *val;
+    /** An unsigned number. */
+    uint64_t u64;
+    /** A signed number. */
+    int64_t s64;
+    /** A floating-point number. */
+    double d;
+};
+
+/** A key and its value. The dict owns it, and never moves it to another address. */
+struct dictEntry {
+    /** The key, as keyDup returned it. */
+    void *key;
+    /** The value. */
+    union dictEntryValue v;
+    /** The next entry in the same bucket, or NULL. */
+    struct dictEntry *next;
+    /** See dictMetadata. */
+    DICT_RS_EXTENSION void *metadata[];
+};
+
+/** A hash table. Programs may read these fields; the macros cover most needs. */
+struct dict {
+    /** Its callbacks. */
+    struct dictType *type;
+    /** The buckets of the main table, and of the one being rehashed into. */
+    dictEntry **ht_table[2];
+    /** The entries in each. */
+    unsigned long ht_used[2];
+    /** The next bucket to rehash, or -1. */
+    long rehashidx;
+    /** Rehashing is paused while this is positive. */
+    int16_t pauserehash;
+    /** Each table has 2 to this power of buckets; -1 means no table. */
+    signed char ht_size_exp[2];
+};
+
+/** A position in a dict. See `dictGetIterator` and `dictGetSafeIterator`. */
+struct dictIterator {
+    /** The dict. */
+    dict *d;
+    /** The current bucket, or -1 before the first dictNext. */
+    long index;
+    /** The current table, 0 or 1. */
+    int table;
+    /** Whether this is a safe iterator. */
+    int safe;
+    /** The entry last returned. */
+    dictEntry *entry;
+    /** Its successor, read early so that `entry` may be deleted. */
+    dictEntry *nextEntry;
+    /** What a plain iterator saw of the dict when it started. */
+    unsigned long long fingerprint;
+};
+
+/** How freely dicts resize. Hosts restrict it while a forked child shares their pages. */
+typedef enum {
+    DICT_RESIZE_ENABLE, /* whenever the load calls for it; the mode at first */
+    DICT_RESIZE_AVOID,  /* only when the load is far out */
+    DICT_RESIZE_FORBID  /* never, and a rehash under way waits */
+} dictResizeEnable;
+
+/** The callbacks of a scan. */
+typedef void(dictScanFunction)(void *privdata, const dictEntry *de);
+typedef void(dictScanBucketFunction)(dictContext context, dictEntry **bucket);
+
+/* ---- Creating and releasing ---- */
+
+/**
+ * Returns a new, empty dict, which the caller releases with dictRelease. Never NULL.
+ *
+ * Requires: `type` has a hashFunction, and outlives the dict.
+ */
+dict *dictCreate(dictType *type);
+
+/**
+ * Destroys every key and value, and frees the dict. Does nothing for NULL.
+ *
+ * Requires: `d` is NULL or a live dict, and is not used again.
+ */
+void dictRelease(dict *d);
+
+/**
+ * Destroys every key and value, and leaves the dict as it was created, with no pauses.
+ * `progress`, unless NULL, is called once in 65,536 buckets.
+ *
+ * Requires: `d` is a live dict. An open iterator may afterwards be released, but not advanced.
+ */
+void dictEmpty(dict *d, void (*progress)(dictContext context));
+
+/* ---- Adding, finding and deleting ---- */
+
+/**
+ * Adds `key` with `val` and returns DICT_OK. The dict now owns both, or the copies that keyDup
+ * and valDup made. Returns DICT_ERR if the key is already there, and the caller keeps both.
+ *
+ * Requires: `d` is a live dict, and `key` and `val` suit its type.
+ */
+int dictAdd(dict *d, void *key, void *val);
+
+/**
+ * Adds `key` with a zero value, for the caller to set, and returns its entry. Returns NULL if
+ * the key is already there, and the caller then keeps it. `*existing` gets the entry that was
+ * already there, or NULL.
+ *
+ * Requires: `d` is a live dict, and `key` suits its type. `existing` is NULL or can be written.
+ */
+dictEntry *dictAddRaw(dict *d, void *key, dictEntry **existing);
+
+/**
+ * Returns the entry for `key`, first adding it with a zero value if it is absent. Never NULL.
+ * The dict takes the key only if it adds it.
+ *
+ * Requires: `d` is a live dict, and `key` suits its type.
+ */
+dictEntry *dictAddOrFind(dict *d, void *key);
+
+/**
+ * Sets the value of `key`. Returns 1 if it added the key, as dictAdd does. Otherwise stores the
+ * new value, then destroys the old one, and returns 0; the caller keeps `key`.
+ *
+ * Requires: `d` is a live dict and not a set, and `key` and `val` suit its type.
+ */
+int dictReplace(dict *d, void *key, void *val);
+
+/**
+ * Returns the entry for `key`, which the dict still owns, or NULL.
+ *
+ * Requires: `d` is a live dict, and `key` suits its type.
+ */
+dictEntry *dictFind(dict *d, const void *key);
+
+/**
+ * Returns the value for `key`, which the dict still owns, or NULL if the key is absent.
+ *
+ * Requires: `d` is a live dict and not a set, and `key` suits its type.
+ */
+void *dictFetchValue(dict *d, const void *key);
+
+/**
+ * Removes `key`, destroys the stored key and value, and returns DICT_OK; or DICT_ERR if absent.
+ *
+ * Requires: `d` is a live dict, and `key` suits its type.
+ */
+int dictDelete(dict *d, const void *key);
+
+/**
+ * Removes `key` and returns its entry intact, or NULL. The caller now owns the entry, and
+ * passes it to dictFreeUnlinkedEntry.
+ *
+ * Requires: `d` is a live dict, and `key` suits its type.
+ */
+dictEntry *dictUnlink(dict *d, const void *key);
+
+/**
+ * Destroys the key and value of an unlinked entry, and frees it. Does nothing for NULL.
+ *
+ * Requires: `de` is NULL, or came from dictUnlink on the live dict `d` and is not used again.
+ */
+void dictFreeUnlinkedEntry(dict *d, dictEntry *de);
+
+/**
+ * Returns the hash that the dict's type gives `key`.
+ *
+ * Requires: `d` is a live dict, and `key` suits its type.
+ */
+uint64_t dictGetHash(dict *d, const void *key);
+
+/**
+ * Returns the link to the entry whose key is this very pointer, or NULL. No key is read, so
+ * `oldptr` may already be freed. `hash` is from dictGetHash.
+ *
+ * Requires: `d` is a live dict.
+ */
+dictEntry **dictFindEntryRefByPtrAndHash(dict *d, const void *oldptr, uint64_t hash);
+
+/* ---- Iterating and scanning ---- */
+
+/**
+ * Returns a plain iterator, which the caller releases with dictReleaseIterator. Never NULL.
+ * It writes nothing to the dict. From its first dictNext until its release, the dict must not
+ * change, and even a find changes a dict that is rehashing.
+ */
+dictIterator *dictGetIterator(dict *d);
+
+/**
+ * As dictGetIterator, but the caller may add, find, and delete the entry just returned (no other).
+ * Added keys may or may not be visited. Rehashing is paused from the first dictNext until release.
+ */
+dictIterator *dictGetSafeIterator(dict *d);
+
+/**
+ * Returns the next entry, which the dict still owns, or NULL at the end.
+ *
+ * Requires: `iter` is a live iterator of a live dict, which has changed only as that iterator allows.
+ */
+dictEntry *dictNext(dictIterator *iter);
+
+/**
+ * Ends and frees an iterator. Does nothing for NULL.
+ * Aborts if the dict changed under a plain iterator.
+ *
+ * Requires: `iter` is NULL, or from dictGetIterator or dictGetSafeIterator and not used again. If it has
+ * started, its dict is live.
+ */
+void dictReleaseIterator(dictIterator *iter);
+
+/**
+ * Calls `visit` for each entry at `cursor`, and returns the next cursor. Start with 0, and stop
+ * when 0 comes back. The dict may change and resize between calls: every key that is present
+ * throughout is visited, though perhaps more than once. `visit` may find, add, and delete the
+ * entry that it was given.
+ * `on_bucket`, unless NULL, sees each bucket first, and may move its entries.
+ *
+ * Requires: `d` is a live dict, and the callbacks accept `privdata`.
+ */
+unsigned long dictScan(dict *d,
+                       unsigned long cursor,
+                       void (*visit)(void *privdata, const dictEntry *de),
+                       void (*on_bucket)(dict *d, dictEntry **bucket),
+                       void *privdata);
+
+/* ---- Drawing at random ---- */
+
+/**
+ * Returns a random entry, which the dict still owns, or NULL if it is empty. Entries that share a
+ * bucket are drawn less often than the rest.
+ *
+ * Requires: `d` is a live dict.
+ */
+dictEntry *dictGetRandomKey(dict *d);
+
+/**
+ * As dictGetRandomKey, but slower and much more even.
+ *
+ * Requires: `d` is a live dict.
+ */
+dictEntry *dictGetFairRandomKey(dict *d);
+
+/**
+ * Stores up to `count` entries from a random part of the dict, and returns how many. There may be
+ * fewer than asked for, even none, and there may be repeats. The dict still owns them.
+ *
+ * Requires: `d` is a live dict, and `des` has room for `count` pointers or for all its entries.
+ */
+unsigned int dictGetSomeKeys(dict *d, dictEntry **des, unsigned int count);
+
+/* ---- Resizing and rehashing ---- */
+
+/**
+ * Starts a resize to the smallest table that fits `size` entries. Returns DICT_ERR, and changes
+ * nothing, if the dict is rehashing, holds more than `size` or has that table already, or if no
+ * such table could exist. Before 7.4 the new table may be smaller; from 7.4 that is DICT_ERR.
+ *
+ * Requires: `d` is a live dict.
+ */
+int dictExpand(dict *d, unsigned long size);
+
+/**
+ * As dictExpand, but survives a lack of memory. Returns DICT_ERR only if the table cannot be
+ * allocated or could not exist, and the dict is then unchanged.
+ *
+ * Requires: `d` is a live dict.
+ */
+int dictTryExpand(dict *d, unsigned long size);
+
+/**
+ * Starts a resize to the smallest table that fits the entries. Returns DICT_ERR if the dict is
+ * rehashing or has that table already, or if resizing is not enabled.
+ *
+ * Requires: `d` is a live dict.
+ */
+int dictResize(dict *d);
+
+/**
+ * Moves up to `n` occupied buckets to the new table, giving up after 10 * n empty ones, even if
+ * rehashing is paused. Returns 1 if there is more to do, and 0 if there is not or the resize mode
+ * prevents it. A negative `n` sets no limit.
+ *
+ * Requires: `d` is a live dict.
+ */
+int dictRehash(dict *d, int n);
+
+/**
+ * Rehashes in rounds of 100 buckets until it is done or more than `ms` milliseconds have passed.
+ * Returns 100 for each round that left work to do. Does nothing while rehashing is paused.
+ *
+ * Requires: `d` is a live dict.
+ */
+int dictRehashMilliseconds(dict *d, int ms);
+
+/** Sets how freely every dict in the process resizes. */
+void dictSetResizeEnabled(dictResizeEnable mode);
+
+/** Lets every dict in the process resize freely, as they do at first. */
+void dictEnableResize(void);
+
+/** Makes every dict in the process avoid resizing: a table grows only at six entries a bucket. */
+void dictDisableResize(void);
+
+/* ---- Hashing ---- */
+
+/**
+ * Returns the seeded hash of `len` bytes: SipHash-1-2, or in 3.2 MurmurHash2.
+ * `key` may be NULL if `len` is 0.
+ *
+ * Requires: `key` has `len` bytes, at any alignment.
+ */
+dictHashValue dictGenHashFunction(const void *key, dictKeyLength len);
+
+/**
+ * As dictGenHashFunction, but the case of ASCII letters makes no difference.
+ *
+ * Requires: `key` has `len` bytes, at any alignment.
+ */
+dictHashValue dictGenCaseHashFunction(const unsigned char *key, dictKeyLength len);
+
+/**
+ * Copies 16 bytes as the seed of the hash functions, which starts as zero. Do it before any dict
+ * has keys. It also seeds the random draws.
+ *
+ * Requires: `seed` has 16 bytes.
+ */
+void dictSetHashFunctionSeed(uint8_t *seed);
+
+/** Returns the 16 bytes of the seed, which the library owns. */
+uint8_t *dictGetHashFunctionSeed(void);
+
+/* ---- Statistics ---- */
+
+/**
+ * Writes a description of the tables into `buf`, cut short if need be and always terminated.
+ * Writes nothing if `bufsize` is 0. It takes a pass over the whole dict.
+ *
+ * Requires: `d` is a live dict, and `buf` has `bufsize` bytes.
+ */
+void dictGetStats(char *buf, size_t bufsize, dict *d);
+
+/* ==== Additions: dict.c has nothing from here to the macros. Every generation has it all. ==== */
+
+/* ---- Ready-made types ----
+ *
+ * Pass the address of one to dictCreate. They hash with the seed, so call dictSeedFromSystem
+ * first if keys come from untrusted sources. They allocate and free through the library's
+ * allocator, and what they take ownership of must have come from it. A NULL value is allowed. */
+
+/** C string keys, which the dict copies and frees. Values are not touched. */
+extern dictType dictTypeHeapStringCopyKey;
+
+/** As dictTypeHeapStringCopyKey, but the case of ASCII letters makes no difference. */
+extern dictType dictTypeHeapStringCopyKeyAnyCase;
+
+/** C string keys and values. The dict copies and frees both. */
+extern dictType dictTypeHeapStringCopyKeyValue;
+
+/** C string keys and values that the caller allocated. The dict takes and frees both. */
+extern dictType dictTypeHeapStrings;
+
+/** sds keys, which the dict takes and frees. Look up with an sds too. Values are not touched. */
+extern dictType dictTypeSdsKey;
+
+/** As dictTypeSdsKey, but the case of ASCII letters makes no difference. */
+extern dictType dictTypeSdsKeyAnyCase;
+
+/**
+ * Keys that are integers cast to pointers (0 included), or pointers compared by address.
+ * Nothing is copied or freed.
+ */
+extern dictType dictTypeIntegerKey;
+
+/* ---- Many keys at once ---- */
+
+/**
+ * Stores the entry for each of `count` keys, or NULL, in `found`, and returns how many were found.
+ * Keys may repeat. On a large dict this is several times as fast as a loop of dictFind, since the
+ * keys wait for memory together. It does one rehash step for each key.
+ *
+ * Requires: `d` is a live dict, and the keys suit its type. Both arrays have `count` elements; they may be
+ * NULL if that is 0.
+ */
+size_t dictFindMany(dict *d, const void *const *keys, size_t count, dictEntry **found);
+
+/**
+ * Does dictAdd for each of `count` keys in order, faster, and returns how many were added.
+ * `results`, unless NULL, gets each one's DICT_OK, or DICT_ERR if the key was already there or came
+ * earlier in the batch; the caller keeps that key and value. If `vals` is NULL every value is NULL.
+ *
+ * Requires: `d` is a live dict, and the keys and values suit its type. Each array has `count` elements.
+ */
+size_t dictAddMany(dict *d, void *const *keys, void *const *vals, size_t count, int *results);
+
+/**
+ * As dictFind, for a caller who already has the key's hash. With a wrong hash the key may be missed.
+ *
+ * Requires: `d` is a live dict, and `key` suits its type.
+ */
+dictEntry *dictFindWithHash(dict *d, const void *key, uint64_t hash);
+
+/* ---- Seeding, MurmurHash3 and shrinking ---- */
+
+/**
+ * Seeds the hash functions and the random draws from the operating system, so that nobody can
+ * choose keys that collide. Call it before any dict has keys. Returns DICT_ERR, and leaves the seed
+ * as it was, if the system has no randomness to give.
+ */
+int dictSeedFromSystem(void);
+
+/** Returns a random number of full width, from the generator that the draws use. Not for secrets. */
+unsigned long dictRandomULong(void);
+
+/**
+ * Returns the first 64 bits of MurmurHash3_x64_128. `key` may be NULL if `len` is 0.
+ * It does not resist crafted keys, whatever the seed: use it only for keys that you trust.
+ *
+ * Requires: `key` has `len` bytes, at any alignment.
+ */
+uint64_t dictMurmurHash3(const void *key, size_t len, uint32_t seed);
+
+/**
+ * A hashFunction for C strings: dictMurmurHash3 with seed 0. It does not resist crafted keys.
+ *
+ * Requires: `key` is a C string.
+ */
+dictHashValue dictMurmurHash3String(const void *key);
+
+/**
+ * Starts a shrink to fit if the load is below 0.1, and returns DICT_OK. Returns DICT_ERR if it is
+ * not, if the dict is rehashing or paused (as by a safe iterator), or if resizing is not enabled.
+ *
+ * Requires: `d` is a live dict.
+ */
+int dictShrinkIfNeeded(dict *d);
+
+/**
+ * Chooses whether every delete in the process is followed by dictShrinkIfNeeded. Off at first.
+ * It makes no difference in 7.4, which always does that.
+ */
+void dictSetAutoShrink(int enabled);
+
+/**
+ * A host's allocator, for `dictSetAllocator`. Blocks must be aligned to 8 bytes.
+ * The first four members are required. Those that allocate may return NULL or never return.
+ */
+struct dictAllocator {
+    /** As malloc. */
+    void *(*allocate)(size_t size);
+    /** As calloc(1, size). */
+    void *(*allocateZeroed)(size_t size);
+    /** As realloc. */
+    void *(*reallocate)(void *block, size_t size);
+    /** As free. */
+    void (*release)(void *block);
+    /** Optional: the bytes that a block really has. sds strings then use the slack. */
+    size_t (*usableSize)(void *block);
+    /** Optional, for a host whose `allocate` aborts on failure: a form that returns NULL. */
+    void *(*tryAllocate)(size_t size);
+    /** Optional: the same for `allocateZeroed`. */
+    void *(*tryAllocateZeroed)(size_t size);
+};
+
+/* ---- The host's allocator and fatal errors ---- */
+
+/**
+ * Makes dicts, strings and lists use this allocator in place of libc's. The struct is copied.
+ * Aborts if anything has been allocated already, unless this is the allocator in use.
+ *
+ * Requires: `allocator` is as its type describes, and no other thread is using the library.
+ */
+void dictSetAllocator(const dictAllocator *allocator);
+
+/**
+ * Installs a function to hear of a fatal error first, or removes it if NULL. `size` is the size of
+ * the allocation that failed, or 0 if the error is another. If the handler returns, the library
+ * prints the message and aborts, as it does with no handler.
+ *
+ * Requires: `handler` can be called from any thread that uses the library.
+ */
+void dictSetFatalHandler(void (*handler)(const char *message, size_t size));
+
+/**
+ * Reports a fatal error as the library does. The macros in these headers use it.
+ *
+ * Requires: `message` is a C string.
+ */
+void dictFatalError(const char *message) DICT_RS_NORETURN;
+
+/* ==== Macros. They may evaluate an argument more than once. ==== */
+
+/** The buckets, and the mask for an index, that an element of ht_size_exp stands for. */
+#define DICTHT_SIZE(exp) ((exp) == -1 ? 0 : 1UL << (exp))
+#define DICTHT_SIZE_MASK(exp) ((exp) == -1 ? 0 : (1UL << (exp)) - 1)
+
+/** The entries, and the buckets, in both tables. */
+#define dictSize(d) ((d)->ht_used[0] + (d)->ht_used[1])
+#define dictSlots(d) (DICTHT_SIZE((d)->ht_size_exp[0]) + DICTHT_SIZE((d)->ht_size_exp[1]))
+
+/** What a dict's callbacks get as their first argument. */
+#define DICT_RS_CONTEXT(d) (d)
+
+/** Whether entries are being moved to a new table. */
+#define dictIsRehashing(d) ((d)->rehashidx != -1)
+
+/** The parts of an entry. Each can be assigned to, which runs no callback. */
+#define dictGetKey(de) ((de)->key)
+#define dictGetVal(de) ((de)->v.val)
+#define dictGetSignedIntegerVal(de) ((de)->v.s64)
+#define dictGetUnsignedIntegerVal(de) ((de)->v.u64)
+#define dictGetDoubleVal(de) ((de)->v.d)
+
+/** Store a key or a value, through keyDup or valDup. The old one is not destroyed. */
+#define dictSetKey(d, de, key_) \
+    ((void)(dictGetKey(de) = (d)->type->keyDup ? (d)->type->keyDup(DICT_RS_CONTEXT(d), key_) : (key_)))
+#define dictSetVal(d, de, val_) \
+    ((void)(dictGetVal(de) = (d)->type->valDup ? (d)->type->valDup(DICT_RS_CONTEXT(d), val_) : (val_)))
+
+/** Store a number as the value. */
+#define dictSetSignedIntegerVal(de, val_) ((void)(dictGetSignedIntegerVal(de) = (val_)))
+#define dictSetUnsignedIntegerVal(de, val_) ((void)(dictGetUnsignedIntegerVal(de) = (val_)))
+#define dictSetDoubleVal(de, val_) ((void)(dictGetDoubleVal(de) = (val_)))
+
+/** Run the type's destructor, if any, on an entry's key or value. */
+#define dictFreeKey(d, de) \
+    ((d)->type->keyDestructor ? (d)->type->keyDestructor(DICT_RS_CONTEXT(d), dictGetKey(de)) : (void)0)
+#define dictFreeVal(d, de) \
+    ((d)->type->valDestructor ? (d)->type->valDestructor(DICT_RS_CONTEXT(d), dictGetVal(de)) : (void)0)
+
+/** Whether the type finds two keys equal. */
+#define dictCompareKeys(d, a, b) \
+    ((d)->type->keyCompare ? (d)->type->keyCompare(DICT_RS_CONTEXT(d), a, b) : (a) == (b))
+
+/** The type's hash of a key. */
+#define dictHashKey(d, key) ((d)->type->hashFunction(key))
+
+/** The bytes after an entry that dictEntryMetadataBytes asked for, and how many there are. */
+#define dictMetadata(de) (&(de)->metadata)
+#define dictMetadataSize(d) ((d)->type->dictEntryMetadataBytes ? (d)->type->dictEntryMetadataBytes(d) : 0)
+
+/* A pause count after a change. It cannot go below zero, and aborts rather than wrap round. */
+static inline int16_t dictRsCount(int count) {
+    if (count > INT16_MAX)
+        dictFatalError("dictPauseRehashing or dictPauseAutoResize: too many pauses; resume each one");
+    return (int16_t)(count < 0 ? 0 : count);
+}
+static inline int dictRsPauseRehashing(dict *d, int change) {
+    int old = d->pauserehash;
+    d->pauserehash = dictRsCount(old + change) & INT16_MAX;
+    return old;
+}
+
+/** Stop and restart the rehashing that ordinary calls do. Pauses nest. Each gives the old count. */
+#define dictPauseRehashing(d) dictRsPauseRehashing(d, 1)
+#define dictResumeRehashing(d) dictRsPauseRehashing(d, -1)
+
+/** A random number of full width. */
+#define randomULong() dictRandomULong()
+
+/** Silences the warning about an unused argument. */
+#define DICT_NOTUSED(argument) ((void)(argument))
+
+/* ---- The generation check ----
+ *
+ * Only libdict-rs-7.0 defines this symbol, so linking any other fails with its name.
+ * Define DICT_RS_NO_LINK_CHECK to use this header with another implementation. */
+
+#if defined(__GNUC__) && !defined(DICT_RS_NO_LINK_CHECK)
+extern const char dict_h_is_7_0_so_link_libdict_rs_7_0;
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wattributes" /* older toolchains lack retain */
+__attribute__((used, retain)) static const char *const dictRsLinkCheck = &dict_h_is_7_0_so_link_libdict_rs_7_0;
+#pragma GCC diagnostic pop
+#endif
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

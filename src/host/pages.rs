@@ -1,0 +1,43 @@
+//! Giving pages back to the kernel ahead of a `free`.
+
+use core::ops::Range;
+
+/// Pages go back this many bytes at a time, at addresses that are multiples of it.
+/// It is itself a multiple of every common page size.
+pub const PIECE: usize = 256 << 10;
+
+/// Gives back each piece that ends in `newly_zero` (byte offsets) and lies wholly in the block.
+///
+/// The bytes still read as zero afterwards, so the block's owner, its allocator, a defragmenter
+/// that copies it and a forked child all see no change. Only the cost of the final `free` falls.
+///
+/// # Safety
+/// `block` is a live allocation whose bytes up to `newly_zero.end` are all zero.
+pub unsafe fn discard(block: *mut u8, newly_zero: Range<usize>) {
+    let boundary_below = |offset: usize| (block.addr() + offset) & !(PIECE - 1);
+    let start = boundary_below(newly_zero.start).max(block.addr().next_multiple_of(PIECE));
+    let end = boundary_below(newly_zero.end);
+    if start < end {
+        // SAFETY: `start..end` is whole pages among the block's zero bytes.
+        unsafe { drop_pages(block.with_addr(start), end - start) }
+    }
+}
+
+/// # Safety
+/// The range is whole pages that the caller owns, and holds only zeroes.
+#[cfg(target_os = "linux")]
+unsafe fn drop_pages(start: *mut u8, len: usize) {
+    // MADV_DONTNEED would turn a private file mapping back into the file's contents. MADV_FREE is
+    // refused for all but private anonymous memory, so it serves as the test of what this is.
+    // SAFETY: dropped anonymous pages read as zero, which is what they held.
+    unsafe {
+        if libc::madvise(start.cast(), len, libc::MADV_FREE) == 0 {
+            libc::madvise(start.cast(), len, libc::MADV_DONTNEED);
+        }
+    }
+}
+
+/// # Safety
+/// None needed: other kernels make no promise about dropped pages, so they are kept.
+#[cfg(not(target_os = "linux"))]
+unsafe fn drop_pages(_start: *mut u8, _len: usize) {}

@@ -1,0 +1,45 @@
+//! Random numbers: quick ones for sampling, and the operating system's for seeds.
+
+use core::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
+
+static STREAMS: AtomicU64 = AtomicU64::new(0);
+
+/// A SplitMix64 generator for the use of one call. Not for secrets.
+pub struct Random(u64);
+
+impl Random {
+    /// Starts a new stream. This one atomic step is all that threads share.
+    #[inline]
+    pub fn new() -> Self {
+        Self(Self(STREAMS.fetch_add(GOLDEN_RATIO, Relaxed)).next())
+    }
+
+    /// 64 random bits.
+    #[inline]
+    pub fn next(&mut self) -> u64 {
+        self.0 = self.0.wrapping_add(GOLDEN_RATIO);
+        let z = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        z ^ z >> 31
+    }
+
+    /// A number in `0..limit`, or 0 if that is empty.
+    #[inline]
+    pub fn below(&mut self, limit: usize) -> usize {
+        ((u128::from(self.next()) * limit as u128) >> 64) as usize
+    }
+}
+
+/// Makes the streams that follow a function of `seed`.
+pub fn reseed(seed: u64) {
+    STREAMS.swap(seed, Relaxed);
+}
+
+/// Unpredictable bytes from the operating system.
+pub fn entropy<const N: usize>() -> Option<[u8; N]> {
+    let mut bytes = [0; N];
+    // SAFETY: the call writes at most `N` bytes.
+    (unsafe { libc::getentropy(bytes.as_mut_ptr().cast(), N) } == 0).then_some(bytes)
+}

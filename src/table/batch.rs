@@ -1,0 +1,77 @@
+//! Many keys in one call. The algorithms are the ordinary ones, behind a look-ahead.
+
+use super::look_ahead::{self, Reach};
+use super::{Dict, Entry, Generation, Key, Side, Value};
+
+/// The keys that are hashed and loaded together.
+const BATCH: usize = 64;
+
+impl<G: Generation> Dict<G> {
+    /// Passes the index and entry of each of `count` keys to `report`, in order.
+    #[inline(always)]
+    pub fn find_many(
+        self,
+        count: usize,
+        key: impl Fn(usize) -> Key,
+        mut report: impl FnMut(usize, Option<Entry<G>>),
+    ) {
+        if self.is_empty() {
+            return (0..count).for_each(|index| report(index, None));
+        }
+        // Every step comes first, because one may replace a set's entry that was already reported.
+        self.steps(count);
+        self.for_each_hashed(count, key, |index, key, hash| {
+            report(index, self.locate(key, hash).map(|found| found.entry));
+        });
+    }
+
+    /// Adds each of `count` keys as [`Self::add`] does, and tells `report` whether it was added.
+    #[inline(always)]
+    pub fn add_many(
+        self,
+        count: usize,
+        key: impl Fn(usize) -> Key,
+        value: impl Fn(usize) -> Value,
+        mut report: impl FnMut(usize, bool),
+    ) {
+        self.for_each_hashed(count, key, |index, key, hash| {
+            report(index, self.add_hashed(key, hash, value(index)));
+        });
+    }
+
+    /// Calls `work` with each key's index, the key and its hash, once its chains are loading.
+    #[inline(always)]
+    fn for_each_hashed(
+        self,
+        count: usize,
+        key: impl Fn(usize) -> Key,
+        mut work: impl FnMut(usize, Key, u64),
+    ) {
+        let mut hashes = [0; BATCH];
+        for start in (0..count).step_by(BATCH) {
+            let hashes = &mut hashes[..BATCH.min(count - start)];
+            for (index, hash) in (start..).zip(&mut *hashes) {
+                *hash = self.hash(key(index));
+            }
+            self.look_ahead_of_hashes(hashes);
+            for (index, &hash) in (start..).zip(&*hashes) {
+                work(index, key(index), hash);
+            }
+        }
+    }
+
+    fn look_ahead_of_hashes(self, hashes: &[u64]) {
+        let (main, target) = (self.table(Side::Main), self.table(Side::Target));
+        let in_main = hashes.iter().map(|&hash| main.bucket(hash));
+        if !look_ahead::pays(main) {
+            return;
+        }
+        if self.is_rehashing() {
+            let undrained = hashes.iter().filter_map(|&hash| self.undrained_bucket(hash));
+            let in_target = hashes.iter().map(|&hash| target.bucket(hash));
+            look_ahead::fetch(in_target.chain(undrained), Reach::keys(self));
+        } else {
+            look_ahead::fetch(in_main, Reach::keys(self));
+        }
+    }
+}

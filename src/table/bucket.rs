@@ -1,0 +1,169 @@
+//! Bucket arrays, and the links that chains are made of.
+
+use core::marker::PhantomData;
+use core::ops::Range;
+use core::ptr::{self, NonNull};
+
+use super::{Entry, Generation, dictEntry};
+use crate::host::cpu::prefetch;
+
+/// Which of a dict's two tables.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Side {
+    /// `ht[0]`: the only table, or the one being drained.
+    Main,
+    /// `ht[1]`: the table being rehashed into.
+    Target,
+}
+
+impl Side {
+    /// The side that C numbers `index`.
+    #[inline(always)]
+    pub fn from_index(index: core::ffi::c_int) -> Self {
+        if index == 0 { Self::Main } else { Self::Target }
+    }
+}
+
+/// An array of buckets, or the absence of one. Rehashing frees arrays and hosts move them, so
+/// take this afresh from the dict after any callback that is allowed to do either.
+#[derive(Clone, Copy)]
+pub struct Table<G> {
+    slots: *mut *mut dictEntry,
+    size: usize,
+    generation: PhantomData<G>,
+}
+
+impl<G: Generation> Table<G> {
+    /// No table.
+    pub const NONE: Self = Self { slots: ptr::null_mut(), size: 0, generation: PhantomData };
+
+    /// # Safety
+    /// `size` is 0, or a power of two for which `slots` keeps the buckets invariant.
+    #[inline(always)]
+    pub unsafe fn new(slots: *mut *mut dictEntry, size: usize) -> Self {
+        Self { slots, size, generation: PhantomData }
+    }
+
+    /// The array.
+    #[inline(always)]
+    pub fn slots(self) -> *mut *mut dictEntry {
+        self.slots
+    }
+
+    /// The number of buckets.
+    #[inline(always)]
+    pub fn size(self) -> usize {
+        self.size
+    }
+
+    /// The index of the bucket for `hash`.
+    #[inline(always)]
+    pub(super) fn index(self, hash: u64) -> usize {
+        hash as usize & self.size.wrapping_sub(1)
+    }
+
+    /// The bucket for `hash`, or for an index. The table must exist.
+    #[inline(always)]
+    pub(super) fn bucket(self, hash: u64) -> Link<G> {
+        assert!(self.size != 0);
+        // SAFETY: a masked index is below `size`, so the buckets invariant covers it.
+        unsafe { Link::new(self.slots.add(self.index(hash))) }
+    }
+
+    /// The buckets whose indices are in `range`, as far as the table goes.
+    #[inline(always)]
+    pub(super) fn buckets(self, range: Range<usize>) -> impl Iterator<Item = Link<G>> + Clone {
+        // SAFETY: each index is below `size`, so the buckets invariant covers it.
+        (range.start..range.end.min(self.size))
+            .map(move |i| unsafe { Link::new(self.slots.add(i)) })
+    }
+
+    /// The index and first entry of the first occupied bucket in `range`.
+    #[inline(always)]
+    pub(super) fn first_occupied(self, range: Range<usize>) -> Option<(usize, Entry<G>)> {
+        (range.start..).zip(self.buckets(range)).find_map(|(i, bucket)| Some((i, bucket.get()?)))
+    }
+
+    /// Whether `link` is one of this table's buckets.
+    pub(super) fn contains(self, link: Link<G>) -> bool {
+        link.as_ptr().addr().wrapping_sub(self.slots.addr()) / size_of::<Link<G>>() < self.size
+    }
+}
+
+/// A place that holds an entry pointer: a bucket, or the `next` of an entry.
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+pub struct Link<G>(NonNull<*mut dictEntry>, PhantomData<G>);
+
+impl<G: Generation> Link<G> {
+    /// # Safety
+    /// While the handle is in use, `place` is live and keeps the chains invariant.
+    #[inline(always)]
+    pub unsafe fn new(place: *mut *mut dictEntry) -> Self {
+        // SAFETY: a live place is not null.
+        Self(unsafe { NonNull::new_unchecked(place) }, PhantomData)
+    }
+
+    /// The pointer that C knows this link by.
+    #[inline(always)]
+    pub fn as_ptr(self) -> *mut *mut dictEntry {
+        self.0.as_ptr()
+    }
+
+    /// The entry that the link leads to.
+    #[inline(always)]
+    pub fn get(self) -> Option<Entry<G>> {
+        // SAFETY: the place is live, and by the chains invariant holds null or a live entry.
+        unsafe { Entry::new(self.0.read()) }
+    }
+
+    #[inline(always)]
+    pub(super) fn set(self, entry: Option<Entry<G>>) {
+        // SAFETY: the place is live.
+        unsafe { self.0.write(Entry::into_raw(entry)) }
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch(self) {
+        prefetch(self.as_ptr());
+    }
+
+    /// Puts `entry`, which is in no chain, at the head of this one. A bare key needs it empty.
+    #[inline(always)]
+    pub(super) fn push(self, entry: Entry<G>) {
+        if let Some(link) = entry.link() {
+            link.set(self.get());
+        }
+        self.set(Some(entry));
+    }
+
+    /// Takes the first entry out of the chain.
+    #[inline(always)]
+    pub(super) fn pop(self) -> Option<Entry<G>> {
+        let entry = self.get()?;
+        self.set(entry.next());
+        Some(entry)
+    }
+
+    /// The entries of the chain. Each one's successor is read before it is yielded, so the
+    /// entry in hand may be moved or freed.
+    #[inline(always)]
+    pub(super) fn entries(self) -> impl Iterator<Item = Entry<G>> {
+        core::iter::successors(self.get(), |entry| entry.next())
+    }
+
+    /// The first entry that is `wanted`, and the link that leads to it.
+    #[inline(always)]
+    pub(super) fn find(
+        mut self,
+        mut wanted: impl FnMut(Entry<G>) -> bool,
+    ) -> Option<(Self, Entry<G>)> {
+        loop {
+            let entry = self.get()?;
+            if wanted(entry) {
+                return Some((self, entry));
+            }
+            self = entry.link()?;
+        }
+    }
+}

@@ -1,0 +1,139 @@
+//! Look-ahead: loading many chains at once, just before they are walked one by one.
+//!
+//! In a large table the bucket, each entry and each key are all cache misses, and each address
+//! comes from the load before, so a walk waits for them in turn. Different chains are independent,
+//! though. [`fetch`] goes through a batch of them breadth first (every first entry, then every
+//! second) and the processor has a whole level's misses in flight together. The ordinary
+//! algorithm then runs unchanged, on warm memory.
+//!
+//! Look-ahead remembers nothing, writes nothing to the dict and only prefetches keys and values.
+//! So it cannot change a result, and hosts remain free to move or free those.
+
+use core::mem::MaybeUninit;
+
+use super::{Dict, Entry, Generation, Link, Table, dictEntry};
+use crate::host::cpu::prefetch;
+
+/// The buckets in one batch.
+pub const SPAN: usize = 128;
+
+/// Smaller tables than this tend to be in the cache already.
+const MIN_TABLE_SIZE: usize = 1 << 14;
+
+/// How far down a chain to go. Almost none is longer, unless the hash is poor.
+const MAX_DEPTH: usize = 6;
+
+/// What to load besides the entries. Keys and values may be mere numbers, on which a prefetch
+/// wastes a page walk, so they are taken for pointers only if the type has a callback for them.
+#[derive(Clone, Copy)]
+pub struct Reach {
+    keys: bool,
+    values: bool,
+}
+
+impl Reach {
+    /// Nothing else.
+    pub const ENTRIES: Self = Self { keys: false, values: false };
+
+    /// What hashing and comparing read.
+    pub fn keys<G: Generation>(d: Dict<G>) -> Self {
+        Self { keys: G::callbacks(d).compare.is_some(), values: false }
+    }
+
+    /// What a caller who is handed the entries is likely to read.
+    pub fn contents<G: Generation>(d: Dict<G>) -> Self {
+        Self { values: G::callbacks(d).drop_value.is_some(), ..Self::keys(d) }
+    }
+
+    /// What the destructors read.
+    pub fn destroyed<G: Generation>(d: Dict<G>) -> Self {
+        Self { keys: G::callbacks(d).drop_key.is_some(), ..Self::contents(d) }
+    }
+}
+
+/// Whether a table is large enough for look-ahead to repay its cost.
+#[inline(always)]
+pub fn pays<G: Generation>(table: Table<G>) -> bool {
+    table.size() >= MIN_TABLE_SIZE
+}
+
+/// Whether a walk that goes from one bucket index to another has left its span.
+#[inline(always)]
+pub fn enters_span(from: usize, to: usize) -> bool {
+    from ^ to >= SPAN
+}
+
+/// For a walk in index order: loads from bucket `index` to the end of its span.
+#[inline(always)]
+pub fn along<G: Generation>(table: Table<G>, index: usize, reach: Reach) {
+    if pays(table) {
+        fetch(table.buckets(index..(index | (SPAN - 1)) + 1), reach);
+    }
+}
+
+/// Loads the chains of the first [`SPAN`] of these buckets.
+#[inline(never)]
+pub fn fetch<G: Generation>(buckets: impl Iterator<Item = Link<G>>, reach: Reach) {
+    let mut level = Level::new();
+    for bucket in buckets.take(SPAN) {
+        level.push(bucket.get());
+    }
+    for _ in 0..MAX_DEPTH {
+        if level.len == 0 {
+            break;
+        }
+        level.descend(reach);
+    }
+}
+
+/// One entry from each chain that goes this deep.
+struct Level<G> {
+    entries: [MaybeUninit<*mut dictEntry>; SPAN],
+    len: usize,
+    generation: core::marker::PhantomData<G>,
+}
+
+impl<G: Generation> Level<G> {
+    #[inline(always)]
+    fn new() -> Self {
+        Self {
+            entries: [MaybeUninit::uninit(); SPAN],
+            len: 0,
+            generation: core::marker::PhantomData,
+        }
+    }
+
+    /// Keeps an entry if there is one. A branch on that would be mispredicted half the time.
+    #[inline(always)]
+    fn push(&mut self, entry: Option<Entry<G>>) {
+        self.entries[self.len % SPAN].write(Entry::into_raw(entry));
+        self.len += usize::from(entry.is_some());
+    }
+
+    #[inline(always)]
+    fn get(&self, index: usize) -> Entry<G> {
+        // SAFETY: callers ask only for slots that `push` counted, and those hold live entries.
+        unsafe { Entry::live(self.entries[index % SPAN].assume_init()) }
+    }
+
+    /// Loads this level's entries and what they point to, and replaces them with their successors.
+    #[inline(always)]
+    fn descend(&mut self, reach: Reach) {
+        let len = core::mem::take(&mut self.len);
+        for entry in (0..len).map(|index| self.get(index).as_ptr()) {
+            // An entry may straddle two cache lines.
+            prefetch(entry);
+            prefetch(entry.wrapping_byte_add(size_of::<dictEntry>() - 1));
+        }
+        for index in 0..len {
+            let entry = self.get(index);
+            if reach.keys {
+                prefetch(entry.key());
+            }
+            if reach.values && entry.has_value() {
+                prefetch(entry.value());
+            }
+            self.push(entry.next());
+        }
+    }
+}
