@@ -7,6 +7,9 @@ use core::ptr::{self, NonNull};
 use super::{Entry, Generation, dictEntry};
 use crate::host::cpu::prefetch;
 
+/// The buckets that a search for an occupied one tests together.
+const GROUP: usize = 4;
+
 /// Which of a dict's two tables.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Side {
@@ -79,9 +82,32 @@ impl<G: Generation> Table<G> {
     }
 
     /// The index and first entry of the first occupied bucket in `range`.
+    ///
+    /// Whether one bucket is occupied is a coin toss to the branch predictor, so this asks of a
+    /// group at a time.
     #[inline(always)]
     pub(super) fn first_occupied(self, range: Range<usize>) -> Option<(usize, Entry<G>)> {
-        (range.start..).zip(self.buckets(range)).find_map(|(i, bucket)| Some((i, bucket.get()?)))
+        let mut start = range.start;
+        while start < range.end && start + GROUP <= self.size {
+            let occupied = self.occupancy::<GROUP>(start);
+            if occupied != 0 {
+                let index = start + occupied.trailing_zeros() as usize;
+                // SAFETY: the bit says that this slot exists and is not null.
+                let entry = unsafe { Entry::live(self.slots.add(index).read()) };
+                return (index < range.end).then_some((index, entry));
+            }
+            start += GROUP;
+        }
+        (start..).zip(self.buckets(start..range.end)).find_map(|(i, link)| Some((i, link.get()?)))
+    }
+
+    /// A bit for each of the `N` buckets from `start`, set if it is occupied.
+    #[inline(always)]
+    fn occupancy<const N: usize>(self, start: usize) -> u32 {
+        assert!(start + N <= self.size);
+        // SAFETY: each index is below `size`, so the buckets invariant covers it.
+        let is_occupied = |i: usize| unsafe { !self.slots.add(start + i).read().is_null() };
+        (0..N).rfold(0, |bits, i| bits << 1 | u32::from(is_occupied(i)))
     }
 
     /// Whether `link` is one of this table's buckets.

@@ -74,15 +74,26 @@ pub fn along<G: Generation>(table: Table<G>, index: usize, reach: Reach) {
 /// Loads the chains of the first [`SPAN`] of these buckets.
 #[inline(never)]
 pub fn fetch<G: Generation>(buckets: impl Iterator<Item = Link<G>>, reach: Reach) {
+    breadth_first(buckets, reach, MAX_DEPTH, |_| ());
+}
+
+/// Visits the first `depth` entries of each chain of the first [`SPAN`] of these buckets.
+#[inline(always)]
+pub fn breadth_first<G: Generation>(
+    buckets: impl Iterator<Item = Link<G>>,
+    reach: Reach,
+    depth: usize,
+    mut visit: impl FnMut(Entry<G>),
+) {
     let mut level = Level::new();
     for bucket in buckets.take(SPAN) {
         level.push(bucket.get());
     }
-    for _ in 0..MAX_DEPTH {
+    for _ in 0..depth {
         if level.len == 0 {
             break;
         }
-        level.descend(reach);
+        level.descend(reach, &mut visit);
     }
 }
 
@@ -118,7 +129,7 @@ impl<G: Generation> Level<G> {
 
     /// Loads this level's entries and what they point to, and replaces them with their successors.
     #[inline(always)]
-    fn descend(&mut self, reach: Reach) {
+    fn descend(&mut self, reach: Reach, visit: &mut impl FnMut(Entry<G>)) {
         let len = core::mem::take(&mut self.len);
         for entry in (0..len).map(|index| self.get(index).as_ptr()) {
             // An entry may straddle two cache lines.
@@ -134,6 +145,7 @@ impl<G: Generation> Level<G> {
                 prefetch(entry.value());
             }
             self.push(entry.next());
+            visit(entry);
         }
     }
 }

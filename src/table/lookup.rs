@@ -29,40 +29,65 @@ impl<G: Generation> Dict<G> {
 
     /// The entry that holds this very pointer. No key is read, so it may already be freed.
     pub fn find_pointer(self, key: Key, hash: u64) -> Option<Found<G>> {
-        self.search(hash, |entry| entry.key() == key)
+        self.search_both(hash, |side| self.search(side, hash, |entry| entry.key() == key))
     }
 
     /// Where `key` is. Moves nothing.
     #[inline(always)]
     pub(super) fn locate(self, key: Key, hash: u64) -> Option<Found<G>> {
-        let Some(compare) = G::callbacks(self).compare else {
-            return self.search(hash, |entry| entry.key() == key);
-        };
-        let matches = |entry: Entry<G>| {
-            // SAFETY: both keys suit the type's callbacks, by `Dict::new`'s contract.
-            entry.key() == key || unsafe { compare(G::context(self), key, entry.key()) != 0 }
-        };
-        if self.is_rehashing() && self.may_step() {
-            // A comparison that looked something up would rehash the chain from under us.
-            self.paused(|| self.search(hash, matches))
+        if self.is_rehashing() {
+            self.locate_while_rehashing(key, hash)
         } else {
-            self.search(hash, matches)
+            self.locate_in(Side::Main, key, hash)
         }
     }
 
-    /// The first `wanted` entry in the buckets for `hash`.
-    #[inline(always)]
-    fn search(self, hash: u64, wanted: impl Fn(Entry<G>) -> bool) -> Option<Found<G>> {
-        let search = |side| {
-            let (link, entry) = self.table(side).bucket(hash).find(&wanted)?;
-            Some(Found { side, link, entry })
-        };
-        if !self.is_rehashing() {
-            return if self.table(Side::Main).size() == 0 { None } else { search(Side::Main) };
+    #[inline(never)]
+    fn locate_while_rehashing(self, key: Key, hash: u64) -> Option<Found<G>> {
+        // A comparison that looked something up would rehash the chain from under us.
+        let must_pause = G::callbacks(self).compare.is_some() && self.may_step();
+        if must_pause {
+            self.pause();
         }
-        self.undrained_bucket(hash)
-            .and_then(|_| search(Side::Main))
-            .or_else(|| search(Side::Target))
+        let found = self.search_both(hash, #[inline(always)] |side| self.locate_in(side, key, hash));
+        if must_pause {
+            self.resume();
+        }
+        found
+    }
+
+    #[inline(always)]
+    fn locate_in(self, side: Side, key: Key, hash: u64) -> Option<Found<G>> {
+        let Some(compare) = G::callbacks(self).compare else {
+            return self.search(side, hash, |entry| entry.key() == key);
+        };
+        self.search(side, hash, #[inline(always)] move |entry| {
+            entry.prefetch_next();
+            // SAFETY: both keys suit the type's callbacks, by `Dict::new`'s contract.
+            entry.key() == key || unsafe { compare(G::context(self), key, entry.key()) != 0 }
+        })
+    }
+
+    /// Searches each table that may hold a key with this hash.
+    #[inline(always)]
+    fn search_both(self, hash: u64, search: impl Fn(Side) -> Option<Found<G>>) -> Option<Found<G>> {
+        if self.table(Side::Main).index(hash) >= self.drained()
+            && let Some(found) = search(Side::Main)
+        {
+            return Some(found);
+        }
+        search(Side::Target)
+    }
+
+    /// The first `wanted` entry in one table's bucket for `hash`.
+    #[inline(always)]
+    fn search(self, side: Side, hash: u64, wanted: impl Fn(Entry<G>) -> bool) -> Option<Found<G>> {
+        let table = self.table(side);
+        if table.size() == 0 {
+            return None;
+        }
+        let (link, entry) = table.bucket(hash).find(wanted)?;
+        Some(Found { side, link, entry })
     }
 
     /// The main table's bucket for `hash`, unless rehashing is past it. The dict is rehashing.

@@ -2,7 +2,7 @@
 
 use core::mem::MaybeUninit;
 
-use super::look_ahead::{self, Reach};
+use super::look_ahead::{self, Reach, SPAN};
 use super::{Dict, Entry, Generation, Link, Side};
 use crate::host::random::Random;
 
@@ -11,6 +11,8 @@ const BUCKETS_PER_ENTRY: usize = 10;
 
 /// A sample never leaves a run of empty buckets that is shorter than this.
 const MIN_EMPTY_RUN: usize = 5;
+
+const SPARE: usize = 2;
 
 /// The rehash steps that a fair draw owes.
 const FAIR_STEPS: usize = 15;
@@ -51,7 +53,7 @@ impl<G: Generation> Dict<G> {
         self.steps(FAIR_STEPS.min(self.len()));
         let mut random = Random::new();
         let mut sample = [MaybeUninit::uninit(); FAIR_SAMPLE];
-        match self.gather(&mut sample, &mut random, || Reach::ENTRIES) {
+        match self.gather(&mut sample, &mut random, Reach::ENTRIES) {
             0 => self.random_entry(),
             // SAFETY: `gather` filled the first `count` slots.
             count => Some(unsafe { sample[random.below(count)].assume_init() }),
@@ -62,52 +64,47 @@ impl<G: Generation> Dict<G> {
     /// found. There may be fewer than the dict could supply, and there may be repeats.
     pub fn sample(self, sample: &mut [MaybeUninit<Entry<G>>]) -> usize {
         self.steps(sample.len().min(self.len()));
-        self.gather(sample, &mut Random::new(), || Reach::contents(self))
+        self.gather(sample, &mut Random::new(), Reach::contents(self))
     }
 
     /// Takes whole chains from consecutive indices, of both tables, until there are enough.
-    #[inline(always)]
     fn gather(
         self,
         sample: &mut [MaybeUninit<Entry<G>>],
         random: &mut Random,
-        reach: impl Fn() -> Reach,
+        reach: Reach,
     ) -> usize {
         let wanted = sample.len().min(self.len());
         let (main, target) = (self.table(Side::Main), self.table(Side::Target));
         let end = main.size().max(target.size());
         // During a shrink, the indices between the target's end and the rehash index hold nothing.
         let gap = target.size()..self.drained().max(target.size());
-        let skip_gap = |index: usize| if index < gap.start { index } else { index + gap.len() };
         let positions = end - gap.len();
+        let spacing = positions as f32 / self.len() as f32;
 
-        let (mut seen, mut budget) = (0, wanted * BUCKETS_PER_ENTRY);
+        let mut budget = (wanted * BUCKETS_PER_ENTRY).min(positions);
+        let (mut position, mut seen, mut empty_run) = (random.below(positions), 0, 0);
         while seen < wanted && budget > 0 {
-            let mut position = random.below(positions);
-            for (side, table) in [(Side::Main, main), (Side::Target, target)] {
-                if look_ahead::pays(table) {
-                    let span = (wanted - seen + 2).saturating_mul(end) / self.len();
-                    let (start, _) = (skip_gap(position), side);
-                    look_ahead::fetch(table.buckets(start..start + span), reach());
-                }
-            }
-            // Leave a long run of empty buckets for somewhere else.
-            let mut empty_run = 0;
-            while seen < wanted && budget > 0 && empty_run < MIN_EMPTY_RUN.max(wanted + 1) {
-                let index = skip_gap(position);
-                empty_run += 1;
-                for table in [main, target] {
-                    for entry in table.buckets(index..index + 1).flat_map(Link::entries) {
-                        // Once the sample is full, the rest of a chain competes for its places.
-                        let place = if seen < wanted { seen } else { random.below(seen + 1) };
-                        if place < wanted {
-                            sample[place].write(entry);
-                        }
-                        (seen, empty_run) = (seen + 1, 0);
+            let (start, stop) =
+                if position < gap.start { (position, gap.start) } else { (position + gap.len(), end) };
+            let likely = ((wanted - seen + SPARE) as f32 * spacing) as usize;
+            let span = likely.clamp(1, SPAN).min(budget).min(stop - start);
+            let before = seen;
+            for table in [main, target].into_iter().filter(|table| start < table.size()) {
+                look_ahead::breadth_first(table.buckets(start..start + span), reach, usize::MAX, |entry| {
+                    // Once the sample is full, the entries that remain compete for its places.
+                    let place = if seen < wanted { seen } else { random.below(seen + 1) };
+                    if place < wanted {
+                        sample[place].write(entry);
                     }
-                }
-                position = if position + 1 == positions { 0 } else { position + 1 };
-                budget -= 1;
+                    seen += 1;
+                });
+            }
+            budget -= span;
+            position += span;
+            empty_run = if seen == before { empty_run + span } else { 0 };
+            if position == positions {
+                position = 0;
             }
         }
         seen.min(wanted)
