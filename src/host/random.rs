@@ -4,6 +4,7 @@ use core::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
 
+/// The number of the next stream.
 static STREAMS: AtomicU64 = AtomicU64::new(0);
 
 /// A SplitMix64 generator for the use of one call. Not for secrets.
@@ -13,7 +14,20 @@ impl Random {
     /// Starts a new stream. This one atomic step is all that threads share.
     #[inline]
     pub fn new() -> Self {
-        Self(Self(STREAMS.fetch_add(GOLDEN_RATIO, Relaxed)).next())
+        Self::stream(STREAMS.fetch_add(1, Relaxed))
+    }
+
+    /// Once in `N` streams, a preview of the next `N`.
+    #[inline]
+    pub fn upcoming<const N: usize>() -> Option<[Self; N]> {
+        let next = STREAMS.load(Relaxed);
+        let stream = |i| Self::stream(next.wrapping_add(i as u64));
+        next.is_multiple_of(N as u64).then(|| core::array::from_fn(stream))
+    }
+
+    #[inline]
+    fn stream(number: u64) -> Self {
+        Self(Self(number.wrapping_mul(GOLDEN_RATIO)).next())
     }
 
     /// 64 random bits.

@@ -7,8 +7,11 @@ use core::ptr::{self, NonNull};
 use super::{Entry, Generation, dictEntry};
 use crate::host::cpu::prefetch;
 
+/// The buckets in the smallest table.
+pub(super) const MIN_SIZE: usize = 4;
+
 /// The buckets that a search for an occupied one tests together.
-const GROUP: usize = 4;
+const GROUP: usize = MIN_SIZE;
 
 /// Which of a dict's two tables.
 #[derive(Clone, Copy, PartialEq)]
@@ -41,7 +44,7 @@ impl<G: Generation> Table<G> {
     pub const NONE: Self = Self { slots: ptr::null_mut(), size: 0, generation: PhantomData };
 
     /// # Safety
-    /// `size` is 0, or a power of two for which `slots` keeps the buckets invariant.
+    /// `size` is 0, or a power of two from [`MIN_SIZE`] for which `slots` keeps the buckets invariant.
     #[inline(always)]
     pub unsafe fn new(slots: *mut *mut dictEntry, size: usize) -> Self {
         Self { slots, size, generation: PhantomData }
@@ -87,27 +90,22 @@ impl<G: Generation> Table<G> {
     /// group at a time.
     #[inline(always)]
     pub(super) fn first_occupied(self, range: Range<usize>) -> Option<(usize, Entry<G>)> {
-        let mut start = range.start;
-        while start < range.end && start + GROUP <= self.size {
-            let occupied = self.occupancy::<GROUP>(start);
-            if occupied != 0 {
-                let index = start + occupied.trailing_zeros() as usize;
-                // SAFETY: the bit says that this slot exists and is not null.
+        let (mut start, end) = (range.start, range.end.min(self.size));
+        while start < end {
+            let group = start.min(self.size - GROUP);
+            // SAFETY: a table has at least `GROUP` buckets, so the buckets invariant covers these.
+            let slots = unsafe { self.slots.add(group).cast::<[*mut dictEntry; GROUP]>().read() };
+            let occupied = slots.iter().rfold(0, |bits, slot| bits << 1 | u32::from(!slot.is_null()));
+            let ahead = occupied >> (start - group);
+            if ahead != 0 {
+                let index = start + ahead.trailing_zeros() as usize;
+                // SAFETY: its bit says that this slot exists and is not null.
                 let entry = unsafe { Entry::live(self.slots.add(index).read()) };
-                return (index < range.end).then_some((index, entry));
+                return (index < end).then_some((index, entry));
             }
             start += GROUP;
         }
-        (start..).zip(self.buckets(start..range.end)).find_map(|(i, link)| Some((i, link.get()?)))
-    }
-
-    /// A bit for each of the `N` buckets from `start`, set if it is occupied.
-    #[inline(always)]
-    fn occupancy<const N: usize>(self, start: usize) -> u32 {
-        assert!(start + N <= self.size);
-        // SAFETY: each index is below `size`, so the buckets invariant covers it.
-        let is_occupied = |i: usize| unsafe { !self.slots.add(start + i).read().is_null() };
-        (0..N).rfold(0, |bits, i| bits << 1 | u32::from(is_occupied(i)))
+        None
     }
 
     /// Whether `link` is one of this table's buckets.
@@ -161,14 +159,6 @@ impl<G: Generation> Link<G> {
             link.set(self.get());
         }
         self.set(Some(entry));
-    }
-
-    /// Takes the first entry out of the chain.
-    #[inline(always)]
-    pub(super) fn pop(self) -> Option<Entry<G>> {
-        let entry = self.get()?;
-        self.set(entry.next());
-        Some(entry)
     }
 
     /// The entries of the chain. Each one's successor is read before it is yielded, so the

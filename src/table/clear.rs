@@ -56,17 +56,16 @@ impl<G: Generation> Dict<G> {
             }
             let table = self.table(side);
             look_ahead::along(table, start, Reach::destroyed(self));
-            for bucket in table.buckets(start..start + look_ahead::SPAN) {
-                while let Some(entry) = bucket.pop() {
-                    // SAFETY: the entry has just left its chain.
-                    unsafe { self.destroy(entry) };
-                    self.count_out(side);
-                    if self.used(side) == 0 {
-                        return;
-                    }
-                }
+            let end = start + look_ahead::SPAN;
+            // A bucket that still has entries is found again, which spares a branch on that.
+            while let Some((index, entry)) = table.first_occupied(start..end) {
+                table.bucket(index as u64).set(entry.next());
+                // SAFETY: the entry has just left its chain.
+                unsafe { self.destroy(entry) };
+                self.count_out(side);
+                start = index;
             }
-            start += look_ahead::SPAN;
+            start = end;
         }
     }
 

@@ -9,13 +9,11 @@
 //! | `xx1` | no entry at all: it is the key, and ends its chain |
 
 use core::ffi::c_void;
-use core::hint::select_unpredictable;
 use core::marker::PhantomData;
 use core::ptr::{self, NonNull};
 
 use super::{Generation, Key, Link, Value};
 use crate::host::alloc;
-use crate::host::cpu::prefetch;
 use crate::host::fatal::misuse;
 
 /// An entry's value. The caller remembers which member is in use.
@@ -207,14 +205,6 @@ impl<G: Generation> Entry<G> {
     #[inline(always)]
     pub(super) fn next(self) -> Option<Self> {
         self.link()?.get()
-    }
-
-    /// Starts loading the next entry, so that it arrives while this one's key is compared.
-    #[inline(always)]
-    pub(super) fn prefetch_next(self) {
-        // Prefetching null would cost a page walk, and a branch on it a misprediction.
-        let next = Self::into_raw(self.next());
-        prefetch(select_unpredictable(next.is_null(), self.as_ptr(), next));
     }
 
     /// Offers the entry's block to `relocate`, and returns the entry at its new address if it moved.

@@ -15,10 +15,10 @@ use super::{Dict, Entry, Generation, Link, Table, dictEntry};
 use crate::host::cpu::prefetch;
 
 /// The buckets in one batch.
-pub const SPAN: usize = 128;
+pub const SPAN: usize = 256;
 
 /// Smaller tables than this tend to be in the cache already.
-const MIN_TABLE_SIZE: usize = 1 << 14;
+const MIN_TABLE_SIZE: usize = 1 << 16;
 
 /// How far down a chain to go. Almost none is longer, unless the hash is poor.
 const MAX_DEPTH: usize = 6;
@@ -86,9 +86,7 @@ pub fn breadth_first<G: Generation>(
     mut visit: impl FnMut(Entry<G>),
 ) {
     let mut level = Level::new();
-    for bucket in buckets.take(SPAN) {
-        level.push(bucket.get());
-    }
+    buckets.take(SPAN).for_each(|bucket| level.push(bucket.get()));
     for _ in 0..depth {
         if level.len == 0 {
             break;

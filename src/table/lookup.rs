@@ -23,6 +23,16 @@ impl<G: Generation> Dict<G> {
     /// The entry for `key`, whose hash is known.
     #[inline(always)]
     pub fn find_hashed(self, key: Key, hash: u64) -> Option<Entry<G>> {
+        if self.is_rehashing() {
+            return self.find_while_rehashing(key, hash);
+        }
+        self.locate_in(Side::Main, key, hash).map(|found| found.entry)
+    }
+
+    /// Out of line, because the fewer instructions a settled lookup has, the more of them the
+    /// processor overlaps.
+    #[inline(never)]
+    fn find_while_rehashing(self, key: Key, hash: u64) -> Option<Entry<G>> {
         self.step_for(hash);
         self.locate(key, hash).map(|found| found.entry)
     }
@@ -62,7 +72,6 @@ impl<G: Generation> Dict<G> {
             return self.search(side, hash, |entry| entry.key() == key);
         };
         self.search(side, hash, #[inline(always)] move |entry| {
-            entry.prefetch_next();
             // SAFETY: both keys suit the type's callbacks, by `Dict::new`'s contract.
             entry.key() == key || unsafe { compare(G::context(self), key, entry.key()) != 0 }
         })
@@ -88,6 +97,17 @@ impl<G: Generation> Dict<G> {
         }
         let (link, entry) = table.bucket(hash).find(wanted)?;
         Some(Found { side, link, entry })
+    }
+
+    /// Starts loading the buckets for `hash`. The dict has a table.
+    #[inline(always)]
+    pub(super) fn prefetch_buckets(self, hash: u64) {
+        if self.is_rehashing() {
+            self.undrained_bucket(hash).inspect(|bucket| bucket.prefetch());
+            self.table(Side::Target).bucket(hash).prefetch();
+        } else {
+            self.table(Side::Main).bucket(hash).prefetch();
+        }
     }
 
     /// The main table's bucket for `hash`, unless rehashing is past it. The dict is rehashing.

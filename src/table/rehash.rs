@@ -23,13 +23,14 @@ impl<G: Generation> Dict<G> {
 
     #[inline(never)]
     fn keyed_step(self, hash: u64) {
-        // The caller searches these buckets next, so let them load during the step.
-        let own = self.undrained_bucket(hash).inspect(|bucket| bucket.prefetch());
-        self.table(Side::Target).bucket(hash).prefetch();
+        if look_ahead::pays(self.table(Side::Main)) {
+            // The caller searches these buckets next, so let them load during the step.
+            self.prefetch_buckets(hash);
+        }
         if !self.may_step() {
             return;
         }
-        if G::RULES.steps_own_bucket && own.and_then(Link::get).is_some() {
+        if G::RULES.steps_own_bucket && self.undrained_bucket(hash).and_then(Link::get).is_some() {
             self.move_bucket(self.table(Side::Main).index(hash));
             self.finish_rehash_if_drained();
         } else {

@@ -2,11 +2,9 @@
 
 use core::sync::atomic::{AtomicBool, AtomicU8, Ordering::Relaxed};
 
+use super::bucket::MIN_SIZE;
 use super::{Dict, Event, Generation, Growth, Shrinking, Side, Table, dictEntry};
 use crate::host::alloc;
-
-/// The buckets in the smallest table.
-const MIN_SIZE: usize = 4;
 
 const SLOT_SIZE: usize = size_of::<*mut dictEntry>();
 

@@ -1,6 +1,7 @@
 //! Drawing entries at random.
 
 use core::mem::MaybeUninit;
+use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::look_ahead::{self, Reach, SPAN};
 use super::{Dict, Entry, Generation, Link, Side};
@@ -12,7 +13,14 @@ const BUCKETS_PER_ENTRY: usize = 10;
 /// A sample never leaves a run of empty buckets that is shorter than this.
 const MIN_EMPTY_RUN: usize = 5;
 
-const SPARE: usize = 2;
+/// A sample aims at this many more entries than it needs, so that it seldom needs a second try.
+const SPARE_ENTRIES: usize = 2;
+
+/// The samples that are loaded together.
+const SAMPLES_AHEAD: usize = 8;
+
+/// Where the last large table to be sampled was. Only a hint, and never followed.
+static LAST_SAMPLED: AtomicUsize = AtomicUsize::new(0);
 
 /// The rehash steps that a fair draw owes.
 const FAIR_STEPS: usize = 15;
@@ -64,6 +72,9 @@ impl<G: Generation> Dict<G> {
     /// found. There may be fewer than the dict could supply, and there may be repeats.
     pub fn sample(self, sample: &mut [MaybeUninit<Entry<G>>]) -> usize {
         self.steps(sample.len().min(self.len()));
+        if look_ahead::pays(self.table(Side::Main)) && !self.is_rehashing() {
+            self.look_ahead_of_samples(sample.len());
+        }
         self.gather(sample, &mut Random::new(), Reach::contents(self))
     }
 
@@ -75,38 +86,60 @@ impl<G: Generation> Dict<G> {
         reach: Reach,
     ) -> usize {
         let wanted = sample.len().min(self.len());
-        let (main, target) = (self.table(Side::Main), self.table(Side::Target));
-        let end = main.size().max(target.size());
+        let tables = [self.table(Side::Main), self.table(Side::Target)];
+        let end = tables[0].size().max(tables[1].size());
         // During a shrink, the indices between the target's end and the rehash index hold nothing.
-        let gap = target.size()..self.drained().max(target.size());
+        // A position is an index with those left out.
+        let gap = tables[1].size()..self.drained().max(tables[1].size());
         let positions = end - gap.len();
-        let spacing = positions as f32 / self.len() as f32;
 
         let mut budget = (wanted * BUCKETS_PER_ENTRY).min(positions);
         let (mut position, mut seen, mut empty_run) = (random.below(positions), 0, 0);
         while seen < wanted && budget > 0 {
-            let (start, stop) =
-                if position < gap.start { (position, gap.start) } else { (position + gap.len(), end) };
-            let likely = ((wanted - seen + SPARE) as f32 * spacing) as usize;
-            let span = likely.clamp(1, SPAN).min(budget).min(stop - start);
-            let before = seen;
-            for table in [main, target].into_iter().filter(|table| start < table.size()) {
-                look_ahead::breadth_first(table.buckets(start..start + span), reach, usize::MAX, |entry| {
+            let run = if position < gap.start { position..gap.start } else { position + gap.len()..end };
+            let span = self.span_holding(wanted - seen, positions).min(budget).min(run.len());
+            empty_run += span;
+            for table in tables.into_iter().filter(|table| run.start < table.size()) {
+                let buckets = table.buckets(run.start..run.start + span);
+                look_ahead::breadth_first(buckets, reach, usize::MAX, |entry| {
                     // Once the sample is full, the entries that remain compete for its places.
                     let place = if seen < wanted { seen } else { random.below(seen + 1) };
                     if place < wanted {
                         sample[place].write(entry);
                     }
-                    seen += 1;
+                    (seen, empty_run) = (seen + 1, 0);
                 });
             }
             budget -= span;
-            position += span;
-            empty_run = if seen == before { empty_run + span } else { 0 };
-            if position == positions {
-                position = 0;
+            position = if position + span == positions { 0 } else { position + span };
+            // Leave a long run of empty buckets for somewhere else, unless the walk will get round.
+            if empty_run > wanted.max(MIN_EMPTY_RUN) && wanted * BUCKETS_PER_ENTRY < positions {
+                (position, empty_run) = (random.below(positions), 0);
             }
         }
         seen.min(wanted)
+    }
+
+    /// How many of these `buckets` are likely to hold that many `entries`.
+    #[inline(always)]
+    fn span_holding(self, entries: usize, buckets: usize) -> usize {
+        ((entries + SPARE_ENTRIES).saturating_mul(buckets) / self.len().max(1)).clamp(1, SPAN)
+    }
+
+    /// Eviction samples one dict again and again, and the random numbers that will place the next
+    /// few samples are already known.
+    #[inline(never)]
+    fn look_ahead_of_samples(self, wanted: usize) {
+        let table = self.table(Side::Main);
+        let repeated = LAST_SAMPLED.swap(table.slots().addr(), Relaxed) == table.slots().addr();
+        let span = self.span_holding(wanted, table.size());
+        if repeated
+            && let Some(streams) = Random::upcoming::<SAMPLES_AHEAD>()
+        {
+            let starts = streams.map(|mut random| random.below(table.size()));
+            starts.iter().for_each(|&start| table.bucket(start as u64).prefetch());
+            let buckets = starts.into_iter().flat_map(|start| table.buckets(start..start + span));
+            look_ahead::fetch(buckets, Reach::contents(self));
+        }
     }
 }
