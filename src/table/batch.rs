@@ -49,26 +49,26 @@ impl<G: Generation> Dict<G> {
     ) {
         let mut hashes = [0; BATCH];
         for start in (0..count).step_by(BATCH) {
-            let batch = start..count.min(start + BATCH);
-            if !look_ahead::pays(self.table(Side::Main)) {
-                batch.for_each(|index| work(index, key(index), self.hash(key(index))));
-                continue;
-            }
-            let hashes = &mut hashes[..batch.len()];
-            for (index, hash) in batch.clone().zip(&mut *hashes) {
+            let hashes = &mut hashes[..BATCH.min(count - start)];
+            for (index, hash) in (start..).zip(&mut *hashes) {
                 *hash = self.hash(key(index));
-                self.prefetch_buckets(*hash);
             }
-            self.look_ahead_of_hashes(hashes);
-            batch.zip(&*hashes).for_each(|(index, &hash)| work(index, key(index), hash));
+            if look_ahead::pays(self.table(Side::Main)) {
+                self.look_ahead_of_hashes(hashes);
+            }
+            for (index, &hash) in (start..).zip(&*hashes) {
+                work(index, key(index), hash);
+            }
         }
     }
 
+    #[inline(never)]
     fn look_ahead_of_hashes(self, hashes: &[u64]) {
+        hashes.iter().for_each(|&hash| self.prefetch_buckets(hash));
         let newest = self.table(self.newest());
         let in_newest = hashes.iter().map(|&hash| newest.bucket(hash));
         let if_rehashing = if self.is_rehashing() { hashes } else { &[] };
-        let undrained = if_rehashing.iter().filter_map(|&hash| self.undrained_bucket(hash));
-        look_ahead::fetch(in_newest.chain(undrained), Reach::keys(self));
+        let in_main = if_rehashing.iter().map(|&hash| self.draining_bucket(hash));
+        look_ahead::fetch(in_newest.chain(in_main), Reach::keys(self));
     }
 }

@@ -95,7 +95,8 @@ impl<G: Generation> Table<G> {
             let group = start.min(self.size - GROUP);
             // SAFETY: a table has at least `GROUP` buckets, so the buckets invariant covers these.
             let slots = unsafe { self.slots.add(group).cast::<[*mut dictEntry; GROUP]>().read() };
-            let occupied = slots.iter().rfold(0, |bits, slot| bits << 1 | u32::from(!slot.is_null()));
+            let occupied =
+                slots.iter().rfold(0, |bits, slot| bits << 1 | u32::from(!slot.is_null()));
             let ahead = occupied >> (start - group);
             if ahead != 0 {
                 let index = start + ahead.trailing_zeros() as usize;
@@ -166,20 +167,5 @@ impl<G: Generation> Link<G> {
     #[inline(always)]
     pub(super) fn entries(self) -> impl Iterator<Item = Entry<G>> {
         core::iter::successors(self.get(), |entry| entry.next())
-    }
-
-    /// The first entry that is `wanted`, and the link that leads to it.
-    #[inline(always)]
-    pub(super) fn find(
-        mut self,
-        mut wanted: impl FnMut(Entry<G>) -> bool,
-    ) -> Option<(Self, Entry<G>)> {
-        loop {
-            let entry = self.get()?;
-            if wanted(entry) {
-                return Some((self, entry));
-            }
-            self = entry.link()?;
-        }
     }
 }

@@ -151,6 +151,9 @@ pub enum Event {
     Releasing,
 }
 
+/// A callback that says whether two keys are equal.
+pub type Compare<G> = unsafe extern "C" fn(<G as Generation>::Context, Key, Key) -> c_int;
+
 /// A type's callbacks, whatever order its struct keeps them in.
 pub struct Callbacks<G: Generation> {
     /// Hashes a key that a caller passes.
@@ -158,7 +161,7 @@ pub struct Callbacks<G: Generation> {
     /// Hashes a key that an entry holds.
     pub hash_stored: Option<unsafe extern "C" fn(Key) -> G::Hash>,
     /// Compares a caller's key with an entry's.
-    pub compare: Option<unsafe extern "C" fn(G::Context, Key, Key) -> c_int>,
+    pub compare: Option<Compare<G>>,
     /// Copies a key.
     pub dup_key: Option<unsafe extern "C" fn(G::Context, Key) -> *mut c_void>,
     /// Copies a value.

@@ -1,5 +1,6 @@
 //! Finding a key.
 
+use super::generation::Compare;
 use super::{Dict, Entry, Generation, Key, Link, Side};
 
 /// Where an entry is.
@@ -11,6 +12,20 @@ pub struct Found<G> {
     pub link: Link<G>,
     /// The entry.
     pub entry: Entry<G>,
+}
+
+impl<G: Generation> Found<G> {
+    /// The first `wanted` entry of the chain that starts at `link`.
+    #[inline(always)]
+    fn in_chain(side: Side, mut link: Link<G>, wanted: impl Fn(Entry<G>) -> bool) -> Option<Self> {
+        loop {
+            let entry = link.get()?;
+            if wanted(entry) {
+                return Some(Self { side, link, entry });
+            }
+            link = entry.link()?;
+        }
+    }
 }
 
 impl<G: Generation> Dict<G> {
@@ -26,7 +41,7 @@ impl<G: Generation> Dict<G> {
         if self.is_rehashing() {
             return self.find_while_rehashing(key, hash);
         }
-        self.locate_in(Side::Main, key, hash).map(|found| found.entry)
+        self.locate(key, hash).map(|found| found.entry)
     }
 
     /// Out of line, because the fewer instructions a settled lookup has, the more of them the
@@ -38,82 +53,77 @@ impl<G: Generation> Dict<G> {
     }
 
     /// The entry that holds this very pointer. No key is read, so it may already be freed.
+    #[inline(always)]
     pub fn find_pointer(self, key: Key, hash: u64) -> Option<Found<G>> {
-        self.search_both(hash, |side| self.search(side, hash, |entry| entry.key() == key))
+        self.search(hash, |entry| entry.key() == key)
     }
 
     /// Where `key` is. Moves nothing.
     #[inline(always)]
     pub(super) fn locate(self, key: Key, hash: u64) -> Option<Found<G>> {
-        if self.is_rehashing() {
-            self.locate_while_rehashing(key, hash)
-        } else {
-            self.locate_in(Side::Main, key, hash)
+        match G::callbacks(self).compare {
+            None => self.find_pointer(key, hash),
+            Some(compare) if self.is_rehashing() => self.find_equal_paused(key, hash, compare),
+            Some(compare) => self.find_equal(key, hash, compare),
         }
     }
 
+    #[inline(always)]
+    fn find_equal(self, key: Key, hash: u64, compare: Compare<G>) -> Option<Found<G>> {
+        self.search(
+            hash,
+            #[inline(always)]
+            // SAFETY: both keys suit the type's callbacks, by `Dict::new`'s contract.
+            |entry| {
+                entry.key() == key || unsafe { compare(G::context(self), key, entry.key()) != 0 }
+            },
+        )
+    }
+
+    /// A comparison that looked something up would otherwise rehash the chain from under us.
     #[inline(never)]
-    fn locate_while_rehashing(self, key: Key, hash: u64) -> Option<Found<G>> {
-        // A comparison that looked something up would rehash the chain from under us.
-        let must_pause = G::callbacks(self).compare.is_some() && self.may_step();
+    fn find_equal_paused(self, key: Key, hash: u64, compare: Compare<G>) -> Option<Found<G>> {
+        let must_pause = self.may_step();
         if must_pause {
             self.pause();
         }
-        let found = self.search_both(hash, #[inline(always)] |side| self.locate_in(side, key, hash));
+        let found = self.find_equal(key, hash, compare);
         if must_pause {
             self.resume();
         }
         found
     }
 
+    /// The first `wanted` entry in the buckets for `hash`.
     #[inline(always)]
-    fn locate_in(self, side: Side, key: Key, hash: u64) -> Option<Found<G>> {
-        let Some(compare) = G::callbacks(self).compare else {
-            return self.search(side, hash, |entry| entry.key() == key);
-        };
-        self.search(side, hash, #[inline(always)] move |entry| {
-            // SAFETY: both keys suit the type's callbacks, by `Dict::new`'s contract.
-            entry.key() == key || unsafe { compare(G::context(self), key, entry.key()) != 0 }
-        })
-    }
-
-    /// Searches each table that may hold a key with this hash.
-    #[inline(always)]
-    fn search_both(self, hash: u64, search: impl Fn(Side) -> Option<Found<G>>) -> Option<Found<G>> {
-        if self.table(Side::Main).index(hash) >= self.drained()
-            && let Some(found) = search(Side::Main)
-        {
-            return Some(found);
+    fn search(self, hash: u64, wanted: impl Fn(Entry<G>) -> bool + Copy) -> Option<Found<G>> {
+        if self.is_rehashing() {
+            let in_main = Found::in_chain(Side::Main, self.draining_bucket(hash), wanted);
+            if in_main.is_some() {
+                return in_main;
+            }
+            Found::in_chain(Side::Target, self.table(Side::Target).bucket(hash), wanted)
+        } else if self.table(Side::Main).size() > 0 {
+            Found::in_chain(Side::Main, self.table(Side::Main).bucket(hash), wanted)
+        } else {
+            None
         }
-        search(Side::Target)
-    }
-
-    /// The first `wanted` entry in one table's bucket for `hash`.
-    #[inline(always)]
-    fn search(self, side: Side, hash: u64, wanted: impl Fn(Entry<G>) -> bool) -> Option<Found<G>> {
-        let table = self.table(side);
-        if table.size() == 0 {
-            return None;
-        }
-        let (link, entry) = table.bucket(hash).find(wanted)?;
-        Some(Found { side, link, entry })
     }
 
     /// Starts loading the buckets for `hash`. The dict has a table.
     #[inline(always)]
     pub(super) fn prefetch_buckets(self, hash: u64) {
+        self.draining_bucket(hash).prefetch();
         if self.is_rehashing() {
-            self.undrained_bucket(hash).inspect(|bucket| bucket.prefetch());
             self.table(Side::Target).bucket(hash).prefetch();
-        } else {
-            self.table(Side::Main).bucket(hash).prefetch();
         }
     }
 
-    /// The main table's bucket for `hash`, unless rehashing is past it. The dict is rehashing.
+    /// The main table's bucket for `hash`. If rehashing is past that, the bucket last drained
+    /// stands in: it is just as empty and already in the cache, and choosing it takes no branch.
     #[inline(always)]
-    pub(super) fn undrained_bucket(self, hash: u64) -> Option<Link<G>> {
+    pub(super) fn draining_bucket(self, hash: u64) -> Link<G> {
         let main = self.table(Side::Main);
-        (main.index(hash) >= self.drained()).then(|| main.bucket(hash))
+        main.bucket(main.index(hash).max(self.drained().saturating_sub(1)) as u64)
     }
 }

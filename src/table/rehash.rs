@@ -30,7 +30,7 @@ impl<G: Generation> Dict<G> {
         if !self.may_step() {
             return;
         }
-        if G::RULES.steps_own_bucket && self.undrained_bucket(hash).and_then(Link::get).is_some() {
+        if G::RULES.steps_own_bucket && self.draining_bucket(hash).get().is_some() {
             self.move_bucket(self.table(Side::Main).index(hash));
             self.finish_rehash_if_drained();
         } else {
@@ -172,7 +172,7 @@ impl<G: Generation> Dict<G> {
         drained
     }
 
-    #[cold]
+    #[inline(never)]
     fn finish_rehash(self) {
         G::notify(self, Event::RehashCompleted);
         self.free_table(Side::Main);

@@ -92,7 +92,7 @@ impl<G: Generation> Dict<G> {
             && self.resize(self.used(Side::Main), OnFailure::Stop).is_ok()
     }
 
-    #[cold]
+    #[inline(never)]
     fn resize(self, entries: usize, on_failure: OnFailure) -> Result<(), Refusal> {
         let size = size_to_fit(entries).ok_or(Refusal::NoMemory)?;
         let old_size = self.table(Side::Main).size();
@@ -133,7 +133,7 @@ impl<G: Generation> Dict<G> {
 
     /// Grows a full table, unless vetoed. Returns false if the dict is settled and the load
     /// calls for nothing.
-    #[cold]
+    #[inline(never)]
     pub fn grow_if_needed(self) -> bool {
         let (used, size) = (self.used(Side::Main), self.table(Side::Main).size());
         if self.is_rehashing() {

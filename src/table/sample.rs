@@ -96,7 +96,8 @@ impl<G: Generation> Dict<G> {
         let mut budget = (wanted * BUCKETS_PER_ENTRY).min(positions);
         let (mut position, mut seen, mut empty_run) = (random.below(positions), 0, 0);
         while seen < wanted && budget > 0 {
-            let run = if position < gap.start { position..gap.start } else { position + gap.len()..end };
+            let run =
+                if position < gap.start { position..gap.start } else { position + gap.len()..end };
             let span = self.span_holding(wanted - seen, positions).min(budget).min(run.len());
             empty_run += span;
             for table in tables.into_iter().filter(|table| run.start < table.size()) {
@@ -133,9 +134,7 @@ impl<G: Generation> Dict<G> {
         let table = self.table(Side::Main);
         let repeated = LAST_SAMPLED.swap(table.slots().addr(), Relaxed) == table.slots().addr();
         let span = self.span_holding(wanted, table.size());
-        if repeated
-            && let Some(streams) = Random::upcoming::<SAMPLES_AHEAD>()
-        {
+        if repeated && let Some(streams) = Random::upcoming::<SAMPLES_AHEAD>() {
             let starts = streams.map(|mut random| random.below(table.size()));
             starts.iter().for_each(|&start| table.bucket(start as u64).prefetch());
             let buckets = starts.into_iter().flat_map(|start| table.buckets(start..start + span));
