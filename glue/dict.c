@@ -15,7 +15,7 @@ extern void *ztrycalloc(size_t size) __attribute__((weak));
 #ifdef zmalloc_usable_size
 static size_t usableSize(void *block) { return zmalloc_usable_size(block); }
 #else
-#define usableSize NULL
+static size_t (*const usableSize)(void *block) = NULL;
 #endif
 
 static void onFatalError(const char *message, size_t size) {

@@ -59,6 +59,10 @@ impl<G: Generation> Dict<G> {
     /// A random entry, with little regard to the length of its chain.
     pub fn fair_random_entry(self) -> Option<Entry<G>> {
         self.steps(FAIR_STEPS.min(self.len()));
+        if !self.is_rehashing() && self.len() * BUCKETS_PER_ENTRY < self.buckets() {
+            // A sample would come up short, and so few entries share a bucket that none is needed.
+            return self.random_entry();
+        }
         let mut random = Random::new();
         let mut sample = [MaybeUninit::uninit(); FAIR_SAMPLE];
         match self.gather(&mut sample, &mut random, Reach::ENTRIES) {

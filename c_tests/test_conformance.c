@@ -1,0 +1,57 @@
+/* Runs the programs in conformance/, whose expected output is what they print when built against
+ * the original. The build renames the main function of each. */
+#include <stdio.h>
+#include <unistd.h>
+
+#include "fixtures.h"
+#include "ledger.h"
+
+typedef int Program(int argc, char **argv);
+Program dict_trace_main, sds_trace_main, list_trace_main, frozen_main;
+
+/* `name` may have %d.%d in it, for the generation. */
+static void check_output(Program *program, char *scenarios, const char *name) {
+    char path[100] = "c_tests/conformance/expected/", line[400], expected_line[400];
+    sprintf(path + strlen(path), name, GEN / 10, GEN % 10);
+    FILE *expected = fopen(path, "r"), *output = tmpfile();
+    CHECK(expected && output && dup2(fileno(output), STDOUT_FILENO) >= 0);
+    CHECK_EQ(program(3, (char *[]){"trace", "1", scenarios, NULL}), 0);
+    rewind(output);
+    for (int number = 1; fgets(expected_line, sizeof expected_line, expected); number++) {
+        if (!fgets(line, sizeof line, output)) line[0] = '\0';
+        if (strcmp(line, expected_line)) fail(path, number, "expected %sbut got %s", expected_line, line);
+    }
+    CHECK_EQ(fgetc(output), EOF);
+    fclose(expected), fclose(output);
+}
+
+TEST(the_dict_trace_matches_the_original) { check_output(dict_trace_main, "48", "dict_trace-%d.%d.txt"); }
+TEST(the_list_trace_matches_the_original) { check_output(list_trace_main, "16", "list_trace.txt"); }
+TEST(the_sds_trace_matches_the_original) { check_output(sds_trace_main, "16", "sds_trace.txt"); }
+
+static size_t round_up(size_t size) { return (size + 15) / 16 * 16; }
+static void *allocate_rounded(size_t size) { return ledger_allocator.allocate(round_up(size)); }
+static void *reallocate_rounded(void *block, size_t size) { return ledger_allocator.reallocate(block, round_up(size)); }
+
+/* The original was given an allocator that rounds sizes up to 16 too. */
+TEST(the_sds_trace_matches_the_original_on_an_allocator_with_slack) {
+    dictAllocator allocator = ledger_allocator;
+    allocator.allocate = allocate_rounded, allocator.reallocate = reallocate_rounded;
+    allocator.usableSize = ledger_size;
+    dictSetAllocator(&allocator);
+    check_output(sds_trace_main, "16", "sds_trace-slack.txt");
+    CHECK_EQ(ledger.blocks, 0);
+}
+
+TEST(layouts_hashes_and_cursors_are_frozen) { check_output(frozen_main, "", "frozen-%d.%d.txt"); }
+
+TEST(the_additions_are_frozen) {
+    size_t offsets[] = {offsetof(dictAllocator, allocate),    offsetof(dictAllocator, allocateZeroed),
+                        offsetof(dictAllocator, reallocate),  offsetof(dictAllocator, release),
+                        offsetof(dictAllocator, usableSize),  offsetof(dictAllocator, tryAllocate),
+                        offsetof(dictAllocator, tryAllocateZeroed), sizeof(dictAllocator)};
+    EACH(i, 8) CHECK_EQ(offsets[i], i * sizeof(void *));
+    CHECK_EQ(dictTypeIntegerKey.hashFunction(N(42)), dictGenHashFunction("\x2a\0\0\0\0\0\0", 8));
+    CHECK_EQ(dictTypeHeapStrings.hashFunction("Key"), dictGenHashFunction("Key", 3));
+    CHECK_EQ(dictTypeHeapStringCopyKeyAnyCase.hashFunction("Key"), dictGenCaseHashFunction((void *)"Key", 3));
+}

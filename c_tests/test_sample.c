@@ -1,0 +1,103 @@
+/* Random draws. The generator starts from a fixed seed, so these tests are repeatable. */
+#include "conformance/evenness.h"
+#include "fixtures.h"
+
+static void count_sample(dict *d, unsigned wanted, int *counts) {
+    dictEntry *sample[16];
+    unsigned count = dictGetSomeKeys(d, sample, wanted);
+    CHECK_THAT(count, <=, wanted);
+    EACH(i, count) count_visit(counts, sample[i]);
+}
+
+TEST(an_empty_dict_has_nothing_to_draw) {
+    dict *d = settled(&identity_type, 1);
+    dictEntry *sample[1];
+    CHECK_EQ(dictGetSomeKeys(d, NULL, 0), 0);
+    delete_range(d, 0, 1);
+    CHECK_EQ(dictGetRandomKey(d), NULL);
+    CHECK_EQ(dictGetSomeKeys(d, sample, 1), 0);
+#if GEN >= 62
+    CHECK_EQ(dictGetFairRandomKey(d), NULL);
+#endif
+    dictRelease(d);
+}
+
+TEST(a_sample_of_a_whole_small_dict_has_each_key_once) {
+    for (unsigned size = 1; size <= 16; size++) {
+        dict *d = settled(&dictTypeIntegerKey, size);
+        int counts[16] = {0};
+        EACH(round, 100) count_sample(d, 16, counts);
+        EACH(key, size) CHECK_EQ(counts[key], 100);
+        dictRelease(d);
+    }
+}
+
+static void check_that_every_key_is_drawn(dict *d, int keys) {
+    int drawn[3][300] = {{0}};
+    dictIterator *holds_the_rehash = dictGetSafeIterator(d);
+    dictNext(holds_the_rehash);
+    EACH(round, keys * 100) {
+        count_sample(d, 5, drawn[0]);
+        count_visit(drawn[1], dictGetRandomKey(d));
+#if GEN >= 62
+        count_visit(drawn[2], dictGetFairRandomKey(d));
+#endif
+    }
+    EACH(way, GEN >= 62 ? 3 : 2) EACH(key, keys) CHECK_THAT(drawn[way][key], >, 0);
+    dictReleaseIterator(holds_the_rehash);
+    dictRelease(d);
+}
+
+TEST(every_key_can_be_drawn_when_settled) { check_that_every_key_is_drawn(settled(&dictTypeIntegerKey, 300), 300); }
+TEST(every_key_can_be_drawn_while_growing) { check_that_every_key_is_drawn(rehashing(&dictTypeIntegerKey, 300), 300); }
+
+TEST(every_key_can_be_drawn_while_shrinking) {
+    dict *d = settled(&dictTypeIntegerKey, 2000);
+    set_resize_mode(1);
+    delete_range(d, 100, 2000);
+    set_resize_mode(0);
+    CHECK_EQ(shrink_to_fit(d), DICT_OK);
+    while (d->rehashidx < 1000) CHECK(dictRehash(d, 1));
+    check_that_every_key_is_drawn(d, 100);
+}
+
+TEST(samples_of_a_large_dict_are_full_and_spread_over_it) {
+    static int counts[MANY];
+    dict *d = settled(&identity_type, 1 << 17);
+    EACH(round, 1000) count_sample(d, 16, counts);
+    int by_quarter[4] = {0};
+    EACH(key, 1 << 17) by_quarter[key >> 15] += counts[key];
+    CHECK_EQ(by_quarter[0] + by_quarter[1] + by_quarter[2] + by_quarter[3], 16000);
+    EACH(quarter, 4) CHECK_THAT(abs(by_quarter[quarter] - 4000), <, 900); /* four standard deviations */
+    dictRelease(d);
+}
+
+TEST(a_sample_leaves_an_empty_stretch_for_somewhere_else) {
+    dict *d = settled(&identity_type, 2048);
+    dictExpand(d, 4096);
+    finish_rehash(d);
+    int counts[2048] = {0}, total = 0;
+    EACH(round, 1000) count_sample(d, 8, counts);
+    EACH(key, 2048) total += counts[key];
+    CHECK_THAT(total, >, 8000 * 8 / 10); /* half the samples start in the empty half */
+    dictRelease(d);
+}
+
+#if GEN >= 62
+TEST(the_fair_draw_is_at_least_as_even_as_the_original) {
+    for (int i = 0; i < EVENNESS_CASES; i++)
+        CHECK_THAT(unevenness(evenness_cases[i].keys, evenness_cases[i].buckets), <=, evenness_cases[i].original);
+}
+#endif
+
+TEST(random_numbers_use_every_bit_and_follow_the_seed) {
+    uint8_t seed[16] = {1};
+    unsigned long some = 0, all = ~0UL;
+    seed_hash(seed);
+    unsigned long first = randomULong();
+    EACH(i, 100) some |= dictRandomULong(), all &= dictRandomULong();
+    CHECK_EQ(some, ~0UL);
+    CHECK_EQ(all, 0);
+    seed_hash(seed);
+    CHECK_EQ(randomULong(), first);
+}
