@@ -21,7 +21,7 @@ ARCHIVE := build/lib$(NAME).a
 DICT_H := $(if $(filter $(DEFAULT_ABI),$(ABI)),include,include/$(ABI))/dict.h
 HEADERS := $(DICT_H) include/sds.h include/adlist.h
 INCLUDES := -I$(dir $(DICT_H)) -Iinclude
-SOURCES := $(shell find src codegen -type f) build.rs Cargo.toml Cargo.lock mk/package.sh
+SOURCES := $(shell find src codegen -type f) build.rs Cargo.toml Cargo.lock packaging/package.sh
 
 # $(call need,TOOL,WHAT FOR): a recipe line that stops if a tool is missing.
 need = @command -v $(firstword $(1)) >/dev/null || { echo "$(2) needs $(1), which is not installed" >&2; exit 1; }
@@ -35,12 +35,19 @@ all: $(ARCHIVE) ## build the libraries into build/
 $(ARCHIVE): $(SOURCES)
 	$(call need,$(CARGO),building dict-rs)
 	DICT_ABI=$(ABI) $(CARGO) rustc --release --lib --crate-type staticlib --target-dir $(TARGET_DIR)
-	CC="$(CC)" LDFLAGS="$(LDFLAGS)" sh mk/package.sh $(TARGET_DIR)/release/libdict_rs.a build $(ABI) $(SONAME)
+	CC="$(CC)" LDFLAGS="$(LDFLAGS)" sh packaging/package.sh $(TARGET_DIR)/release/libdict_rs.a build $(ABI) $(SONAME)
 
-build/$(ABI)/examples/%: examples/%.c $(ARCHIVE) $(HEADERS)
+PROGRAM = $(CC) -std=c99 $(WARNINGS) $(CFLAGS) $(INCLUDES) $< $(ARCHIVE) -o $@
+
+build/$(ABI)/examples/%: examples/%.c examples/any_generation.h $(ARCHIVE) $(HEADERS)
 	@mkdir -p $(@D)
-	$(CC) -std=c99 $(WARNINGS) $(CFLAGS) $(INCLUDES) $< $(ARCHIVE) -o $@
+	$(PROGRAM) -include examples/any_generation.h
 
+# tests/examples.rs cuts these out of the docs.
+build/$(ABI)/samples/%: build/$(ABI)/samples/%.c $(ARCHIVE) $(HEADERS)
+	$(PROGRAM)
+
+## FILE=LICENSE      what make example reads
 FILE ?= LICENSE
 example: build/$(ABI)/examples/word_count ## count the words of FILE
 	$< "$(FILE)"
@@ -52,7 +59,7 @@ headers: ## regenerate include/ from the source
 clean: ## remove everything that was built
 	rm -rf build target fuzz/target
 
--include mk/install.mk mk/check.mk mk/bench.mk
+include mk/install.mk mk/check.mk mk/bench.mk
 
 help: ## show this
 	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/\1|\2/p' $(MAKEFILE_LIST) | awk -F'|' '{ printf "  make %-12s %s\n", $$1, $$2 }'

@@ -1,0 +1,42 @@
+## TARGET=dict_calls for make fuzz: that, or sds_text
+## SECONDS=600       how long make fuzz runs
+TARGET ?= dict_calls
+SECONDS ?= 600
+
+# $(call for_each_abi,COMMAND)
+for_each_abi = @for abi in $(EACH_ABI); do echo "== Generation $$abi"; DICT_ABI=$$abi $(1) || exit; done
+
+# $(call under_valgrind,OPTIONS,TESTS): the harnesses, side by side. A log is shown if it has a failure.
+define under_valgrind
+$(call need,valgrind,make $@)
+$(call for_each_abi,$(CARGO) test --quiet --test c_harness -- --build-only)
+@printf '%s\n' $(EACH_ABI) | xargs -P "$$(nproc)" -I ABI sh -c \
+    'valgrind -q --error-exitcode=99 $(1) build/ABI/harness $(2) >build/ABI/$@.log 2>&1 \
+     && echo "ABI under $@: $$(tail -n 1 build/ABI/$@.log)" || { cat build/ABI/$@.log; exit 1; }'
+endef
+
+.PHONY: test lint valgrind helgrind fuzz
+
+test: ## run the tests of every generation, or of ABI
+	$(call need,$(CARGO),make test)
+	$(call for_each_abi,$(CARGO) test --quiet)
+	@MAKE="$(MAKE)" CC="$(CC)" CARGO="$(CARGO)" sh tests/install/run.sh $(EACH_ABI)
+
+lint: ## run the formatters, linters and type checkers
+	$(call need,ruff,make lint)
+	$(call need,mypy,make lint)
+	$(CARGO) fmt --check
+	$(CARGO) fmt --check --manifest-path fuzz/Cargo.toml
+	$(call for_each_abi,sh -c '$(CARGO) check --quiet --release && $(CARGO) clippy --quiet --all-targets -- -D warnings')
+	$(CARGO) clippy --quiet --manifest-path fuzz/Cargo.toml -- -D warnings
+	ruff check bench && ruff format --check bench && mypy --strict bench
+
+valgrind: ## check the C harness for memory errors and leaks
+	$(call under_valgrind,--leak-check=full --errors-for-leak-kinds=all)
+
+helgrind: ## check the tests of threads for races
+	$(call under_valgrind,--tool=helgrind,threads_)
+
+fuzz: ## fuzz TARGET; needs cargo-fuzz and nightly Rust
+	$(call need,cargo-fuzz,make fuzz)
+	DICT_ABI=$(ABI) $(CARGO) +nightly fuzz run $(TARGET) -- -max_total_time=$(SECONDS) -max_len=900

@@ -1,0 +1,51 @@
+## PREFIX=/usr/local where to install
+## LIBDIR=PREFIX/lib where the libraries go; a relative path is under PREFIX
+## DESTDIR=          a staging folder to put in front of both
+PREFIX ?= /usr/local
+LIBDIR ?= lib
+
+# Installed files record these paths, so they are made absolute. A shell may have left a ~ as it is.
+expand_home = $(if $(filter ~ ~/%,$(firstword $(1))),$(HOME)$(patsubst ~%,%,$(1)),$(1))
+under = $(if $(filter /%,$(firstword $(2))),$(2),$(1)/$(2))
+prefix := $(call under,$(CURDIR),$(call expand_home,$(PREFIX)))
+libdir := $(call under,$(prefix),$(call expand_home,$(LIBDIR)))
+includedir := $(prefix)/include/dict-rs/$(ABI)
+datadir := $(prefix)/share/dict-rs
+
+LIB := $(DESTDIR)$(libdir)
+CMAKE := $(LIB)/cmake/dict-rs
+OBJECTS := $(NAME).o $(NAME)-full.o
+
+# $(call fill,TEMPLATE,OUTPUT[,SED OPTIONS])
+fill = sed -e 's|@PREFIX@|$(prefix)|; s|@LIBDIR@|$(libdir)|; s|@INCLUDEDIR@|$(includedir)|; s|@DATADIR@|$(datadir)|' \
+    -e 's|@ABI@|$(ABI)|g; s|@VERSION@|$(VERSION)|; s|@SONAME@|$(SONAME)|' $(3) packaging/$(1) >"$(2)" && chmod 644 "$(2)"
+
+.PHONY: install uninstall
+
+install: $(ARCHIVE) ## install one generation, beside any others
+	install -d "$(DESTDIR)$(includedir)" "$(DESTDIR)$(datadir)" "$(LIB)/pkgconfig" "$(LIB)/dict-rs" "$(CMAKE)"
+	install -m 644 $(HEADERS) "$(DESTDIR)$(includedir)"
+	install -m 644 glue/dict.c LICENSE "$(DESTDIR)$(datadir)"
+	install -m 644 $(ARCHIVE) "$(LIB)"
+	install -m 644 $(addprefix build/,$(OBJECTS)) "$(LIB)/dict-rs"
+	install -m 755 build/$(SONAME) "$(LIB)"
+	ln -sf $(SONAME) "$(LIB)/lib$(NAME).so"
+	install -m 644 packaging/dict-rs-config.cmake "$(CMAKE)"
+	@$(call fill,dict-rs-config-version.cmake.in,$(CMAKE)/dict-rs-config-version.cmake)
+	@$(call fill,generation.cmake.in,$(CMAKE)/generation-$(ABI).cmake)
+	@$(call fill,dict-rs.pc.in,$(LIB)/pkgconfig/$(NAME).pc,-e '/^[a-z_]*=/s/ /\\ /g')
+ifeq ($(ABI),$(DEFAULT_ABI))
+	ln -sf $(NAME).pc "$(LIB)/pkgconfig/dict-rs.pc"
+endif
+	@echo "Installed. Compile with: cc program.c \$$(pkg-config --cflags --libs $(NAME))"
+	@echo "If pkg-config cannot find it:   export PKG_CONFIG_PATH=$(libdir)/pkgconfig"
+	@echo "If the program cannot load it:  run ldconfig, or export LD_LIBRARY_PATH=$(libdir)"
+
+uninstall: ## remove one generation, and the shared files with the last
+	rm -f $(foreach header,$(notdir $(HEADERS)),"$(DESTDIR)$(includedir)/$(header)") \
+	    $(foreach file,lib$(NAME).a lib$(NAME).so $(SONAME) pkgconfig/$(NAME).pc $(addprefix dict-rs/,$(OBJECTS)) \
+	        cmake/dict-rs/generation-$(ABI).cmake $(if $(filter $(DEFAULT_ABI),$(ABI)),pkgconfig/dict-rs.pc),"$(LIB)/$(file)")
+	@ls "$(CMAKE)"/generation-*.cmake >/dev/null 2>&1 || rm -f "$(CMAKE)"/dict-rs-config*.cmake \
+	    "$(DESTDIR)$(datadir)/dict.c" "$(DESTDIR)$(datadir)/LICENSE"
+	@rmdir "$(DESTDIR)$(includedir)" "$(DESTDIR)$(prefix)/include/dict-rs" "$(DESTDIR)$(datadir)" \
+	    "$(LIB)/dict-rs" "$(CMAKE)" 2>/dev/null || true

@@ -1,0 +1,1 @@
+void _serverAssert(char *message, char *file, int line);

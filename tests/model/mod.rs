@@ -1,0 +1,8 @@
+//! Models that the library must agree with. Property tests and fuzz targets both drive them.
+
+#![allow(clippy::undocumented_unsafe_blocks, reason = "these call the C API as C would")]
+
+mod api;
+pub mod dict;
+mod host;
+pub mod sds;
