@@ -7,7 +7,7 @@
 use core::ffi::{c_int, c_ulong, c_void};
 use core::ptr::{self, NonNull};
 
-use crate::host::{alloc, fatal::misuse};
+use crate::host::{alloc, cpu, fatal::misuse};
 
 /// One value's place in a list. The list owns it.
 #[repr(C)]
@@ -208,8 +208,10 @@ impl List {
     /// Allocates a node, has `place` splice it in, and says whether there was memory.
     #[inline(always)]
     fn insert(self, value: *mut c_void, place: impl FnOnce(Node)) -> bool {
-        let loose = listNode { prev: ptr::null_mut(), next: ptr::null_mut(), value };
-        let Some(node) = alloc::checked_boxed(loose) else { return false };
+        let Some(block) = alloc::checked_allocate(size_of::<listNode>()) else { return false };
+        let node = block.cast::<listNode>();
+        // SAFETY: the fresh block has the size of a node. Splicing writes its other two fields.
+        unsafe { (&raw mut (*node.as_ptr()).value).write(value) };
         place(Node(node));
         self.update(|l| l.len += 1);
         true
@@ -363,7 +365,11 @@ impl listIter {
     #[inline(always)]
     pub(crate) unsafe fn advance(&mut self) -> Option<Node> {
         let node = Node(NonNull::new(self.next)?);
-        self.next = Node::into_raw(node.link(End::start_of(self.direction).opposite()).get());
+        self.next = Node::into_raw(match End::start_of(self.direction) {
+            End::Head => node.link(End::Tail).get(),
+            // The direction never changes, so a branch is free, where a select would delay the load.
+            End::Tail => cpu::keep_branch(node.link(End::Head).get()),
+        });
         Some(node)
     }
 }

@@ -28,12 +28,15 @@ fn word_count() {
     let file = format!("{}/words-{ABI}.txt", env!("CARGO_TARGET_TMPDIR"));
     fs::write(&file, "To be, or not\r\nto be: café TO").unwrap();
     let output = output_of("examples/word_count", &[&file]);
-    let counts = "      3 to\n      2 be\n      1 café\n      1 not\n      1 or\n\nHash table 0 stats";
+    let counts =
+        "      3 to\n      2 be\n      1 café\n      1 not\n      1 or\n\nHash table 0 stats";
     assert!(output.starts_with(counts), "{output}");
     assert!(output_of("examples/word_count", &["/dev/null"]).contains("empty"));
     for unreadable in ["no-such-file", "src"] {
         let output = run("examples/word_count", &[unreadable]);
-        assert!(output.status.code() == Some(1) && output.stderr.starts_with(unreadable.as_bytes()));
+        assert!(
+            output.status.code() == Some(1) && output.stderr.starts_with(unreadable.as_bytes())
+        );
     }
 }
 
@@ -58,7 +61,8 @@ fn scan() {
 
 #[test]
 fn channels() {
-    let expected = "not a channel and a message: news \"unfinished\nNews: first edition\nNews: late edition\n";
+    let expected =
+        "not a channel and a message: news \"unfinished\nNews: first edition\nNews: late edition\n";
     assert_eq!(output_of("examples/channels", &[]), expected);
 }
 
@@ -68,16 +72,20 @@ fn channels() {
 fn samples_in_the_docs() {
     let pages = fs::read_dir("docs").unwrap().map(|entry| entry.unwrap().path());
     let pages = pages.filter(|path| path.extension().is_some_and(|extension| extension == "md"));
-    let text: String = pages.chain(["README.md".into()]).map(|page| fs::read_to_string(page).unwrap()).collect();
-    let samples: Vec<_> = text.split("```c\n").skip(1).map(|rest| rest.split("```").next().unwrap()).collect();
+    let text: String =
+        pages.chain(["README.md".into()]).map(|page| fs::read_to_string(page).unwrap()).collect();
+    let samples: Vec<_> =
+        text.split("```c\n").skip(1).map(|rest| rest.split("```").next().unwrap()).collect();
     assert!(!samples.is_empty());
     fs::create_dir_all("build/6.2/samples").unwrap();
     for (number, sample) in samples.into_iter().enumerate() {
-        let includes = ["stdio", "string", "dict", "sds", "adlist"].map(|name| format!("#include <{name}.h>\n"));
+        let includes = ["stdio", "string", "dict", "sds", "adlist"]
+            .map(|name| format!("#include <{name}.h>\n"));
         let wrapped = format!("{}int main(void) {{\n{sample}}}\n", includes.concat());
         let source = if sample.contains("int main") { sample } else { &wrapped };
         fs::write(format!("build/6.2/samples/{number}.c"), source).unwrap();
-        let promised = sample.split("/* prints: ").skip(1).map(|rest| rest.split(" */").next().unwrap());
+        let promised =
+            sample.split("/* prints: ").skip(1).map(|rest| rest.split(" */").next().unwrap());
         let output = output_of(&format!("samples/{number}"), &[]);
         assert_eq!(output.lines().collect::<Vec<_>>(), promised.collect::<Vec<_>>(), "{sample}");
     }

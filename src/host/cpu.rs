@@ -16,3 +16,10 @@ pub fn prefetch<T>(address: *const T) {
     }
     let _ = address;
 }
+
+/// Returns `result`, and stops the compiler from merging the branch that made it with another.
+#[inline(always)]
+pub fn keep_branch<T>(result: T) -> T {
+    core::hint::black_box(());
+    result
+}

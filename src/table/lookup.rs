@@ -73,8 +73,8 @@ impl<G: Generation> Dict<G> {
         self.search(
             hash,
             #[inline(always)]
-            // SAFETY: both keys suit the type's callbacks, by `Dict::new`'s contract.
             |entry| {
+                // SAFETY: both keys suit the type's callbacks, by `Dict::new`'s contract.
                 entry.key() == key || unsafe { compare(G::context(self), key, entry.key()) != 0 }
             },
         )

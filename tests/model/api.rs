@@ -31,16 +31,24 @@ pub fn key_of(entry: *const dictEntry) -> *const c_void {
 
 pub fn set_resize_mode(mode: u8) {
     #[cfg(before = "6.2")]
-    if mode == 0 { dictEnableResize() } else { dictDisableResize() };
+    if mode == 0 {
+        dictEnableResize()
+    } else {
+        dictDisableResize()
+    };
     #[cfg(since = "6.2")]
     dictSetResizeEnabled(mode.into());
 }
 
 pub fn shrink(d: *mut dict) {
     #[cfg(before = "7.4")]
-    unsafe { dictResize(d) };
+    unsafe {
+        dictResize(d)
+    };
     #[cfg(since = "7.4")]
-    unsafe { dictShrink(d, size(d) as c_ulong) };
+    unsafe {
+        dictShrink(d, size(d) as c_ulong)
+    };
 }
 
 pub fn scan(d: *mut dict, cursor: c_ulong, visit: Visit) -> c_ulong {
@@ -52,7 +60,7 @@ pub fn scan(d: *mut dict, cursor: c_ulong, visit: Visit) -> c_ulong {
 
 /// Moves every block of the dict, as a defragmenter does, and returns its new address.
 pub fn relocate(d: *mut dict) -> *mut dict {
-    unsafe extern "C" fn moved<T>(block: *mut T) -> *mut T {
+    extern "C" fn moved<T>(block: *mut T) -> *mut T {
         if block.is_null() {
             return block;
         }
@@ -69,7 +77,8 @@ pub fn relocate(d: *mut dict) -> *mut dict {
             #[cfg(before = "7.0")]
             let (table, _buckets) = (&mut (*d).ht[side].table, (*d).ht[side].size as usize);
             #[cfg(since = "7.0")]
-            let (table, _buckets) = (&mut (*d).ht_table[side], 1_usize << ((*d).ht_size_exp[side] + 1) >> 1);
+            let (table, _buckets) =
+                (&mut (*d).ht_table[side], 1_usize << ((*d).ht_size_exp[side] + 1) >> 1);
             *table = moved(*table);
             #[cfg(before = "7.2")]
             for mut link in (0.._buckets).map(|index| table.add(index)) {
@@ -82,7 +91,8 @@ pub fn relocate(d: *mut dict) -> *mut dict {
         #[cfg(since = "7.2")]
         {
             extern "C" fn ignore(_: *mut c_void, _: *const dictEntry) {}
-            let mut defrag = dictDefragFunctions { defragAlloc: Some(moved), defragKey: None, defragVal: None };
+            let mut defrag =
+                dictDefragFunctions { defragAlloc: Some(moved), defragKey: None, defragVal: None };
             let mut next = |cursor| dictScanDefrag(d, cursor, ignore, &mut defrag, null_mut());
             let mut cursor = next(0);
             while cursor != 0 {

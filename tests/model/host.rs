@@ -91,7 +91,11 @@ pub fn find(id: usize) {
     if is_set {
         assert_eq!(unsafe { dictFind(d, key(id)) }.is_null(), value.is_none(), "finding {id}");
     } else {
-        assert_eq!(unsafe { dictFetchValue(d, key(id)) } as usize, value.unwrap_or(0), "finding {id}");
+        assert_eq!(
+            unsafe { dictFetchValue(d, key(id)) } as usize,
+            value.unwrap_or(0),
+            "finding {id}"
+        );
     }
 }
 
@@ -134,7 +138,10 @@ extern "C" fn copy_key(_: dictContext, key: *const c_void) -> *mut c_void {
 }
 
 extern "C" fn destroy_key(_: dictContext, key: *mut c_void) {
-    assert!(key as usize & 2 != 0 && state(|s| s.owned_keys.remove(&id(key))), "{key:?} is not owned");
+    assert!(
+        key as usize & 2 != 0 && state(|s| s.owned_keys.remove(&id(key))),
+        "{key:?} is not owned"
+    );
     state(|s| (s.entries.remove(&id(key)), s.owed_by_scan.remove(&id(key))));
     reenter(Reentry::Add);
 }
@@ -151,6 +158,7 @@ extern "C" fn destroy_value(_: dictContext, value: *mut c_void) {
 }
 
 /// A type with every callback. From 7.2, `set_flags` can make it a set, or one with odd keys.
+#[allow(clippy::needless_update, reason = "later generations have more members")]
 pub fn dict_type(_set_flags: u8) -> dictType {
     dictType {
         hashFunction: Some(hash),

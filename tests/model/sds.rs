@@ -69,10 +69,14 @@ fn check_quoting(text: &[u8], line: &CString) {
 fn check_split(text: &[u8], separator_len: usize) {
     let Some((separator, text)) = text.split_at_checked(separator_len) else { return };
     let (len, seplen) = (text.len() as isize, separator_len as c_int);
-    let split = |count| unsafe { sdssplitlen(text.as_ptr().cast(), len, separator.as_ptr().cast(), seplen, count) };
+    let split = |count| unsafe {
+        sdssplitlen(text.as_ptr().cast(), len, separator.as_ptr().cast(), seplen, count)
+    };
     let words = take_all(split).unwrap();
     assert_eq!(words.join(separator), text);
-    assert!(words.iter().flat_map(|word| word.windows(separator_len)).all(|part| part != separator));
+    assert!(
+        words.iter().flat_map(|word| word.windows(separator_len)).all(|part| part != separator)
+    );
 }
 
 fn check_range(text: &[u8], ends: [i64; 2]) {
@@ -84,14 +88,21 @@ fn check_range(text: &[u8], ends: [i64; 2]) {
 }
 
 fn check_template(text: &CString) {
-    unsafe extern "C" fn in_angles(name: Sds, _: *mut c_void) -> Sds {
+    extern "C" fn in_angles(name: Sds, _: *mut c_void) -> Sds {
         unsafe { sdscatfmt(sdsempty(), c"<%S>".as_ptr(), name) }
     }
-    let (mut expected, mut in_name, mut bytes) = (Vec::new(), false, text.as_bytes().iter().peekable());
+    let (mut expected, mut in_name, mut bytes) =
+        (Vec::new(), false, text.as_bytes().iter().peekable());
     while let Some(&byte) = bytes.next() {
         let opens = byte == b'{' && !in_name && bytes.next_if_eq(&&b'{').is_none();
         let closes = byte == b'}' && in_name;
-        expected.push(if opens { b'<' } else if closes { b'>' } else { byte });
+        expected.push(if opens {
+            b'<'
+        } else if closes {
+            b'>'
+        } else {
+            byte
+        });
         in_name ^= opens || closes;
     }
     let result = unsafe { sdstemplate(text.as_ptr(), Some(in_angles), std::ptr::null_mut()) };
@@ -121,5 +132,8 @@ fn check_formats(text: &CString, number: i64) {
         assert_eq!(take(unsafe { sdscatfmt(sdsempty(), text.as_ptr(), a, b, c, d) }), expected);
     }
     let printed = unsafe { sdscatprintf(string, c"%lld%s".as_ptr(), number, text.as_ptr()) };
-    assert_eq!(take(printed), [b"s\0ds", &*take(sdsfromlonglong(number)), text.as_bytes()].concat());
+    assert_eq!(
+        take(printed),
+        [b"s\0ds", &*take(sdsfromlonglong(number)), text.as_bytes()].concat()
+    );
 }

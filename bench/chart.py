@@ -1,0 +1,71 @@
+"""Draws the README's chart: each table's figures with string keys, as it grows."""
+
+import matplotlib
+from matplotlib.figure import Figure
+from matplotlib.ticker import EngFormatter, FuncFormatter, LogLocator, NullFormatter
+
+from programs import BASELINE, OURS
+from race import Figures
+
+PANELS = {
+    "insert": "Insert (ns)",
+    "hit": "Find a present key (ns)",
+    "miss": "Find an absent key (ns)",
+    "iterate": "Iterate (ns a key)",
+    "slowest-us": "Slowest single insert (µs)",
+    "bytes": "Memory (bytes a key)",
+}
+COLOURS = {
+    OURS: "#d55e00",
+    BASELINE: "#000000",
+    "Boost": "#0072b2",
+    "khash": "#009e73",
+    "GLib": "#cc79a7",
+    "uthash": "#999999",
+}
+
+
+def draw(results: dict[int, dict[str, Figures]], path: str) -> None:
+    """`results` has each table's figures for each number of keys."""
+    matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "", "font.size": 9})
+    figure = Figure(figsize=(10, 6), layout="constrained")
+    figure.suptitle("String keys, same hash and comparison. Lower is better.")
+    sizes = list(results)
+    for number, (workload, title) in enumerate(PANELS.items(), start=1):
+        axes = figure.add_subplot(2, 3, number, title=title, xscale="log", xlabel="keys")
+        for table in results[sizes[0]]:
+            figures = [results[size][table][workload] for size in sizes]
+            label = "dict.c" if table == BASELINE else table
+            width = 2.5 if table == OURS else 1.2
+            axes.plot(sizes, figures, ".-", color=COLOURS[table], label=label, linewidth=width)
+        if workload == "hit":
+            batches = [results[size][OURS]["batch-hit"] for size in sizes]
+            axes.plot(
+                sizes,
+                batches,
+                ".:",
+                color=COLOURS[OURS],
+                label="dict-rs, dictFindMany",
+                linewidth=2.5,
+            )
+            figure.legend(
+                *axes.get_legend_handles_labels(),
+                loc="outside lower center",
+                ncols=7,
+                frameon=False,
+            )
+        if workload == "bytes":
+            axes.set_ylim(bottom=0)
+        else:
+            axes.set_yscale("log")
+            axes.yaxis.set_major_locator(
+                LogLocator(subs=(1,) if workload == "slowest-us" else (1, 2, 5))
+            )
+            axes.yaxis.set_minor_formatter(NullFormatter())
+        axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+        axes.xaxis.set_major_formatter(EngFormatter(sep=""))
+        axes.grid(alpha=0.25)
+        axes.spines[["top", "right"]].set_visible(False)
+    figure.savefig(
+        path, metadata={"Date": None, "Creator": None} if path.endswith(".svg") else None
+    )
