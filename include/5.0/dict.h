@@ -8,8 +8,9 @@
  * - An entry belongs to its dict, and lasts until its key is deleted.
  * - While a dict is rehashing, every add, find, delete and draw moves a bucket. One thread at a
  *   time may use a dict; any number may find and plainly iterate in one that is not rehashing.
- * - Callbacks may look keys up in their own dict. Destructors and dup callbacks may also add and
- *   delete other keys, but not add during dictEmpty or dictRelease. None may empty or release it.
+ * - Callbacks, hash functions aside, may look keys up in their own dict. Destructors and dup
+ *   callbacks may also add and delete other keys, but not add during dictEmpty or dictRelease.
+ *   None may empty, release or explicitly rehash it.
  * - Running out of memory, and misuse that the library notices, print a message and abort, unless
  *   a function says otherwise. See dictSetFatalHandler.
  */
