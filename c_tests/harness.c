@@ -10,7 +10,7 @@
 #include <unistd.h>
 
 /* Only there to turn a hang into a failure. */
-enum { PATIENCE_SECONDS = 600 };
+enum { PATIENCE_SECONDS = 400 };
 
 static Test *first, **last = &first;
 static int aborting_child, its_stderr[2];

@@ -179,7 +179,23 @@ TEST(fault_buckets_beyond_two_to_the_31_are_out_of_reach) {
     dictRelease(owner);
 }
 
-TEST(fault_a_random_draw_from_a_sparse_table_is_unbounded) {
+static dict *being_emptied;
+
+/* The last key is still counted here but is in no bucket, so no amount of luck would end a search. */
+static void draw_in_vain(context c, void *key) {
+    DICT_NOTUSED(c), DICT_NOTUSED(key);
+    journal("drew", dictGetRandomKey(being_emptied) != NULL);
+}
+
+TEST(fault_a_random_draw_has_no_bound) {
+    dictType type = {.hashFunction = hash_identity, .keyDestructor = draw_in_vain};
+    being_emptied = settled(&type, 1);
+    delete_range(being_emptied, 0, 1);
+    CHECK_STR(take_journal(), "drew0");
+    dictRelease(being_emptied);
+}
+
+TEST(fault_a_random_draw_from_a_sparse_table_needs_luck) {
     dict *d = create(&identity_type, NULL);
     dictExpand(d, 1 << 24);
     add_range(d, 12345678, 12345679);

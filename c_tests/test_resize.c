@@ -234,3 +234,31 @@ TEST(rehashing_gives_back_the_drained_part_of_a_large_table) {
     CHECK_KEYS(d, KEYS);
     dictRelease(d);
 }
+
+enum { FILE_BYTES = 2 << 20 };
+
+/* The old table comes from a private mapping of a file, whose dropped pages would not read as zero. */
+static void *allocate_from_a_file(size_t size) {
+    if (size != FILE_BYTES) return calloc(1, size);
+    static char ones[FILE_BYTES];
+    int file = memfd_create("heap", 0);
+    CHECK_EQ(write(file, memset(ones, 1, size), size), size);
+    void *block = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE, file, 0);
+    close(file);
+    return memset(block, 0, size);
+}
+
+TEST(rehashing_keeps_the_pages_of_a_table_that_is_backed_by_a_file) {
+    dictSetAllocator(&(dictAllocator){
+        .allocate = malloc, .allocateZeroed = allocate_from_a_file, .reallocate = realloc, .release = free});
+    dict *d = create(&identity_type, NULL);
+    dictExpand(d, FILE_BYTES / 8);
+    add_range(d, FILE_BYTES / 8 - 1, FILE_BYTES / 8);
+    dictExpand(d, FILE_BYTES);
+    CHECK(dictRehash(d, FILE_BYTES / 8 / 11));
+    EACH(i, d->rehashidx) CHECK_EQ(table_of(d, 0)[i], NULL);
+    dictEntry **mapped = table_of(d, 0);
+    table_of(d, 0) = memcpy(malloc(FILE_BYTES), mapped, FILE_BYTES); /* so that free can take it */
+    munmap(mapped, FILE_BYTES);
+    dictRelease(d);
+}
