@@ -1,6 +1,7 @@
 /* The list. Random sequences of calls are compared with the original's in test_conformance.c. */
 #include "adlist.h"
 #include "fixtures.h"
+#include "ledger.h"
 
 static list *list_of(unsigned long count) {
     list *l = listCreate();
@@ -51,6 +52,16 @@ TEST(list_a_failed_copy_frees_only_its_own_values) {
     CHECK_STR(take_journal(), "-101 -102");
     listRelease(l);
     CHECK_STR(take_journal(), "-1 -2 -3");
+}
+
+TEST(list_a_failed_copy_does_not_free_shared_values) {
+    dictSetAllocator(&ledger_allocator);
+    list *l = list_of(3);
+    listSetFreeMethod(l, note_free);
+    ledger.fail_at = ledger.requests + 3;
+    CHECK_EQ(listDup(l), NULL);
+    CHECK_STR(take_journal(), "");
+    listRelease(l);
 }
 
 TEST(list_cannot_be_joined_to_itself) {
