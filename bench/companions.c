@@ -56,7 +56,9 @@ static void time_list(void) {
 }
 
 int main(void) {
-    for (int round = 0; round < ROUNDS; round++) time_strings(), time_list(), end_round();
+    /* The list goes first, so that every program's nodes come from the same fresh heap. */
+    for (int round = 0; round < ROUNDS; round++) time_list(), end_round();
+    for (int round = 0; round < ROUNDS; round++) time_strings(), end_round();
     report();
     return 0;
 }

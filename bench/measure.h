@@ -53,6 +53,7 @@ static inline void record(const char *name, double spent, size_t operations) {
 
 static inline void end_round(void) {
     for (struct Workload *w = workloads; w->name; w++) {
+        if (w->operations == 0) continue;
         if (w->best == 0 || w->spent / w->operations < w->best) w->best = w->spent / w->operations;
         w->spent = w->operations = 0;
     }
