@@ -238,9 +238,9 @@ impl List {
         // SAFETY: the node has left the list, which owned it and its value.
         unsafe {
             self.free_value(node.value());
+            self.update(|l| l.len -= 1);
             alloc::release(node.0.as_ptr());
         }
-        self.update(|l| l.len -= 1);
     }
 
     /// # Safety
