@@ -1,5 +1,8 @@
 //! Many keys in one call. The algorithms are the ordinary ones, behind a look-ahead.
 
+use core::mem::MaybeUninit;
+use core::slice;
+
 use super::look_ahead::{self, Reach};
 use super::{Dict, Entry, Generation, Key, Side, Value};
 
@@ -47,16 +50,18 @@ impl<G: Generation> Dict<G> {
         key: impl Fn(usize) -> Key,
         mut work: impl FnMut(usize, Key, u64),
     ) {
-        let mut hashes = [0; BATCH];
+        let mut buffer = [MaybeUninit::uninit(); BATCH];
         for start in (0..count).step_by(BATCH) {
-            let hashes = &mut hashes[..BATCH.min(count - start)];
-            for (index, hash) in (start..).zip(&mut *hashes) {
-                *hash = self.hash(key(index));
+            let len = BATCH.min(count - start);
+            for (index, hash) in (start..).zip(&mut buffer[..len]) {
+                hash.write(self.hash(key(index)));
             }
+            // SAFETY: the first `len` slots have just been written.
+            let hashes = unsafe { slice::from_raw_parts(buffer.as_ptr().cast::<u64>(), len) };
             if look_ahead::pays(self.table(Side::Main)) {
                 self.look_ahead_of_hashes(hashes);
             }
-            for (index, &hash) in (start..).zip(&*hashes) {
+            for (index, &hash) in (start..).zip(hashes) {
                 work(index, key(index), hash);
             }
         }
