@@ -20,9 +20,9 @@ def progress(step: str) -> None:
 
 def print_table(title: str, rows: dict[str, Figures]) -> None:
     columns = list(dict.fromkeys(column for row in rows.values() for column in row))
-    print(f"\n{title}\n{'':28}" + "".join(f"{column:>11}" for column in columns))
+    print(f"\n{title}\n{'':28}" + "".join(f"{column:>12}" for column in columns))
     for name, row in rows.items():
-        cells = (f"{row[column]:11.2f}" if column in row else f"{'-':>11}" for column in columns)
+        cells = (f"{row[column]:12.2f}" if column in row else f"{'-':>12}" for column in columns)
         print(f"{name:28}" + "".join(cells), flush=True)
     print()
 

@@ -9,13 +9,12 @@ for_each_abi = @for abi in $(EACH_ABI); do echo "== Generation $$abi"; DICT_ABI=
 # $(call under_valgrind,OPTIONS,TESTS): the harnesses, side by side. A log is shown if it has a failure.
 define under_valgrind
 $(call need,valgrind,make $@)
-$(call for_each_abi,$(CARGO) test --quiet --test c_harness -- --build-only)
 @printf '%s\n' $(EACH_ABI) | xargs -P "$$(nproc)" -I ABI sh -c \
     'valgrind -q --error-exitcode=99 $(1) build/ABI/harness $(2) >build/ABI/$@.log 2>&1 \
      && echo "ABI under $@: $$(tail -n 1 build/ABI/$@.log)" || { cat build/ABI/$@.log; exit 1; }'
 endef
 
-.PHONY: test lint valgrind helgrind fuzz
+.PHONY: test lint harnesses valgrind helgrind fuzz
 
 test: ## run the tests of every generation, or of ABI
 	$(call need,$(CARGO),make test)
@@ -31,10 +30,13 @@ lint: ## run the formatters, linters and type checkers
 	$(CARGO) clippy --quiet --manifest-path fuzz/Cargo.toml -- -D warnings
 	ruff check bench && ruff format --check bench && mypy --strict bench
 
-valgrind: ## check the C harness for memory errors and leaks
+harnesses:
+	$(call for_each_abi,$(CARGO) test --quiet --test c_harness -- --build-only)
+
+valgrind: harnesses ## check the C harness for memory errors and leaks
 	$(call under_valgrind,--leak-check=full --errors-for-leak-kinds=all)
 
-helgrind: ## check the tests of threads for races
+helgrind: harnesses ## check the tests of threads for races
 	$(call under_valgrind,--tool=helgrind,threads_)
 
 fuzz: ## fuzz TARGET; needs cargo-fuzz and nightly Rust
