@@ -28,6 +28,8 @@ need = @command -v $(firstword $(1)) >/dev/null || { echo "$(2) needs $(1), whic
 
 .PHONY: all example headers clean help
 .DELETE_ON_ERROR:
+# Generations share one Cargo target folder, and Cargo uses every core itself.
+.NOTPARALLEL:
 
 all: $(ARCHIVE) ## build the libraries into build/
 

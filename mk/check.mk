@@ -27,11 +27,13 @@ lint: ## run the formatters, linters and type checkers
 	$(CARGO) fmt --check
 	$(CARGO) fmt --check --manifest-path fuzz/Cargo.toml
 	$(call for_each_abi,sh -c '$(CARGO) check --quiet --release && $(CARGO) clippy --quiet --all-targets -- -D warnings')
-	$(CARGO) clippy --quiet --manifest-path fuzz/Cargo.toml -- -D warnings
+	$(CARGO) clippy --quiet --manifest-path fuzz/Cargo.toml --no-default-features --target-dir $(TARGET_DIR) -- -D warnings
 	ruff check bench && ruff format --check bench && mypy --strict bench
 
-harnesses:
-	$(call for_each_abi,$(CARGO) test --quiet --test c_harness -- --build-only)
+harnesses: $(EACH_ABI:%=build/%/harness)
+
+build/%/harness: $(SOURCES) $(shell find c_tests include -type f) tests/c_harness.rs
+	DICT_ABI=$* $(CARGO) test --quiet --test c_harness -- --build-only
 
 valgrind: harnesses ## check the C harness for memory errors and leaks
 	$(call under_valgrind,--leak-check=full --errors-for-leak-kinds=all)

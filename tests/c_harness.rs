@@ -13,7 +13,7 @@ fn main() -> ExitCode {
     let out = Path::new("build").join(ABI);
     let mut build = cc::Build::new();
     build.target(env!("DICT_TARGET")).host(env!("DICT_TARGET")).out_dir(out.join("objects"));
-    build.opt_level(1).debug(true).cargo_metadata(false).emit_rerun_if_env_changed(false);
+    build.opt_level(2).debug(true).cargo_metadata(false).emit_rerun_if_env_changed(false);
     build.std("gnu11").define("_GNU_SOURCE", None).extra_warnings(true).warnings_into_errors(true);
     build.include(Path::new("include").join(ABI)).include("include");
 
@@ -24,7 +24,9 @@ fn main() -> ExitCode {
     }
     let (harness, library) = (out.join("harness"), format!("build/libdict-rs-{ABI}.a"));
     let mut link = build.get_compiler().to_command();
-    run(link.args(&objects).args([&library, "-pthread", "-o"]).arg(&harness));
+    run(link.args(&objects).args([&library, "-pthread", "-o"]).arg(out.join("harness.new")));
+    // In one step, because `make valgrind` may be running the old one.
+    fs::rename(out.join("harness.new"), &harness).unwrap();
 
     check_that_the_api_is_frozen_and_tested(&objects);
     if env::args().any(|argument| argument == "--build-only") {

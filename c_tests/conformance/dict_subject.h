@@ -33,15 +33,26 @@ static void note_text(const char *text) {
 
 /* ---- Keys and values. Every key pointer is odd, as keys_are_odd requires. ---- */
 
+/* A letter and the id, padded to vary the length. With sprintf and strtoul, these two would take
+ * most of the trace's time. */
 static void *key_of(unsigned long id) {
     static _Alignas(8) char text[64];
     if (t.keys == INTEGER) return (void *)(id * 2 + 1);
-    sprintf(text + 1, "%c%0*lu", t.keys == TEXT_ANY_CASE && below(2) ? 'K' : 'k', (int)(id % 29), id);
+    unsigned long digits = 1;
+    for (unsigned long rest = id; rest > 9; rest /= 10) digits++;
+    if (digits < id % 29) digits = id % 29;
+    memset(text, '0', sizeof text);
+    text[1] = t.keys == TEXT_ANY_CASE && below(2) ? 'K' : 'k';
+    text[2 + digits] = '\0';
+    for (char *digit = text + 1 + digits; id; id /= 10) *digit-- = '0' + id % 10;
     return text + 1;
 }
 
 static unsigned long id_of(const void *key) {
-    return t.keys == INTEGER ? (uintptr_t)key / 2 : strtoul((const char *)key + 1, NULL, 10);
+    if (t.keys == INTEGER) return (uintptr_t)key / 2;
+    unsigned long id = 0;
+    for (const char *digit = (const char *)key + 1; *digit; digit++) id = id * 10 + *digit - '0';
+    return id;
 }
 
 static void *any_key(void) { return key_of(below(t.key_range)); }
