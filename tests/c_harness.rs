@@ -13,7 +13,7 @@ fn main() -> ExitCode {
     let out = Path::new("build").join(ABI);
     let mut build = cc::Build::new();
     build.target(env!("DICT_TARGET")).host(env!("DICT_TARGET")).out_dir(out.join("objects"));
-    build.opt_level(2).debug(true).cargo_metadata(false).emit_rerun_if_env_changed(false);
+    build.opt_level(1).debug(true).cargo_metadata(false).emit_rerun_if_env_changed(false);
     build.std("gnu11").define("_GNU_SOURCE", None).extra_warnings(true).warnings_into_errors(true);
     build.include(Path::new("include").join(ABI)).include("include");
 
