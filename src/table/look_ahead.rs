@@ -85,7 +85,8 @@ pub fn breadth_first<G: Generation>(
     depth: usize,
     mut visit: impl FnMut(Entry<G>),
 ) {
-    let mut level = Level::new();
+    let mut room = [MaybeUninit::uninit(); SPAN];
+    let mut level = Level { entries: &mut room, len: 0 };
     buckets.take(SPAN).for_each(|bucket| level.push(bucket.get()));
     for _ in 0..depth {
         if level.len == 0 {
@@ -96,33 +97,24 @@ pub fn breadth_first<G: Generation>(
 }
 
 /// One entry from each chain that goes this deep.
-struct Level<G> {
-    entries: [MaybeUninit<*mut dictEntry>; SPAN],
+struct Level<'room, G> {
+    /// Borrowed, because the compiler would zero an array that lay beside `len`.
+    entries: &'room mut [MaybeUninit<Option<Entry<G>>>; SPAN],
     len: usize,
-    generation: core::marker::PhantomData<G>,
 }
 
-impl<G: Generation> Level<G> {
-    #[inline(always)]
-    fn new() -> Self {
-        Self {
-            entries: [MaybeUninit::uninit(); SPAN],
-            len: 0,
-            generation: core::marker::PhantomData,
-        }
-    }
-
+impl<G: Generation> Level<'_, G> {
     /// Keeps an entry if there is one. A branch on that would be mispredicted half the time.
     #[inline(always)]
     fn push(&mut self, entry: Option<Entry<G>>) {
-        self.entries[self.len % SPAN].write(Entry::into_raw(entry));
+        self.entries[self.len % SPAN].write(entry);
         self.len += usize::from(entry.is_some());
     }
 
     #[inline(always)]
     fn get(&self, index: usize) -> Entry<G> {
-        // SAFETY: callers ask only for slots that `push` counted, and those hold live entries.
-        unsafe { Entry::live(self.entries[index % SPAN].assume_init()) }
+        // SAFETY: callers ask only for slots that `push` counted, and those hold entries.
+        unsafe { self.entries[index % SPAN].assume_init().unwrap_unchecked() }
     }
 
     /// Loads this level's entries and what they point to, and replaces them with their successors.
