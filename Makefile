@@ -1,7 +1,7 @@
 # `make help` lists the targets and variables.
 
 DEFAULT_ABI := 6.2
-ABIS := $(subst _,.,$(patsubst src/abi/v%.rs,%,$(sort $(wildcard src/abi/v*.rs))))
+ABIS := $(sort $(basename $(notdir $(wildcard src/dict/abi/generations/*.rs))))
 # `make test` and its kin cover every generation unless one is named.
 EACH_ABI := $(if $(filter undefined,$(origin ABI)),$(ABIS),$(ABI))
 ABI ?= $(DEFAULT_ABI)
@@ -54,9 +54,9 @@ FILE ?= LICENSE
 example: build/$(ABI)/examples/word_count ## count the words of FILE
 	$< "$(FILE)"
 
+HEADER_TEST = $(CARGO) test --quiet --features headers --test headers
 headers: ## regenerate include/ from the source
-	for abi in $(ABIS); do \
-	    DICT_ABI=$$abi UPDATE_HEADERS=1 $(CARGO) test --quiet --test headers committed || exit; done
+	UPDATE_HEADERS=1 $(HEADER_TEST)
 
 clean: ## remove everything that was built
 	rm -rf build target fuzz/target

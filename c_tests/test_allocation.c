@@ -44,7 +44,7 @@ static int sweep(void (*scenario)(void)) {
 
 static void use_a_dict(void) {
     dict *d = settled(&identity_type, 9);
-#if GEN >= 62
+#if HAS(RESIZE_MODES)
     if (REPORTING(dictTryExpand(d, 100) == DICT_OK)) CHECK(!dictIsRehashing(d));
 #endif
     dictAddMany(d, (void *[]){N(9), N(10)}, NULL, 2, NULL);
@@ -52,7 +52,7 @@ static void use_a_dict(void) {
     finish_rehash(d);
     delete_range(d, 2, 11);
     shrink_to_fit(d);
-#if GEN >= 74
+#if HAS(AUTO_SHRINK)
     dictFreeStats(dictGetStatsHt(d, 0, 1));
 #endif
     dictRelease(d);
@@ -61,7 +61,7 @@ static void use_a_dict(void) {
     dictAdd(d, "key", "old");
     dictReplace(d, "key", "new");
     dictRelease(d);
-#if GEN >= 72
+#if HAS(OPAQUE_ENTRIES)
     dictType set = {.hashFunction = hash_identity, .no_value = 1, .keys_are_odd = 1};
     d = create(&set, NULL);
     EACH(i, 6) dictAdd(d, N(1 + 16 * i), NULL);
@@ -70,7 +70,7 @@ static void use_a_dict(void) {
 #endif
 }
 
-TEST(failed_allocations_in_a_dict) { CHECK_EQ(sweep(use_a_dict), GEN >= 62); }
+TEST(failed_allocations_in_a_dict) { CHECK_EQ(sweep(use_a_dict), HAS(RESIZE_MODES)); }
 
 static sds name_itself(const sds name, void *unused) { return (void)unused, sdsdup(name); }
 
@@ -125,7 +125,7 @@ TEST(calls_that_may_fail_use_the_hosts_try_functions) {
     allocator.allocate = allocator.allocateZeroed = abort_on_failure;
     dictSetAllocator(&allocator);
     CHECK_EQ(sdstrynewlen(NULL, 1UL << 40), NULL);
-#if GEN >= 62
+#if HAS(RESIZE_MODES)
     dict *d = settled(&identity_type, 5);
     CHECK_EQ(dictTryExpand(d, 1UL << 40), DICT_ERR);
     CHECK_KEYS(d, 5);

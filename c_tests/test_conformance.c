@@ -9,10 +9,10 @@
 typedef int Program(int argc, char **argv);
 Program dict_trace_main, sds_trace_main, list_trace_main, frozen_main;
 
-/* `name` may have %d.%d in it, for the generation. */
+/* `name` may have %s in it, for the generation. */
 static void check_output(Program *program, char *scenarios, const char *name) {
     char path[100] = "c_tests/conformance/expected/", line[400], expected_line[400];
-    sprintf(path + strlen(path), name, GEN / 10, GEN % 10);
+    sprintf(path + strlen(path), name, DICT_RS_ABI_NAME);
     FILE *expected = fopen(path, "r"), *output = tmpfile();
     CHECK(expected && output && dup2(fileno(output), STDOUT_FILENO) >= 0);
     CHECK_EQ(program(3, (char *[]){"trace", "1", scenarios, NULL}), 0);
@@ -25,7 +25,7 @@ static void check_output(Program *program, char *scenarios, const char *name) {
     fclose(expected), fclose(output);
 }
 
-TEST(the_dict_trace_matches_the_original) { check_output(dict_trace_main, "48", "dict_trace-%d.%d.txt"); }
+TEST(the_dict_trace_matches_the_original) { check_output(dict_trace_main, "48", "dict_trace-%s.txt"); }
 TEST(the_list_trace_matches_the_original) { check_output(list_trace_main, "16", "list_trace.txt"); }
 TEST(the_sds_trace_matches_the_original) { check_output(sds_trace_main, "16", "sds_trace.txt"); }
 
@@ -43,7 +43,7 @@ TEST(the_sds_trace_matches_the_original_on_an_allocator_with_slack) {
     CHECK_EQ(ledger.blocks, 0);
 }
 
-TEST(layouts_hashes_and_cursors_are_frozen) { check_output(frozen_main, "", "frozen-%d.%d.txt"); }
+TEST(layouts_hashes_and_cursors_are_frozen) { check_output(frozen_main, "", "frozen-%s.txt"); }
 
 TEST(the_additions_are_frozen) {
     size_t offsets[] = {offsetof(dictAllocator, allocate),    offsetof(dictAllocator, allocateZeroed),

@@ -11,7 +11,7 @@ TEST(a_value_can_be_a_number) {
     CHECK_EQ(dictGetUnsignedIntegerVal(entry), UINT64_MAX);
     dictSetDoubleVal(entry, 0.25);
     CHECK(dictGetDoubleVal(entry) == 0.25);
-#if GEN >= 72
+#if HAS(OPAQUE_ENTRIES)
     CHECK(dictIncrDoubleVal(entry, 0.5) == 0.75);
     CHECK(*dictGetDoubleValPtr(entry) == 0.75);
     dictSetSignedIntegerVal(entry, 5);
@@ -40,7 +40,7 @@ TEST(memory_is_24_bytes_an_entry_and_8_a_bucket) {
     dictSetAllocator(&ledger_allocator);
     dict *d = settled(&identity_type, 1000);
     CHECK_EQ(ledger.bytes, sizeof *d + 1000 * 24 + 1024 * 8);
-#if GEN >= 72
+#if HAS(OPAQUE_ENTRIES)
     CHECK_EQ(dictMemUsage(d), 1000 * 24 + 1024 * 8);
     CHECK_EQ(dictEntryMemUsage(), 24);
 #endif
@@ -48,8 +48,8 @@ TEST(memory_is_24_bytes_an_entry_and_8_a_bucket) {
     CHECK_EQ(ledger.blocks, 0);
 }
 
-#if GEN == 70 || GEN == 72
-#if GEN == 70
+#if HAS(OPEN_METADATA) || HAS(OPAQUE_METADATA)
+#if HAS(OPEN_METADATA)
 #define dictEntryMetadata dictMetadata
 #define dictEntryMetadataSize dictMetadataSize
 #endif
@@ -72,8 +72,8 @@ TEST(entry_metadata_starts_as_zero_and_survives_rehashing) {
 }
 #endif
 
-#if GEN >= 72
-#if GEN == 72
+#if HAS(OPAQUE_ENTRIES)
+#if HAS(OPAQUE_METADATA)
 static size_t eight_bytes(void) { return 8; }
 #else
 static size_t eight_bytes(dict *d) { return (void)d, 8; }
@@ -146,7 +146,7 @@ TEST(defrag_replaces_the_keys_of_a_set) {
 }
 #endif
 
-#if GEN >= 74
+#if HAS(AUTO_SHRINK)
 TEST(metadata_can_be_added_to_a_dict_in_use) {
     dictSetAllocator(&ledger_allocator);
     dictType with_metadata = {.hashFunction = hash_identity, .dictMetadataBytes = eight_bytes};

@@ -22,7 +22,7 @@ static void check_truncation(void (*describe)(char *, size_t, dict *), dict *d) 
 
 static void describe_dict(char *buffer, size_t size, dict *d) { stats(buffer, size, d); }
 
-#if GEN >= 74
+#if HAS(AUTO_SHRINK)
 static void describe_object(char *buffer, size_t size, dict *d) {
     dictStats *object = dictGetStatsHt(d, 0, 1);
     size_t len = dictGetStatsMsg(buffer, size, object, 1);
@@ -35,7 +35,7 @@ TEST(fault_statistics_overrun_a_short_buffer) {
     check_truncation(describe_dict, settled(&identity_type, 0));
     check_truncation(describe_dict, settled(&identity_type, 1));
     check_truncation(describe_dict, rehashing(&identity_type, 20));
-#if GEN >= 74
+#if HAS(AUTO_SHRINK)
     check_truncation(describe_object, settled(&identity_type, 1));
 #endif
 }
@@ -52,12 +52,12 @@ TEST(fault_emptying_under_a_safe_iterator_ends_rehashing_for_good) {
     dictRelease(d);
 }
 
-#if GEN >= 62
+#if HAS(RESIZE_MODES)
 TEST(fault_counters_go_below_zero_or_wrap) {
     dict *d = settled(&identity_type, 10);
     dictResumeRehashing(d);
     CHECK_EQ(rehash_pauses(d), 0);
-#if GEN >= 72
+#if HAS(OPAQUE_ENTRIES)
     dictIterator first, second;
     dictInitSafeIterator(&first, d), dictInitSafeIterator(&second, d);
     dictNext(&first), dictNext(&second);
@@ -65,7 +65,7 @@ TEST(fault_counters_go_below_zero_or_wrap) {
     CHECK_EQ(rehash_pauses(d), 1);
     dictResetIterator(&second);
 #endif
-#if GEN >= 74
+#if HAS(AUTO_SHRINK)
     dictResumeAutoResize(d);
     CHECK_EQ(d->pauseAutoResize, 0);
     CHECK_FATAL("too many pauses", EACH(i, 32768) dictPauseAutoResize(d));
@@ -82,7 +82,7 @@ TEST(fault_an_impossible_expand_wraps_or_claims_success) {
     dict *d = settled(&identity_type, 10);
     EACH(i, sizeof sizes / sizeof *sizes) {
         CHECK_EQ(dictExpand(d, sizes[i]), DICT_ERR);
-#if GEN >= 62
+#if HAS(RESIZE_MODES)
         CHECK_EQ(dictTryExpand(d, sizes[i]), DICT_ERR);
 #endif
         CHECK(!dictIsRehashing(d));
@@ -91,12 +91,12 @@ TEST(fault_an_impossible_expand_wraps_or_claims_success) {
     dictRelease(d);
 }
 
-#if GEN >= 70
+#if HAS(EXPONENTS)
 static size_t too_many_bytes(dict *d) { return (void)d, SIZE_MAX - 8; }
 
 TEST(fault_a_metadata_size_wraps) {
     dictSetAllocator(&ledger_allocator);
-#if GEN < 74
+#if HAS(MANUAL_SHRINK)
     dictType type = {.hashFunction = hash_identity, .dictEntryMetadataBytes = too_many_bytes};
 #else
     dictType type = {.hashFunction = hash_identity, .dictMetadataBytes = too_many_bytes};
@@ -161,7 +161,7 @@ TEST(fault_buckets_beyond_two_to_the_31_are_out_of_reach) {
 
     dict *owner = settled(&identity_type, 1), huge = *owner;
     table_of(&huge, 0) = (dictEntry **)table;
-#if GEN < 70
+#if HAS(PRIVDATA)
     huge.ht[0].size = buckets, huge.ht[0].sizemask = buckets - 1;
 #else
     huge.ht_size_exp[0] = 32;

@@ -14,7 +14,7 @@ TEST(murmurhash3_matches_the_vectors_that_guava_publishes) {
 
 TEST(the_seed_starts_fixed_and_can_be_set) {
     dictHashValue before = dictGenHashFunction("key", 3);
-#if GEN < 50
+#if HAS(EARLY_KEYS)
     CHECK_EQ(dictGetHashFunctionSeed(), 5381);
     dictSetHashFunctionSeed(7);
     CHECK_EQ(dictGetHashFunctionSeed(), 7);
@@ -46,10 +46,10 @@ TEST(the_any_case_hash_folds_letters_and_nothing_else) {
 
 TEST(a_dict_gives_out_its_hash) {
     dict *d = create(&identity_type, NULL);
-#if GEN < 74
+#if HAS(MANUAL_SHRINK)
     CHECK_EQ(dictHashKey(d, N(77)), 77);
 #endif
-#if GEN >= 50
+#if HAS(UNLINK)
     CHECK_EQ(dictGetHash(d, N(77)), 77);
 #endif
     dictRelease(d);

@@ -4,7 +4,7 @@
 #include "fixtures.h"
 #include "ledger.h"
 
-#if GEN < 72
+#if HAS(OPEN_ENTRIES)
 static void relocate_chain(context c, dictEntry **link) {
     for (DICT_NOTUSED(c); *link; link = &(*link)->next) *link = relocate(*link);
 }
@@ -12,7 +12,7 @@ static void relocate_chain(context c, dictEntry **link) {
 
 static dict *relocate_everything(dict *d) {
     EACH(t, 2) if (table_of(d, t)) table_of(d, t) = relocate(table_of(d, t));
-#if GEN < 72
+#if HAS(OPEN_ENTRIES)
     EACH(t, 2) EACH(i, buckets_of(d, t)) relocate_chain(NULL, &table_of(d, t)[i]);
 #else
     static int visits[MANY];
@@ -42,7 +42,7 @@ TEST(host_owns_each_part_as_one_whole_block) {
     dictRelease(d);
 }
 
-#if GEN < 72
+#if HAS(OPEN_ENTRIES)
 TEST(host_walks_untagged_chains_and_sees_moved_buckets_as_null) {
     dict *d = rehashing(&dictTypeIntegerKey, 100);
     int visits[100] = {0};
@@ -83,7 +83,7 @@ TEST(host_uses_macros_as_lvalues_and_on_copies) {
 }
 #endif
 
-#if GEN >= 50 && GEN < 72
+#if HAS(BUCKET_SCAN)
 TEST(host_moves_a_bucket_before_the_scan_reads_it) {
     dict *d = rehashing(&dictTypeIntegerKey, 100);
     dictScanBucketFunction *on_bucket = relocate_chain;
@@ -105,9 +105,9 @@ TEST(host_frees_keys_before_release_empty_and_find_by_pointer) {
     dict *large = rehashing(&identity_type, MANY), *d = rehashing(&identity_type, 30);
     large->type = d->type = &freed;
     for (unsigned long key = 0; key < 40; key++) {
-#if GEN >= 72
+#if HAS(OPAQUE_ENTRIES)
         CHECK_EQ(dictFindEntryByPtrAndHash(d, N(key), key) != NULL, key < 30);
-#elif GEN >= 50
+#elif HAS(UNLINK)
         dictEntry **link = dictFindEntryRefByPtrAndHash(d, N(key), key);
         CHECK_EQ(link && NUMBER_OF(*link) == key, key < 30);
 #endif
@@ -181,7 +181,7 @@ TEST(host_fills_a_type_by_position) {
     CHECK_STR(take_journal(), "-k0 -v100");
 }
 
-#if GEN >= 72
+#if HAS(OPAQUE_ENTRIES)
 TEST(host_embeds_iterators_and_resets_them_unstarted) {
     struct {
         char before;

@@ -37,9 +37,9 @@ TEST(raw_adds_leave_the_value_to_the_caller) {
     dict *d = create(&identity_type, NULL);
     dictEntry *existing = N(1), *entry = add_raw(d, N(7), &existing);
     CHECK_EQ(dictGetVal(entry), NULL);
-    CHECK(GEN < 50 || existing == NULL);
+    CHECK(HAS(EARLY_KEYS) || existing == NULL);
     CHECK_EQ(add_raw(d, N(7), &existing), NULL);
-    CHECK(GEN < 50 || existing == entry);
+    CHECK(HAS(EARLY_KEYS) || existing == entry);
     CHECK_EQ(add_raw(d, N(7), NULL), NULL);
     CHECK_EQ(add_or_find(d, N(7)), entry);
     CHECK_EQ(NUMBER_OF(add_or_find(d, N(8))), 8);
@@ -58,7 +58,7 @@ TEST(delete_destroys_the_key_and_then_the_value) {
 
 TEST(a_key_can_leave_without_being_destroyed) {
     dict *d = settled(&journal_type, 3);
-#if GEN < 50
+#if HAS(EARLY_KEYS)
     CHECK_EQ(dictDeleteNoFree(d, N(2)), DICT_OK);
     CHECK_EQ(dictDeleteNoFree(d, N(2)), DICT_ERR);
     CHECK_STR(take_journal(), "");
@@ -109,7 +109,7 @@ TEST(release_destroys_each_entry_of_a_large_rehashing_dict_once) {
 }
 
 TEST(null_is_accepted_where_the_header_says) {
-#if GEN < 72
+#if HAS(OPEN_ENTRIES)
     dict *d = create(NULL, NULL);
     CHECK_EQ(dictFind(d, N(1)), NULL);
     dictRelease(d);
@@ -119,7 +119,7 @@ TEST(null_is_accepted_where_the_header_says) {
     CHECK_EQ(dictGenHashFunction(NULL, 0), dictGenHashFunction("", 0));
 }
 
-#if GEN >= 72
+#if HAS(OPAQUE_ENTRIES)
 TEST(two_phase_insert_takes_the_key_as_it_is) {
     dict *d = settled(&journal_type, 3);
     dictEntry *existing;

@@ -44,11 +44,11 @@ TEST(a_long_fatal_message_is_cut_short) {
     CHECK_FATAL("xxx\n", dictFatalError(message));
 }
 
-#if GEN >= 62
+#if HAS(RESIZE_MODES)
 TEST(misuse_an_unknown_resize_mode) { CHECK_FATAL("pass a DICT_RESIZE_ constant", set_resize_mode(3)); }
 #endif
 
-#if GEN >= 72
+#if HAS(OPAQUE_ENTRIES)
 TEST(misuse_asking_a_set_for_a_value) {
     dictType type = {.hashFunction = hash_identity, .no_value = 1};
     dict *d = settled(&type, 2);
@@ -74,7 +74,7 @@ TEST(misuse_a_stale_insert_position) {
 }
 #endif
 
-#if GEN >= 74
+#if HAS(AUTO_SHRINK)
 TEST(misuse_the_calls_that_came_with_7_4) {
     dict *d = settled(&identity_type, 1);
     unsigned long long from, to;

@@ -9,13 +9,13 @@ TEST(a_full_table_grows_on_the_next_add) {
     add_range(d, 4, 5);
     CHECK(dictIsRehashing(d));
     CHECK_EQ(used_of(d, 1), 1);
-#if GEN < 74
+#if HAS(MANUAL_SHRINK)
     CHECK_EQ(dictSlots(d), 4 + 8);
 #else
     CHECK_EQ(dictBuckets(d), 4 + 8);
     CHECK(!dictIsEmpty(d));
 #endif
-#if GEN >= 70
+#if HAS(EXPONENTS)
     CHECK_EQ(d->ht_size_exp[0], DICT_HT_INITIAL_EXP);
     CHECK_EQ(DICTHT_SIZE_MASK(d->ht_size_exp[1]), 7);
     CHECK_EQ(DICTHT_SIZE_MASK(-1) + DICTHT_SIZE(-1), 0);
@@ -52,7 +52,7 @@ TEST(timed_rehashing_counts_whole_rounds) {
     CHECK_EQ(rehash_for_an_hour(d), 900);
     CHECK(!dictIsRehashing(d));
     dictExpand(d, 4096);
-#if GEN < 74
+#if HAS(MANUAL_SHRINK)
     CHECK_EQ(dictRehashMilliseconds(d, -1), 100);
 #else
     CHECK_EQ(dictRehashMicroseconds(d, 0), 100);
@@ -62,16 +62,16 @@ TEST(timed_rehashing_counts_whole_rounds) {
 }
 
 TEST(avoiding_resizes_grows_only_a_crowded_table) {
-    unsigned long crowded = 4 * (GEN < 74 ? 6 : 4);
+    unsigned long crowded = 4 * (HAS(MANUAL_SHRINK) ? 6 : 4);
     set_resize_mode(1);
     dict *d = settled(&identity_type, crowded);
     CHECK_EQ(buckets_of(d, 0), 4);
     add_range(d, crowded, crowded + 1);
-    CHECK_EQ(buckets_of(d, 1), GEN < 62 ? 64 : 32);
+    CHECK_EQ(buckets_of(d, 1), !HAS(RESIZE_MODES) ? 64 : 32);
     dictRelease(d);
 }
 
-#if GEN < 72
+#if HAS(OPEN_ENTRIES)
 TEST(the_resize_switch_governs_dictResize) {
     dict *d = settled(&identity_type, 100);
     delete_range(d, 5, 100);
@@ -84,7 +84,7 @@ TEST(the_resize_switch_governs_dictResize) {
 }
 #endif
 
-#if GEN >= 62
+#if HAS(RESIZE_MODES)
 TEST(forbidding_resizes_halts_a_rehash) {
     dict *d = rehashing(&identity_type, 60);
     dictSetResizeEnabled(DICT_RESIZE_FORBID);
@@ -105,7 +105,7 @@ TEST(pauses_nest) {
     dictResumeRehashing(d);
     CHECK_KEYS(d, 60);
     CHECK_EQ(used_of(d, 1), 20);
-#if GEN >= 74
+#if HAS(AUTO_SHRINK)
     CHECK(dictIsRehashingPaused(d));
 #endif
     dictResumeRehashing(d);
@@ -118,7 +118,7 @@ static int allow_from_load_two(size_t bytes, double load) { return journal("byte
 
 TEST(the_type_can_veto_growth) {
     dictType type = {.hashFunction = hash_identity};
-#if GEN < 74
+#if HAS(MANUAL_SHRINK)
     type.expandAllowed = allow_from_load_two;
 #else
     type.resizeAllowed = allow_from_load_two;
@@ -132,7 +132,7 @@ TEST(the_type_can_veto_growth) {
 }
 #endif
 
-#if GEN < 74
+#if HAS(MANUAL_SHRINK)
 TEST(shrink_if_needed_waits_for_a_tenth_and_respects_modes_and_iterators) {
     dict *d = settled(&identity_type, 100);
     delete_range(d, 13, 100);
@@ -154,7 +154,7 @@ TEST(shrink_if_needed_waits_for_a_tenth_and_respects_modes_and_iterators) {
 #endif
 
 TEST(deletes_can_shrink_the_table) {
-    unsigned long sparse = GEN < 74 ? 12 : 16; /* of 128 buckets */
+    unsigned long sparse = HAS(MANUAL_SHRINK) ? 12 : 16; /* of 128 buckets */
     dictSetAutoShrink(1);
     dict *d = settled(&identity_type, 100);
     delete_range(d, sparse + 1, 100);
@@ -165,7 +165,7 @@ TEST(deletes_can_shrink_the_table) {
     dictRelease(d);
 }
 
-#if GEN >= 74
+#if HAS(AUTO_SHRINK)
 TEST(automatic_resizing_can_be_paused_and_caught_up) {
     dict *d = settled(&identity_type, 128);
     dictPauseAutoResize(d);

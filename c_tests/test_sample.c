@@ -16,7 +16,7 @@ TEST(an_empty_dict_has_nothing_to_draw) {
     delete_range(d, 0, 1);
     CHECK_EQ(dictGetRandomKey(d), NULL);
     CHECK_EQ(dictGetSomeKeys(d, sample, 1), 0);
-#if GEN >= 62
+#if HAS(RESIZE_MODES)
     CHECK_EQ(dictGetFairRandomKey(d), NULL);
 #endif
     dictRelease(d);
@@ -39,11 +39,11 @@ static void check_that_every_key_is_drawn(dict *d, int keys) {
     EACH(round, keys * 100) {
         count_sample(d, 5, drawn[0]);
         count_visit(drawn[1], dictGetRandomKey(d));
-#if GEN >= 62
+#if HAS(RESIZE_MODES)
         count_visit(drawn[2], dictGetFairRandomKey(d));
 #endif
     }
-    EACH(way, GEN >= 62 ? 3 : 2) EACH(key, keys) CHECK_THAT(drawn[way][key], >, 0);
+    EACH(way, HAS(RESIZE_MODES) ? 3 : 2) EACH(key, keys) CHECK_THAT(drawn[way][key], >, 0);
     dictReleaseIterator(holds_the_rehash);
     dictRelease(d);
 }
@@ -83,7 +83,7 @@ TEST(a_sample_leaves_an_empty_stretch_for_somewhere_else) {
     dictRelease(d);
 }
 
-#if GEN >= 62
+#if HAS(RESIZE_MODES)
 TEST(the_fair_draw_is_at_least_as_even_as_the_original) {
     for (int i = 0; i < EVENNESS_CASES; i++)
         CHECK_THAT(unevenness(evenness_cases[i].keys, evenness_cases[i].buckets), <=, evenness_cases[i].original);

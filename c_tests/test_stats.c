@@ -18,14 +18,14 @@ TEST(statistics_describe_the_chains) {
     char text[512];
     stats(text, sizeof text, d);
     CHECK_STR(text, SIZES CHAINS);
-#if GEN >= 72
+#if HAS(OPAQUE_ENTRIES)
     dictGetStats(text, sizeof text, d, 0);
     CHECK_STR(text, SIZES);
 #endif
     dictRelease(d);
 }
 
-#if GEN >= 74
+#if HAS(AUTO_SHRINK)
 TEST(statistics_objects_add_up) {
     dict *d = two_chains();
     dictStats *one = dictGetStatsHt(d, 0, 1), *sum = dictGetStatsHt(d, 0, 1);

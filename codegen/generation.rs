@@ -1,47 +1,69 @@
-//! The generations of dict.c, and the conditions that tell them apart.
+//! The generations of dict.c. Each is a file that lists its parts of the interface.
 
-/// Oldest first. Each has a file in `src/abi/`.
-const NAMES: [&str; 6] = ["3.2", "5.0", "6.2", "7.0", "7.2", "7.4"];
-const DEFAULT: &str = "6.2";
+use std::path::{Path, PathBuf};
+use std::{env, fs};
 
-/// The generation being built.
-#[derive(Clone, Copy)]
+pub const DEFAULT: &str = "6.2";
+const GENERATIONS: &str = "src/dict/abi/generations";
+const PARTS: &str = "src/dict/ffi/parts";
+
 pub struct Generation {
-    pub name: &'static str,
+    pub name: String,
+    pub file: PathBuf,
+    /// Each is a path that has a `.rs` file, a `.h` file or both.
+    pub parts: Vec<PathBuf>,
 }
 
 impl Generation {
-    /// The one that `DICT_ABI` names.
-    pub fn from_env() -> Self {
+    /// Every generation in the source tree at `top`.
+    pub fn all(top: &Path) -> Vec<Self> {
+        let load = |file: PathBuf| {
+            let source = fs::read_to_string(&file).expect("a generation is readable");
+            let list = source.split("//! Parts:").nth(1).and_then(|rest| rest.split('.').next());
+            let names = list.expect("a generation lists its parts").split('`').skip(1).step_by(2);
+            let parts: Vec<_> = names.map(|name| top.join(PARTS).join(name)).collect();
+            for part in &parts {
+                let exists = ["rs", "h"].iter().any(|kind| part.with_extension(kind).exists());
+                assert!(exists, "{file:?} names {part:?}, which is no part");
+            }
+            Self { name: stem(&file), file, parts }
+        };
+        files(&top.join(GENERATIONS)).into_iter().map(load).collect()
+    }
+
+    /// The one that `DICT_ABI` names. Its parts become conditions: `#[cfg(part = "unlink")]`.
+    pub fn select(top: &Path) -> Self {
         println!("cargo::rerun-if-env-changed=DICT_ABI");
-        let wanted = std::env::var("DICT_ABI").unwrap_or(DEFAULT.into());
-        let Some(name) = NAMES.into_iter().find(|name| *name == wanted) else {
-            eprintln!("DICT_ABI={wanted} is not a generation; choose one of {}", NAMES.join(" "));
+        let (wanted, all) = (env::var("DICT_ABI").unwrap_or(DEFAULT.into()), Self::all(top));
+        let names = all.iter().map(|each| &*each.name).collect::<Vec<_>>().join(" ");
+        let Some(chosen) = all.into_iter().find(|each| each.name == wanted) else {
+            eprintln!("DICT_ABI={wanted} is not a generation; choose one of {names}");
             std::process::exit(1);
         };
-        Self { name }
+        for part in files(&top.join(PARTS)) {
+            println!("cargo::rustc-check-cfg=cfg(part, values({:?}))", stem(&part));
+        }
+        chosen.parts.iter().for_each(|part| println!("cargo::rustc-cfg=part={:?}", stem(part)));
+        chosen
     }
 
-    /// Whether a condition such as `since = "7.0"` holds.
-    pub fn satisfies(self, condition: &str, other: &str) -> bool {
-        let age = |name| NAMES.iter().position(|known| *known == name).expect("a generation");
-        match condition {
-            "abi" => age(self.name) == age(other),
-            "since" => age(self.name) >= age(other),
-            "before" => age(self.name) < age(other),
-            _ => panic!("unknown condition {condition}"),
-        }
+    /// The symbol that ties this generation's header to its library.
+    pub fn link_symbol(&self) -> String {
+        format!("dict_h_is_{0}_so_link_libdict_rs_{0}", self.name.replace(['.', '-'], "_"))
     }
+}
 
-    /// Makes those conditions available to `#[cfg]`.
-    pub fn configure_rustc(self) {
-        for condition in ["abi", "since", "before"] {
-            for other in NAMES {
-                println!("cargo::rustc-check-cfg=cfg({condition}, values(\"{other}\"))");
-                if self.satisfies(condition, other) {
-                    println!("cargo::rustc-cfg={condition}=\"{other}\"");
-                }
-            }
-        }
-    }
+/// A file's name, without its extension.
+pub fn stem(file: &Path) -> String {
+    file.file_stem().expect("a file has a name").to_string_lossy().into()
+}
+
+/// The sources in a folder and below, in order.
+pub fn files(folder: &Path) -> Vec<PathBuf> {
+    let paths = fs::read_dir(folder).expect("a folder").map(|entry| entry.expect("a file").path());
+    let mut files: Vec<_> =
+        paths.flat_map(|path| if path.is_dir() { files(&path) } else { vec![path] }).collect();
+    files.retain(|file| file.extension().is_some_and(|kind| kind == "rs" || kind == "h"));
+    files.sort();
+    files
 }

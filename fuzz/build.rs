@@ -1,8 +1,9 @@
 //! Tells the models which generation the library is being built for.
 
+#[allow(dead_code)]
 #[path = "../codegen/generation.rs"]
 mod generation;
 
 fn main() {
-    generation::Generation::from_env().configure_rustc();
+    generation::Generation::select("..".as_ref());
 }

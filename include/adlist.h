@@ -1,44 +1,22 @@
 /* adlist.h: the doubly linked list of dict-rs. SPDX-License-Identifier: BSD-3-Clause
- * Generated from the Rust source by `make headers`. Link with any libdict-rs.
- *
- * "Live" means created and not yet released. A value may be NULL; any other pointer only where
- * that is said. Memory comes from the allocator that dict.h describes.
- */
+ * Generated from the Rust source by `make headers`. */
 
 #ifndef __ADLIST_H__
 #define __ADLIST_H__
+
+/* "Live" means created and not yet released. A value may be NULL; any other pointer only where
+ * that is said. Memory comes from the allocator that dict.h describes.
+ */
 
 #ifdef __cplusplus
 extern "C" {
 #endif
 
-/* ---- Constants and types ---- */
-
-/** The directions of an iterator. */
-#define AL_START_HEAD 0
-#define AL_START_TAIL 1
+/* ---- Types ---- */
 
 typedef struct list list;
 typedef struct listIter listIter;
 typedef struct listNode listNode;
-
-/** One value's place in a list. The list owns it. */
-struct listNode {
-    /** The node towards the head, or NULL. */
-    struct listNode *prev;
-    /** The node towards the tail, or NULL. */
-    struct listNode *next;
-    /** The value. */
-    void *value;
-};
-
-/** A position in a list. */
-struct listIter {
-    /** What listNext returns next. */
-    struct listNode *next;
-    /** AL_START_HEAD or AL_START_TAIL. */
-    int direction;
-};
 
 /** A doubly linked list. Any callback may be NULL. */
 struct list {
@@ -56,25 +34,23 @@ struct list {
     unsigned long len;
 };
 
-/* ---- Macros ---- */
+/** A position in a list. */
+struct listIter {
+    /** What listNext returns next. */
+    struct listNode *next;
+    /** AL_START_HEAD or AL_START_TAIL. */
+    int direction;
+};
 
-/** A list's length, and its end nodes, which are NULL if it is empty. */
-#define listLength(l) ((l)->len)
-#define listFirst(l) ((l)->head)
-#define listLast(l) ((l)->tail)
-
-/** A node's neighbours, which are NULL at the ends, and its value. */
-#define listPrevNode(node) ((node)->prev)
-#define listNextNode(node) ((node)->next)
-#define listNodeValue(node) ((node)->value)
-
-/** A list's callbacks. */
-#define listGetDupMethod(l) ((l)->dup)
-#define listGetFreeMethod(l) ((l)->free)
-#define listGetMatchMethod(l) ((l)->match)
-#define listSetDupMethod(l, callback) (listGetDupMethod(l) = (callback))
-#define listSetFreeMethod(l, callback) (listGetFreeMethod(l) = (callback))
-#define listSetMatchMethod(l, callback) (listGetMatchMethod(l) = (callback))
+/** One value's place in a list. The list owns it. */
+struct listNode {
+    /** The node towards the head, or NULL. */
+    struct listNode *prev;
+    /** The node towards the tail, or NULL. */
+    struct listNode *next;
+    /** The value. */
+    void *value;
+};
 
 /* ---- Functions ---- */
 
@@ -203,6 +179,30 @@ void listRotateHeadToTail(list *l);
  * Requires: Both are live lists, and are not the same one.
  */
 void listJoin(list *l, list *other);
+
+/* ==== Macros. They may evaluate an argument more than once. ==== */
+
+/** The directions of an iterator. */
+#define AL_START_HEAD 0
+#define AL_START_TAIL 1
+
+/** A list's length, and its end nodes, which are NULL if it is empty. */
+#define listLength(l) ((l)->len)
+#define listFirst(l) ((l)->head)
+#define listLast(l) ((l)->tail)
+
+/** A node's neighbours, which are NULL at the ends, and its value. */
+#define listPrevNode(node) ((node)->prev)
+#define listNextNode(node) ((node)->next)
+#define listNodeValue(node) ((node)->value)
+
+/** A list's callbacks. */
+#define listGetDupMethod(l) ((l)->dup)
+#define listGetFreeMethod(l) ((l)->free)
+#define listGetMatchMethod(l) ((l)->match)
+#define listSetDupMethod(l, callback) (listGetDupMethod(l) = (callback))
+#define listSetFreeMethod(l, callback) (listGetFreeMethod(l) = (callback))
+#define listSetMatchMethod(l, callback) (listGetMatchMethod(l) = (callback))
 
 #ifdef __cplusplus
 }

@@ -14,10 +14,14 @@ $(call need,valgrind,make $@)
      && echo "ABI under $@: $$(tail -n 1 build/ABI/$@.log)" || { cat build/ABI/$@.log; exit 1; }'
 endef
 
+# Cargo does not find these for rustfmt.
+LISTED_BY_BUILD_RS := $(wildcard src/dict/abi/generations/*.rs src/dict/ffi/parts/*.rs)
+
 .PHONY: test lint harnesses valgrind helgrind fuzz
 
 test: ## run the tests of every generation, or of ABI
 	$(call need,$(CARGO),make test)
+	$(HEADER_TEST)
 	$(call for_each_abi,$(CARGO) test --quiet)
 	@MAKE="$(MAKE)" CC="$(CC)" CARGO="$(CARGO)" sh tests/install/run.sh $(EACH_ABI)
 
@@ -25,6 +29,8 @@ lint: ## run the formatters, linters and type checkers
 	$(call need,ruff,make lint)
 	$(call need,mypy,make lint)
 	$(CARGO) fmt --check
+	rustfmt --check $(LISTED_BY_BUILD_RS)
+	$(CARGO) clippy --quiet --all-features --all-targets -- -D warnings
 	$(CARGO) fmt --check --manifest-path fuzz/Cargo.toml
 	$(call for_each_abi,sh -c '$(CARGO) check --quiet --release && $(CARGO) clippy --quiet --all-targets -- -D warnings')
 	$(CARGO) clippy --quiet --manifest-path fuzz/Cargo.toml --no-default-features --target-dir $(TARGET_DIR) -- -D warnings

@@ -40,7 +40,7 @@ fn word_count() {
     }
 }
 
-#[cfg(before = "7.0")]
+#[cfg(part = "privdata")]
 #[test]
 fn privdata() {
     let expected = "two names: 12 bytes\none name: 6 bytes\nreleased: 0 bytes\n";
@@ -67,7 +67,7 @@ fn channels() {
 }
 
 /// A sample is a whole program, or the body of a `main`. What it prints is in `/* prints: ... */`.
-#[cfg(abi = "6.2")]
+#[cfg(all(part = "privdata", part = "resize_modes"))]
 #[test]
 fn samples_in_the_docs() {
     let pages = fs::read_dir("docs").unwrap().map(|entry| entry.unwrap().path());

@@ -68,7 +68,7 @@ static hash_value hash(const void *key) {
 }
 
 static void check_context(context c) {
-#if GEN < 70
+#if HAS(PRIVDATA)
     if (c != &t) note("wrong privdata", 1);
 #else
     if (c != t.d) note("wrong dict", 1);
@@ -98,7 +98,7 @@ static void destroy_value(context c, void *value) {
 
 static void on_empty_progress(context c) { check_context(c), note("empty progress", 1); }
 
-#if GEN >= 70
+#if HAS(EXPONENTS)
 static uint64_t count_up(void *metadata) { return (*(uint64_t *)metadata)++; }
 #endif
 
@@ -107,9 +107,9 @@ static void note_entry(const char *what, const dictEntry *found) {
     note(what, e ? id_of(dictGetKey(e)) + 1 : 0);
     if (e && t.values == POINTER) note("value", (uintptr_t)dictGetVal(e));
     if (e && t.values == NUMBER) note("value", dictGetUnsignedIntegerVal(e));
-#if GEN == 70
+#if HAS(OPEN_METADATA)
     if (e && t.entry_metadata) note("entry metadata", count_up(dictMetadata(e)));
-#elif GEN == 72
+#elif HAS(OPAQUE_METADATA)
     if (e && t.entry_metadata) note("entry metadata", count_up(dictEntryMetadata(e)));
 #endif
 }
@@ -127,21 +127,21 @@ static void set_value(dictEntry *e) {
 
 /* ---- Callbacks of the later generations ---- */
 
-#if GEN >= 62
+#if HAS(RESIZE_MODES)
 static int resize_allowed(size_t bytes, double load) {
     t.asked_bytes = bytes + (uint64_t)(load * 1024);
     return !t.veto;
 }
 #endif
-#if GEN == 70 || GEN == 72
+#if HAS(OPEN_METADATA) || HAS(OPAQUE_METADATA)
 static size_t entry_metadata_bytes(dict *d) { return (void)d, 16; }
 #endif
-#if GEN == 72
+#if HAS(OPAQUE_METADATA)
 static size_t dict_metadata_bytes(void) { return 24; }
 static void after_replace_entry(dict *d, dictEntry *e) {
     check_context(d), note_entry("afterReplaceEntry", e);
 }
-#elif GEN == 74
+#elif HAS(AUTO_SHRINK)
 static size_t dict_metadata_bytes(dict *d) { return (void)d, 24; }
 static void note_rehashing(const char *what, dict *d) {
     unsigned long long from, to;

@@ -4,7 +4,7 @@
 
 #include "../generation.h"
 
-#if GEN >= 62
+#if HAS(RESIZE_MODES)
 enum { EVENNESS_CASES = 4, DRAWS_PER_KEY = 400 };
 
 /* `original` is the lowest figure that any of dict.c's reference releases gets. */

@@ -22,21 +22,21 @@
 
 static void show_dict(void) {
     STRUCT(dict), FIELD(dict, type), FIELD(dict, rehashidx);
-#if GEN < 62
+#if !HAS(RESIZE_MODES)
     FIELD(dict, iterators);
 #else
     BITS(dict, pauserehash);
 #endif
-#if GEN < 70
+#if HAS(PRIVDATA)
     FIELD(dict, privdata), FIELD(dict, ht);
     STRUCT(dictht), FIELD(dictht, table), FIELD(dictht, size), FIELD(dictht, sizemask), FIELD(dictht, used);
 #else
     FIELD(dict, ht_table), FIELD(dict, ht_used), FIELD(dict, ht_size_exp);
 #endif
-#if GEN >= 72
+#if HAS(OPAQUE_ENTRIES)
     FIELD(dict, metadata);
 #endif
-#if GEN >= 74
+#if HAS(AUTO_SHRINK)
     FIELD(dict, pauseAutoResize);
     BITS(dict, useStoredKeyApi);
 #endif
@@ -45,20 +45,20 @@ static void show_dict(void) {
 static void show_type(void) {
     STRUCT(dictType), FIELD(dictType, hashFunction), FIELD(dictType, keyDup), FIELD(dictType, valDup);
     FIELD(dictType, keyCompare), FIELD(dictType, keyDestructor), FIELD(dictType, valDestructor);
-#if GEN >= 62 && GEN < 74
+#if HAS(RESIZE_MODES) && HAS(MANUAL_SHRINK)
     FIELD(dictType, expandAllowed);
 #endif
-#if GEN == 70 || GEN == 72
+#if HAS(OPEN_METADATA) || HAS(OPAQUE_METADATA)
     FIELD(dictType, dictEntryMetadataBytes);
 #endif
-#if GEN >= 72
+#if HAS(OPAQUE_ENTRIES)
     BITS(dictType, no_value);
     BITS(dictType, keys_are_odd);
     FIELD(dictType, dictMetadataBytes);
 #endif
-#if GEN == 72
+#if HAS(OPAQUE_METADATA)
     FIELD(dictType, afterReplaceEntry);
-#elif GEN >= 74
+#elif HAS(AUTO_SHRINK)
     FIELD(dictType, resizeAllowed), FIELD(dictType, rehashingStarted), FIELD(dictType, rehashingCompleted);
     FIELD(dictType, userdata), FIELD(dictType, storedHashFunction), FIELD(dictType, storedKeyCompare);
     FIELD(dictType, onDictRelease);
@@ -69,13 +69,13 @@ static void show_other_structs(void) {
     STRUCT(dictIterator), FIELD(dictIterator, d), FIELD(dictIterator, index), FIELD(dictIterator, table);
     FIELD(dictIterator, safe), FIELD(dictIterator, entry), FIELD(dictIterator, nextEntry);
     FIELD(dictIterator, fingerprint);
-#if GEN < 72
+#if HAS(OPEN_ENTRIES)
     STRUCT(dictEntry), FIELD(dictEntry, key), FIELD(dictEntry, v), FIELD(dictEntry, next);
 #else
     STRUCT(dictDefragFunctions), FIELD(dictDefragFunctions, defragAlloc);
     FIELD(dictDefragFunctions, defragKey), FIELD(dictDefragFunctions, defragVal);
 #endif
-#if GEN >= 74
+#if HAS(AUTO_SHRINK)
     STRUCT(dictStats), FIELD(dictStats, htidx), FIELD(dictStats, buckets), FIELD(dictStats, maxChainLen);
     FIELD(dictStats, totalChainLen), FIELD(dictStats, htSize), FIELD(dictStats, htUsed), FIELD(dictStats, clvector);
 #endif
@@ -122,7 +122,7 @@ int main(int argc, char **argv) {
     (void)argc, (void)argv;
     uint8_t seed[16] = {1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16};
     seed_hash(seed);
-    printf("generation %d", GEN);
+    printf("generation %d", DICT_RS_ABI);
     show_dict(), show_type(), show_other_structs(), show_hashes(), show_cursors();
     return puts("") < 0;
 }

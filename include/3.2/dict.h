@@ -1,11 +1,15 @@
 /* dict.h, generation 3.2: the hash table of dict-rs. SPDX-License-Identifier: BSD-3-Clause
- * Generated from the Rust source by `make headers`. Link with libdict-rs-3.2.
- *
- * Rules for the whole API:
+ * Generated from the Rust source by `make headers`. */
+
+#ifndef __DICT_H
+#define __DICT_H
+
+/* Rules for the whole API:
  * - "Live" means created and not yet released. A pointer may be NULL only where that is said.
  * - Keys and values are opaque. One "suits" a type if its callbacks accept it, so NULL is a fine
  *   key or value wherever they do.
  * - An entry belongs to its dict, and lasts until its key is deleted.
+ *   In a set whose keys can stand for their entries, it lasts only until the next call that may rehash.
  * - While a dict is rehashing, every add, find, delete and draw moves a bucket. One thread at a
  *   time may use a dict; any number may find and plainly iterate in one that is not rehashing.
  * - Callbacks, hash functions aside, may look keys up in their own dict. Destructors and dup
@@ -15,16 +19,10 @@
  *   a function says otherwise. See dictSetFatalHandler.
  */
 
-#ifndef __DICT_H
-#define __DICT_H
-
 #include <limits.h>
 #include <stddef.h>
 #include <stdint.h>
 #include <stdlib.h>
-
-/** The generation that this header describes: 32, 50, 62, 70, 72 or 74. */
-#define DICT_RS_ABI 32
 
 #ifdef __GNUC__
 #define DICT_RS_EXTENSION __extension__
@@ -34,24 +32,46 @@
 #define DICT_RS_NORETURN
 #endif
 
-#ifdef __cplusplus
-extern "C" {
-#endif
-
-/* ---- Constants and types ---- */
-
 #define DICT_OK 0
 #define DICT_ERR 1
 
 /** The buckets in a dict's first table. */
 #define DICT_HT_INITIAL_SIZE 4
 
+/** A key and its value. */
+typedef struct dictEntry dictEntry;
+
+/** This generation, 3.2, and its parts of the interface. */
+#define DICT_RS_ABI 32
+#define DICT_RS_ABI_NAME "3.2"
+#define DICT_RS_MARK dict_h_is_3_2_so_link_libdict_rs_3_2
+#define DICT_RS_HAS_PRIVDATA 1
+#define DICT_RS_HAS_MURMUR2 1
+#define DICT_RS_HAS_EARLY_KEYS 1
+#define DICT_RS_HAS_PLAIN_SCAN 1
+#define DICT_RS_HAS_OPEN_ENTRIES 1
+#define DICT_RS_HAS_PLAIN_STATS 1
+#define DICT_RS_HAS_RESIZE_SWITCH 1
+#define DICT_RS_HAS_MANUAL_SHRINK 1
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* ---- Types ---- */
+
+typedef struct dictIterator dictIterator;
+typedef struct dictht dictht;
+typedef struct dictType dictType;
 typedef struct dict dict;
 typedef struct dictAllocator dictAllocator;
-typedef struct dictEntry dictEntry;
-typedef struct dictht dictht;
-typedef struct dictIterator dictIterator;
-typedef struct dictType dictType;
+
+/**
+ * Visits an entry in a scan. A scan starts with cursor 0, and stops when 0 comes back. The dict
+ * may change and resize between calls: every key that is present throughout is visited, though
+ * perhaps more than once. This callback may find, add, and delete the entry that it was given.
+ */
+typedef void(dictScanFunction)(void *privdata, const dictEntry *de);
 
 /** What hash functions return. */
 typedef unsigned int dictHashValue;
@@ -61,6 +81,36 @@ typedef int dictKeyLength;
 
 /** The first argument of a type's callbacks: the dict's privdata. */
 typedef void *dictContext;
+
+/** A position in a dict. See `dictGetIterator` and `dictGetSafeIterator`. */
+struct dictIterator {
+    /** The dict. */
+    dict *d;
+    /** The current bucket, or -1 before the first dictNext. */
+    long index;
+    /** The current table, 0 or 1. */
+    int table;
+    /** Whether this is a safe iterator. */
+    int safe;
+    /** The entry last returned. */
+    dictEntry *entry;
+    /** Its successor, read early so that `entry` may be deleted. */
+    dictEntry *nextEntry;
+    /** What a plain iterator saw of the dict when it started. */
+    unsigned long long fingerprint;
+};
+
+/** One table of buckets. */
+struct dictht {
+    /** The buckets, or NULL. */
+    dictEntry **table;
+    /** How many buckets: 0 or a power of two. */
+    unsigned long size;
+    /** size - 1, or 0. */
+    unsigned long sizemask;
+    /** How many entries. */
+    unsigned long used;
+};
 
 /** How a dict treats its keys and values. Any callback but the hash may be NULL. */
 struct dictType {
@@ -76,6 +126,20 @@ struct dictType {
     void (*keyDestructor)(void *privdata, void *key);
     /** Frees a value that leaves the dict or is replaced. */
     void (*valDestructor)(void *privdata, void *val);
+};
+
+/** A hash table. Programs may read these fields; the macros cover most needs. */
+struct dict {
+    /** Its callbacks. */
+    struct dictType *type;
+    /** The first argument of its callbacks. */
+    void *privdata;
+    /** The main table, and the one being rehashed into. */
+    dictht ht[2];
+    /** The next bucket to rehash, or -1. */
+    long rehashidx;
+    /** Rehashing is paused while this is positive. */
+    int iterators;
 };
 
 /** An entry's value. The caller remembers which member is in use. */
@@ -100,62 +164,28 @@ struct dictEntry {
     struct dictEntry *next;
 };
 
-/** One table of buckets. */
-struct dictht {
-    /** The buckets, or NULL. */
-    dictEntry **table;
-    /** How many buckets: 0 or a power of two. */
-    unsigned long size;
-    /** size - 1, or 0. */
-    unsigned long sizemask;
-    /** How many entries. */
-    unsigned long used;
+/**
+ * A host's allocator, for `dictSetAllocator`. Blocks must be aligned to 8 bytes.
+ * The first four members are required. Those that allocate may return NULL or never return.
+ */
+struct dictAllocator {
+    /** As malloc. */
+    void *(*allocate)(size_t size);
+    /** As calloc(1, size). */
+    void *(*allocateZeroed)(size_t size);
+    /** As realloc. */
+    void *(*reallocate)(void *block, size_t size);
+    /** As free. */
+    void (*release)(void *block);
+    /** Optional: the bytes that a block really has. sds strings then use the slack. */
+    size_t (*usableSize)(void *block);
+    /** Optional, for a host whose `allocate` aborts on failure: a form that returns NULL. */
+    void *(*tryAllocate)(size_t size);
+    /** Optional: the same for `allocateZeroed`. */
+    void *(*tryAllocateZeroed)(size_t size);
 };
-
-/** A hash table. Programs may read these fields; the macros cover most needs. */
-struct dict {
-    /** Its callbacks. */
-    struct dictType *type;
-    /** The first argument of its callbacks. */
-    void *privdata;
-    /** The main table, and the one being rehashed into. */
-    dictht ht[2];
-    /** The next bucket to rehash, or -1. */
-    long rehashidx;
-    /** Rehashing is paused while this is positive. */
-    int iterators;
-};
-
-/** A position in a dict. See `dictGetIterator` and `dictGetSafeIterator`. */
-struct dictIterator {
-    /** The dict. */
-    dict *d;
-    /** The current bucket, or -1 before the first dictNext. */
-    long index;
-    /** The current table, 0 or 1. */
-    int table;
-    /** Whether this is a safe iterator. */
-    int safe;
-    /** The entry last returned. */
-    dictEntry *entry;
-    /** Its successor, read early so that `entry` may be deleted. */
-    dictEntry *nextEntry;
-    /** What a plain iterator saw of the dict when it started. */
-    unsigned long long fingerprint;
-};
-
-/** The callbacks of a scan. */
-typedef void(dictScanFunction)(void *privdata, const dictEntry *de);
 
 /* ---- Creating and releasing ---- */
-
-/**
- * Returns a new, empty dict, which the caller releases with dictRelease. Never NULL.
- * `privdata` may be anything; it is passed to the type's callbacks.
- *
- * Requires: `type` has a hashFunction, and outlives the dict.
- */
-dict *dictCreate(dictType *type, void *privdata);
 
 /**
  * Destroys every key and value, and frees the dict. Does nothing for NULL.
@@ -242,19 +272,6 @@ dictEntry *dictNext(dictIterator *iter);
  */
 void dictReleaseIterator(dictIterator *iter);
 
-/**
- * Calls `visit` for each entry at `cursor`, and returns the next cursor. Start with 0, and stop
- * when 0 comes back. The dict may change and resize between calls: every key that is present
- * throughout is visited, though perhaps more than once. `visit` may find, add, and delete the
- * entry that it was given.
- *
- * Requires: `d` is a live dict, and `visit` accepts `privdata`.
- */
-unsigned long dictScan(dict *d,
-                       unsigned long cursor,
-                       void (*visit)(void *privdata, const dictEntry *de),
-                       void *privdata);
-
 /* ---- Drawing at random ---- */
 
 /**
@@ -285,14 +302,6 @@ unsigned int dictGetSomeKeys(dict *d, dictEntry **des, unsigned int count);
 int dictExpand(dict *d, unsigned long size);
 
 /**
- * Starts a resize to the smallest table that fits the entries. Returns DICT_ERR if the dict is
- * rehashing or has that table already, or if resizing is not enabled.
- *
- * Requires: `d` is a live dict.
- */
-int dictResize(dict *d);
-
-/**
  * Moves up to `n` occupied buckets to the new table, giving up after 10 * n empty ones, even if
  * rehashing is paused. Returns 1 if there is more to do, and 0 if there is not or the resize mode
  * prevents it. A negative `n` sets no limit.
@@ -300,20 +309,6 @@ int dictResize(dict *d);
  * Requires: `d` is a live dict.
  */
 int dictRehash(dict *d, int n);
-
-/**
- * Rehashes in rounds of 100 buckets until it is done or more than `ms` milliseconds have passed.
- * Returns 100 for each round that left work to do. Does nothing while rehashing is paused.
- *
- * Requires: `d` is a live dict.
- */
-int dictRehashMilliseconds(dict *d, int ms);
-
-/** Lets every dict in the process resize freely, as they do at first. */
-void dictEnableResize(void);
-
-/** Makes every dict in the process avoid resizing: a table grows only at six entries a bucket. */
-void dictDisableResize(void);
 
 /* ---- Hashing ---- */
 
@@ -332,6 +327,57 @@ dictHashValue dictGenHashFunction(const void *key, dictKeyLength len);
  */
 dictHashValue dictGenCaseHashFunction(const unsigned char *key, dictKeyLength len);
 
+/* ---- Creating ---- */
+
+/**
+ * Returns a new, empty dict, which the caller releases with dictRelease. Never NULL.
+ * `privdata` may be anything; it is passed to the type's callbacks.
+ *
+ * Requires: `type` has a hashFunction, and outlives the dict.
+ */
+dict *dictCreate(dictType *type, void *privdata);
+
+/* ---- The seed ---- */
+
+/** Sets the seed of the hash functions, which starts as 5381. Do it before any dict has keys. */
+void dictSetHashFunctionSeed(unsigned int seed);
+
+/** Returns the seed. */
+unsigned int dictGetHashFunctionSeed(void);
+
+/* ---- Raw adds, and deleting without freeing ---- */
+
+/**
+ * Adds `key` with a zero value, for the caller to set, and returns its entry. Returns NULL if
+ * the key is already there, and the caller then keeps it.
+ *
+ * Requires: `d` is a live dict, and `key` suits its type.
+ */
+dictEntry *dictAddRaw(dict *d, void *key);
+
+/**
+ * Returns the entry for `key`, first adding it with a zero value if it is absent. Never NULL.
+ *
+ * Requires: `d` is a live dict, and `key` suits its type.
+ */
+dictEntry *dictReplaceRaw(dict *d, void *key);
+
+/**
+ * As dictDelete, but runs no destructor: the stored key and value become the caller's.
+ *
+ * Requires: `d` is a live dict, and `key` suits its type.
+ */
+int dictDeleteNoFree(dict *d, const void *key);
+
+/* ---- Scanning ---- */
+
+/**
+ * Calls `visit` for each entry at `cursor`, and returns the next cursor. See dictScanFunction.
+ *
+ * Requires: `d` is a live dict, and `visit` accepts `privdata`.
+ */
+unsigned long dictScan(dict *d, unsigned long cursor, dictScanFunction visit, void *privdata);
+
 /* ---- Statistics ---- */
 
 /**
@@ -342,39 +388,43 @@ dictHashValue dictGenCaseHashFunction(const unsigned char *key, dictKeyLength le
  */
 void dictGetStats(char *buf, size_t bufsize, dict *d);
 
-/* ---- Only in this generation ---- */
+/* ---- Switching resizing off ---- */
+
+/** Lets every dict in the process resize freely, as they do at first. */
+void dictEnableResize(void);
+
+/** Makes every dict in the process avoid resizing: a table grows only at six entries a bucket. */
+void dictDisableResize(void);
+
+/* ---- Shrinking on request ---- */
 
 /**
- * Adds `key` with a zero value, for the caller to set, and returns its entry. Returns NULL if
- * the key is already there, and the caller then keeps it.
+ * Starts a resize to the smallest table that fits the entries. Returns DICT_ERR if the dict is
+ * rehashing or has that table already, or if resizing is not enabled.
  *
- * Requires: `d` is a live dict, and `key` suits its type.
+ * Requires: `d` is a live dict.
  */
-dictEntry *dictAddRaw(struct dict *d, void *key);
+int dictResize(dict *d);
 
 /**
- * Returns the entry for `key`, first adding it with a zero value if it is absent. Never NULL.
+ * Rehashes in rounds of 100 buckets until it is done or more than `ms` milliseconds have passed.
+ * Returns 100 for each round that left work to do. Does nothing while rehashing is paused.
  *
- * Requires: `d` is a live dict, and `key` suits its type.
+ * Requires: `d` is a live dict.
  */
-dictEntry *dictReplaceRaw(struct dict *d, void *key);
+int dictRehashMilliseconds(dict *d, int ms);
 
 /**
- * As dictDelete, but runs no destructor: the stored key and value become the caller's.
+ * An addition. Starts a shrink to fit if the load is below 0.1, and returns DICT_OK. Returns DICT_ERR
+ * if it is not, the dict is rehashing or paused (as by a safe iterator), or resizing is not enabled.
  *
- * Requires: `d` is a live dict, and `key` suits its type.
+ * Requires: `d` is a live dict.
  */
-int dictDeleteNoFree(struct dict *d, const void *key);
+int dictShrinkIfNeeded(dict *d);
 
-/** Sets the seed of the hash functions, which starts as 5381. Do it before any dict has keys. */
-void dictSetHashFunctionSeed(unsigned int seed);
-
-/** Returns the seed. */
-unsigned int dictGetHashFunctionSeed(void);
-
-/* ==== Additions: dict.c has nothing from here to the macros. Every generation has it all. ==== */
-
-/* ---- Ready-made types ----
+/* ---- Additions: ready-made types ----
+ *
+ * dict.c has nothing from here to the macros. Every generation has it all.
  *
  * Pass the address of one to dictCreate. They hash with the seed, so call dictSeedFromSystem
  * first if keys come from untrusted sources. They allocate and free through the library's
@@ -460,39 +510,10 @@ uint64_t dictMurmurHash3(const void *key, size_t len, uint32_t seed);
 dictHashValue dictMurmurHash3String(const void *key);
 
 /**
- * Starts a shrink to fit if the load is below 0.1, and returns DICT_OK. Returns DICT_ERR if it is
- * not, if the dict is rehashing or paused (as by a safe iterator), or if resizing is not enabled.
- *
- * Requires: `d` is a live dict.
- */
-int dictShrinkIfNeeded(dict *d);
-
-/**
  * Chooses whether every delete in the process is followed by dictShrinkIfNeeded. Off at first.
- * It makes no difference in 7.4, which always does that.
+ * It makes no difference from 7.4, where deletes always do that.
  */
 void dictSetAutoShrink(int enabled);
-
-/**
- * A host's allocator, for `dictSetAllocator`. Blocks must be aligned to 8 bytes.
- * The first four members are required. Those that allocate may return NULL or never return.
- */
-struct dictAllocator {
-    /** As malloc. */
-    void *(*allocate)(size_t size);
-    /** As calloc(1, size). */
-    void *(*allocateZeroed)(size_t size);
-    /** As realloc. */
-    void *(*reallocate)(void *block, size_t size);
-    /** As free. */
-    void (*release)(void *block);
-    /** Optional: the bytes that a block really has. sds strings then use the slack. */
-    size_t (*usableSize)(void *block);
-    /** Optional, for a host whose `allocate` aborts on failure: a form that returns NULL. */
-    void *(*tryAllocate)(size_t size);
-    /** Optional: the same for `allocateZeroed`. */
-    void *(*tryAllocateZeroed)(size_t size);
-};
 
 /* ---- The host's allocator and fatal errors ---- */
 
@@ -522,15 +543,31 @@ void dictFatalError(const char *message) DICT_RS_NORETURN;
 
 /* ==== Macros. They may evaluate an argument more than once. ==== */
 
+/** Whether entries are being moved to a new table. */
+#define dictIsRehashing(d) ((d)->rehashidx != -1)
+
+/** Run the type's destructor, if any, on an entry's key or value. */
+#define dictFreeKey(d, de) \
+    ((d)->type->keyDestructor ? (d)->type->keyDestructor(DICT_RS_CONTEXT(d), dictGetKey(de)) : (void)0)
+#define dictFreeVal(d, de) \
+    ((d)->type->valDestructor ? (d)->type->valDestructor(DICT_RS_CONTEXT(d), dictGetVal(de)) : (void)0)
+
+/** Whether the type finds two keys equal. */
+#define dictCompareKeys(d, a, b) \
+    ((d)->type->keyCompare ? (d)->type->keyCompare(DICT_RS_CONTEXT(d), a, b) : (a) == (b))
+
+/** A random number of full width. */
+#define randomULong() dictRandomULong()
+
+/** Silences the warning about an unused argument. */
+#define DICT_NOTUSED(argument) ((void)(argument))
+
 /** The entries, and the buckets, in both tables. */
 #define dictSize(d) ((d)->ht[0].used + (d)->ht[1].used)
-#define dictSlots(d) ((d)->ht[0].size + (d)->ht[1].size)
+#define DICT_RS_BUCKETS(d) ((d)->ht[0].size + (d)->ht[1].size)
 
 /** What a dict's callbacks get as their first argument. */
 #define DICT_RS_CONTEXT(d) ((d)->privdata)
-
-/** Whether entries are being moved to a new table. */
-#define dictIsRehashing(d) ((d)->rehashidx != -1)
 
 /** The parts of an entry. Each can be assigned to, which runs no callback. */
 #define dictGetKey(de) ((de)->key)
@@ -550,35 +587,19 @@ void dictFatalError(const char *message) DICT_RS_NORETURN;
 #define dictSetUnsignedIntegerVal(de, val_) ((void)(dictGetUnsignedIntegerVal(de) = (val_)))
 #define dictSetDoubleVal(de, val_) ((void)(dictGetDoubleVal(de) = (val_)))
 
-/** Run the type's destructor, if any, on an entry's key or value. */
-#define dictFreeKey(d, de) \
-    ((d)->type->keyDestructor ? (d)->type->keyDestructor(DICT_RS_CONTEXT(d), dictGetKey(de)) : (void)0)
-#define dictFreeVal(d, de) \
-    ((d)->type->valDestructor ? (d)->type->valDestructor(DICT_RS_CONTEXT(d), dictGetVal(de)) : (void)0)
-
-/** Whether the type finds two keys equal. */
-#define dictCompareKeys(d, a, b) \
-    ((d)->type->keyCompare ? (d)->type->keyCompare(DICT_RS_CONTEXT(d), a, b) : (a) == (b))
+/** The buckets in both tables. */
+#define dictSlots(d) DICT_RS_BUCKETS(d)
 
 /** The type's hash of a key. */
 #define dictHashKey(d, key) ((d)->type->hashFunction(key))
 
-/** A random number of full width. */
-#define randomULong() dictRandomULong()
-
-/** Silences the warning about an unused argument. */
-#define DICT_NOTUSED(argument) ((void)(argument))
-
-/* ---- The generation check ----
- *
- * Only libdict-rs-3.2 defines this symbol, so linking any other fails with its name.
+/* Only this generation's library defines this symbol, so linking any other fails with its name.
  * Define DICT_RS_NO_LINK_CHECK to use this header with another implementation. */
-
 #if defined(__GNUC__) && !defined(DICT_RS_NO_LINK_CHECK)
-extern const char dict_h_is_3_2_so_link_libdict_rs_3_2;
+extern const char DICT_RS_MARK;
 #pragma GCC diagnostic push
 #pragma GCC diagnostic ignored "-Wattributes" /* older toolchains lack retain */
-__attribute__((used, retain)) static const char *const dictRsLinkCheck = &dict_h_is_3_2_so_link_libdict_rs_3_2;
+__attribute__((used, retain)) static const char *const dictRsLinkCheck = &DICT_RS_MARK;
 #pragma GCC diagnostic pop
 #endif
 

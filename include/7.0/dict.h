@@ -1,11 +1,15 @@
 /* dict.h, generation 7.0: the hash table of dict-rs. SPDX-License-Identifier: BSD-3-Clause
- * Generated from the Rust source by `make headers`. Link with libdict-rs-7.0.
- *
- * Rules for the whole API:
+ * Generated from the Rust source by `make headers`. */
+
+#ifndef __DICT_H
+#define __DICT_H
+
+/* Rules for the whole API:
  * - "Live" means created and not yet released. A pointer may be NULL only where that is said.
  * - Keys and values are opaque. One "suits" a type if its callbacks accept it, so NULL is a fine
  *   key or value wherever they do.
  * - An entry belongs to its dict, and lasts until its key is deleted.
+ *   In a set whose keys can stand for their entries, it lasts only until the next call that may rehash.
  * - While a dict is rehashing, every add, find, delete and draw moves a bucket. One thread at a
  *   time may use a dict; any number may find and plainly iterate in one that is not rehashing.
  * - Callbacks, hash functions aside, may look keys up in their own dict. Destructors and dup
@@ -15,16 +19,10 @@
  *   a function says otherwise. See dictSetFatalHandler.
  */
 
-#ifndef __DICT_H
-#define __DICT_H
-
 #include <limits.h>
 #include <stddef.h>
 #include <stdint.h>
 #include <stdlib.h>
-
-/** The generation that this header describes: 32, 50, 62, 70, 72 or 74. */
-#define DICT_RS_ABI 70
 
 #ifdef __GNUC__
 #define DICT_RS_EXTENSION __extension__
@@ -34,24 +32,48 @@
 #define DICT_RS_NORETURN
 #endif
 
-#ifdef __cplusplus
-extern "C" {
-#endif
-
-/* ---- Constants and types ---- */
-
 #define DICT_OK 0
 #define DICT_ERR 1
 
 /** The buckets in a dict's first table. */
 #define DICT_HT_INITIAL_SIZE 4
-#define DICT_HT_INITIAL_EXP 2
 
-typedef struct dict dict;
-typedef struct dictAllocator dictAllocator;
+/** A key and its value. */
 typedef struct dictEntry dictEntry;
+
+/** This generation, 7.0, and its parts of the interface. */
+#define DICT_RS_ABI 70
+#define DICT_RS_ABI_NAME "7.0"
+#define DICT_RS_MARK dict_h_is_7_0_so_link_libdict_rs_7_0
+#define DICT_RS_HAS_EXPONENTS 1
+#define DICT_RS_HAS_SIPHASH 1
+#define DICT_RS_HAS_UNLINK 1
+#define DICT_RS_HAS_BUCKET_SCAN 1
+#define DICT_RS_HAS_RESIZE_MODES 1
+#define DICT_RS_HAS_FAIR_DRAW 1
+#define DICT_RS_HAS_OPEN_ENTRIES 1
+#define DICT_RS_HAS_PLAIN_STATS 1
+#define DICT_RS_HAS_RESIZE_SWITCH 1
+#define DICT_RS_HAS_MANUAL_SHRINK 1
+#define DICT_RS_HAS_OPEN_METADATA 1
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* ---- Types ---- */
+
 typedef struct dictIterator dictIterator;
 typedef struct dictType dictType;
+typedef struct dict dict;
+typedef struct dictAllocator dictAllocator;
+
+/**
+ * Visits an entry in a scan. A scan starts with cursor 0, and stops when 0 comes back. The dict
+ * may change and resize between calls: every key that is present throughout is visited, though
+ * perhaps more than once. This callback may find, add, and delete the entry that it was given.
+ */
+typedef void(dictScanFunction)(void *privdata, const dictEntry *de);
 
 /** What hash functions return. */
 typedef uint64_t dictHashValue;
@@ -61,6 +83,38 @@ typedef size_t dictKeyLength;
 
 /** The first argument of a type's callbacks: the dict. */
 typedef struct dict *dictContext;
+
+/** Sees a bucket in a scan. Where dicts have a privdata, `context` is the scan's. */
+typedef void(dictScanBucketFunction)(dictContext context, dictEntry **bucket);
+
+/** How freely dicts resize. Hosts restrict it while a forked child shares their pages. */
+enum dictResizeEnable {
+    /** Whenever the load calls for it; the mode at first. */
+    DICT_RESIZE_ENABLE,
+    /** Only when the load is far out. */
+    DICT_RESIZE_AVOID,
+    /** Never, and a rehash under way waits. */
+    DICT_RESIZE_FORBID
+};
+typedef enum dictResizeEnable dictResizeEnable;
+
+/** A position in a dict. See `dictGetIterator` and `dictGetSafeIterator`. */
+struct dictIterator {
+    /** The dict. */
+    dict *d;
+    /** The current bucket, or -1 before the first dictNext. */
+    long index;
+    /** The current table, 0 or 1. */
+    int table;
+    /** Whether this is a safe iterator. */
+    int safe;
+    /** The entry last returned. */
+    dictEntry *entry;
+    /** Its successor, read early so that `entry` may be deleted. */
+    dictEntry *nextEntry;
+    /** What a plain iterator saw of the dict when it started. */
+    unsigned long long fingerprint;
+};
 
 /** How a dict treats its keys and values. Any callback but the hash may be NULL. */
 struct dictType {
@@ -80,6 +134,22 @@ struct dictType {
     int (*expandAllowed)(size_t moreMem, double usedRatio);
     /** Returns how many zeroed bytes to allocate after each entry. */
     size_t (*dictEntryMetadataBytes)(struct dict *d);
+};
+
+/** A hash table. Programs may read these fields; the macros cover most needs. */
+struct dict {
+    /** Its callbacks. */
+    struct dictType *type;
+    /** The buckets of the main table, and of the one being rehashed into. */
+    dictEntry **ht_table[2];
+    /** The entries in each. */
+    unsigned long ht_used[2];
+    /** The next bucket to rehash, or -1. */
+    long rehashidx;
+    /** Rehashing is paused while this is positive. */
+    int16_t pauserehash;
+    /** Each table has 2 to this power of buckets; -1 means no table. */
+    signed char ht_size_exp[2];
 };
 
 /** An entry's value. The caller remembers which member is in use. */
@@ -106,59 +176,28 @@ struct dictEntry {
     DICT_RS_EXTENSION void *metadata[];
 };
 
-/** A hash table. Programs may read these fields; the macros cover most needs. */
-struct dict {
-    /** Its callbacks. */
-    struct dictType *type;
-    /** The buckets of the main table, and of the one being rehashed into. */
-    dictEntry **ht_table[2];
-    /** The entries in each. */
-    unsigned long ht_used[2];
-    /** The next bucket to rehash, or -1. */
-    long rehashidx;
-    /** Rehashing is paused while this is positive. */
-    int16_t pauserehash;
-    /** Each table has 2 to this power of buckets; -1 means no table. */
-    signed char ht_size_exp[2];
+/**
+ * A host's allocator, for `dictSetAllocator`. Blocks must be aligned to 8 bytes.
+ * The first four members are required. Those that allocate may return NULL or never return.
+ */
+struct dictAllocator {
+    /** As malloc. */
+    void *(*allocate)(size_t size);
+    /** As calloc(1, size). */
+    void *(*allocateZeroed)(size_t size);
+    /** As realloc. */
+    void *(*reallocate)(void *block, size_t size);
+    /** As free. */
+    void (*release)(void *block);
+    /** Optional: the bytes that a block really has. sds strings then use the slack. */
+    size_t (*usableSize)(void *block);
+    /** Optional, for a host whose `allocate` aborts on failure: a form that returns NULL. */
+    void *(*tryAllocate)(size_t size);
+    /** Optional: the same for `allocateZeroed`. */
+    void *(*tryAllocateZeroed)(size_t size);
 };
-
-/** A position in a dict. See `dictGetIterator` and `dictGetSafeIterator`. */
-struct dictIterator {
-    /** The dict. */
-    dict *d;
-    /** The current bucket, or -1 before the first dictNext. */
-    long index;
-    /** The current table, 0 or 1. */
-    int table;
-    /** Whether this is a safe iterator. */
-    int safe;
-    /** The entry last returned. */
-    dictEntry *entry;
-    /** Its successor, read early so that `entry` may be deleted. */
-    dictEntry *nextEntry;
-    /** What a plain iterator saw of the dict when it started. */
-    unsigned long long fingerprint;
-};
-
-/** How freely dicts resize. Hosts restrict it while a forked child shares their pages. */
-typedef enum {
-    DICT_RESIZE_ENABLE, /* whenever the load calls for it; the mode at first */
-    DICT_RESIZE_AVOID,  /* only when the load is far out */
-    DICT_RESIZE_FORBID  /* never, and a rehash under way waits */
-} dictResizeEnable;
-
-/** The callbacks of a scan. */
-typedef void(dictScanFunction)(void *privdata, const dictEntry *de);
-typedef void(dictScanBucketFunction)(dictContext context, dictEntry **bucket);
 
 /* ---- Creating and releasing ---- */
-
-/**
- * Returns a new, empty dict, which the caller releases with dictRelease. Never NULL.
- *
- * Requires: `type` has a hashFunction, and outlives the dict.
- */
-dict *dictCreate(dictType *type);
 
 /**
  * Destroys every key and value, and frees the dict. Does nothing for NULL.
@@ -184,23 +223,6 @@ void dictEmpty(dict *d, void (*progress)(dictContext context));
  * Requires: `d` is a live dict, and `key` and `val` suit its type.
  */
 int dictAdd(dict *d, void *key, void *val);
-
-/**
- * Adds `key` with a zero value, for the caller to set, and returns its entry. Returns NULL if
- * the key is already there, and the caller then keeps it. `*existing` gets the entry that was
- * already there, or NULL.
- *
- * Requires: `d` is a live dict, and `key` suits its type. `existing` is NULL or can be written.
- */
-dictEntry *dictAddRaw(dict *d, void *key, dictEntry **existing);
-
-/**
- * Returns the entry for `key`, first adding it with a zero value if it is absent. Never NULL.
- * The dict takes the key only if it adds it.
- *
- * Requires: `d` is a live dict, and `key` suits its type.
- */
-dictEntry *dictAddOrFind(dict *d, void *key);
 
 /**
  * Sets the value of `key`. Returns 1 if it added the key, as dictAdd does. Otherwise stores the
@@ -230,36 +252,6 @@ void *dictFetchValue(dict *d, const void *key);
  * Requires: `d` is a live dict, and `key` suits its type.
  */
 int dictDelete(dict *d, const void *key);
-
-/**
- * Removes `key` and returns its entry intact, or NULL. The caller now owns the entry, and
- * passes it to dictFreeUnlinkedEntry.
- *
- * Requires: `d` is a live dict, and `key` suits its type.
- */
-dictEntry *dictUnlink(dict *d, const void *key);
-
-/**
- * Destroys the key and value of an unlinked entry, and frees it. Does nothing for NULL.
- *
- * Requires: `de` is NULL, or came from dictUnlink on the live dict `d` and is not used again.
- */
-void dictFreeUnlinkedEntry(dict *d, dictEntry *de);
-
-/**
- * Returns the hash that the dict's type gives `key`.
- *
- * Requires: `d` is a live dict, and `key` suits its type.
- */
-uint64_t dictGetHash(dict *d, const void *key);
-
-/**
- * Returns the link to the entry whose key is this very pointer, or NULL. No key is read, so
- * `oldptr` may already be freed. `hash` is from dictGetHash.
- *
- * Requires: `d` is a live dict.
- */
-dictEntry **dictFindEntryRefByPtrAndHash(dict *d, const void *oldptr, uint64_t hash);
 
 /* ---- Iterating and scanning ---- */
 
@@ -292,21 +284,6 @@ dictEntry *dictNext(dictIterator *iter);
  */
 void dictReleaseIterator(dictIterator *iter);
 
-/**
- * Calls `visit` for each entry at `cursor`, and returns the next cursor. Start with 0, and stop
- * when 0 comes back. The dict may change and resize between calls: every key that is present
- * throughout is visited, though perhaps more than once. `visit` may find, add, and delete the
- * entry that it was given.
- * `on_bucket`, unless NULL, sees each bucket first, and may move its entries.
- *
- * Requires: `d` is a live dict, and the callbacks accept `privdata`.
- */
-unsigned long dictScan(dict *d,
-                       unsigned long cursor,
-                       void (*visit)(void *privdata, const dictEntry *de),
-                       void (*on_bucket)(dict *d, dictEntry **bucket),
-                       void *privdata);
-
 /* ---- Drawing at random ---- */
 
 /**
@@ -316,13 +293,6 @@ unsigned long dictScan(dict *d,
  * Requires: `d` is a live dict.
  */
 dictEntry *dictGetRandomKey(dict *d);
-
-/**
- * As dictGetRandomKey, but slower and much more even.
- *
- * Requires: `d` is a live dict.
- */
-dictEntry *dictGetFairRandomKey(dict *d);
 
 /**
  * Stores up to `count` entries from a random part of the dict, and returns how many. There may be
@@ -344,22 +314,6 @@ unsigned int dictGetSomeKeys(dict *d, dictEntry **des, unsigned int count);
 int dictExpand(dict *d, unsigned long size);
 
 /**
- * As dictExpand, but survives a lack of memory. Returns DICT_ERR only if the table cannot be
- * allocated or could not exist, and the dict is then unchanged.
- *
- * Requires: `d` is a live dict.
- */
-int dictTryExpand(dict *d, unsigned long size);
-
-/**
- * Starts a resize to the smallest table that fits the entries. Returns DICT_ERR if the dict is
- * rehashing or has that table already, or if resizing is not enabled.
- *
- * Requires: `d` is a live dict.
- */
-int dictResize(dict *d);
-
-/**
  * Moves up to `n` occupied buckets to the new table, giving up after 10 * n empty ones, even if
  * rehashing is paused. Returns 1 if there is more to do, and 0 if there is not or the resize mode
  * prevents it. A negative `n` sets no limit.
@@ -367,23 +321,6 @@ int dictResize(dict *d);
  * Requires: `d` is a live dict.
  */
 int dictRehash(dict *d, int n);
-
-/**
- * Rehashes in rounds of 100 buckets until it is done or more than `ms` milliseconds have passed.
- * Returns 100 for each round that left work to do. Does nothing while rehashing is paused.
- *
- * Requires: `d` is a live dict.
- */
-int dictRehashMilliseconds(dict *d, int ms);
-
-/** Sets how freely every dict in the process resizes. */
-void dictSetResizeEnabled(dictResizeEnable mode);
-
-/** Lets every dict in the process resize freely, as they do at first. */
-void dictEnableResize(void);
-
-/** Makes every dict in the process avoid resizing: a table grows only at six entries a bucket. */
-void dictDisableResize(void);
 
 /* ---- Hashing ---- */
 
@@ -402,6 +339,17 @@ dictHashValue dictGenHashFunction(const void *key, dictKeyLength len);
  */
 dictHashValue dictGenCaseHashFunction(const unsigned char *key, dictKeyLength len);
 
+/* ---- Creating ---- */
+
+/**
+ * Returns a new, empty dict, which the caller releases with dictRelease. Never NULL.
+ *
+ * Requires: `type` has a hashFunction, and outlives the dict.
+ */
+dict *dictCreate(dictType *type);
+
+/* ---- The seed ---- */
+
 /**
  * Copies 16 bytes as the seed of the hash functions, which starts as zero. Do it before any dict
  * has keys. It also seeds the random draws.
@@ -413,6 +361,91 @@ void dictSetHashFunctionSeed(uint8_t *seed);
 /** Returns the 16 bytes of the seed, which the library owns. */
 uint8_t *dictGetHashFunctionSeed(void);
 
+/* ---- Raw adds, and unlinking ---- */
+
+/**
+ * Adds `key` with a zero value, for the caller to set, and returns its entry. Returns NULL if
+ * the key is already there, and the caller then keeps it. `*existing` gets the entry that was
+ * already there, or NULL.
+ *
+ * Requires: `d` is a live dict, and `key` suits its type. `existing` is NULL or can be written.
+ */
+dictEntry *dictAddRaw(dict *d, void *key, dictEntry **existing);
+
+/**
+ * Returns the entry for `key`, first adding it with a zero value if it is absent. Never NULL.
+ * The dict takes the key only if it adds it.
+ *
+ * Requires: `d` is a live dict, and `key` suits its type.
+ */
+dictEntry *dictAddOrFind(dict *d, void *key);
+
+/**
+ * Removes `key` and returns its entry intact, or NULL. The caller now owns the entry, and
+ * passes it to dictFreeUnlinkedEntry.
+ *
+ * Requires: `d` is a live dict, and `key` suits its type.
+ */
+dictEntry *dictUnlink(dict *d, const void *key);
+
+/**
+ * Destroys the key and value of an unlinked entry, and frees it. Does nothing for NULL.
+ *
+ * Requires: `de` is NULL, or came from dictUnlink on the live dict `d` and is not used again.
+ */
+void dictFreeUnlinkedEntry(dict *d, dictEntry *de);
+
+/**
+ * Returns the hash that the dict's type gives `key`.
+ *
+ * Requires: `d` is a live dict, and `key` suits its type.
+ */
+uint64_t dictGetHash(dict *d, const void *key);
+
+/* ---- Scanning, and moving entries by hand ---- */
+
+/**
+ * Calls `visit` for each entry at `cursor`, and returns the next cursor. See dictScanFunction.
+ * `on_bucket`, unless NULL, sees each bucket first, and may move its entries.
+ *
+ * Requires: `d` is a live dict, and the callbacks accept `privdata`.
+ */
+unsigned long dictScan(dict *d,
+                       unsigned long cursor,
+                       dictScanFunction visit,
+                       dictScanBucketFunction on_bucket,
+                       void *privdata);
+
+/**
+ * Returns the link to the entry whose key is this very pointer, or NULL. No key is read, so
+ * `oldptr` may already be freed. `hash` is from dictGetHash.
+ *
+ * Requires: `d` is a live dict.
+ */
+dictEntry **dictFindEntryRefByPtrAndHash(dict *d, const void *oldptr, uint64_t hash);
+
+/* ---- Restricting resizes ---- */
+
+/** Sets how freely every dict in the process resizes. */
+void dictSetResizeEnabled(dictResizeEnable mode);
+
+/**
+ * As dictExpand, but survives a lack of memory. Returns DICT_ERR only if the table cannot be
+ * allocated or could not exist, and the dict is then unchanged.
+ *
+ * Requires: `d` is a live dict.
+ */
+int dictTryExpand(dict *d, unsigned long size);
+
+/* ---- Drawing fairly ---- */
+
+/**
+ * As dictGetRandomKey, but slower and much more even.
+ *
+ * Requires: `d` is a live dict.
+ */
+dictEntry *dictGetFairRandomKey(dict *d);
+
 /* ---- Statistics ---- */
 
 /**
@@ -423,9 +456,43 @@ uint8_t *dictGetHashFunctionSeed(void);
  */
 void dictGetStats(char *buf, size_t bufsize, dict *d);
 
-/* ==== Additions: dict.c has nothing from here to the macros. Every generation has it all. ==== */
+/* ---- Switching resizing off ---- */
 
-/* ---- Ready-made types ----
+/** Lets every dict in the process resize freely, as they do at first. */
+void dictEnableResize(void);
+
+/** Makes every dict in the process avoid resizing: a table grows only at six entries a bucket. */
+void dictDisableResize(void);
+
+/* ---- Shrinking on request ---- */
+
+/**
+ * Starts a resize to the smallest table that fits the entries. Returns DICT_ERR if the dict is
+ * rehashing or has that table already, or if resizing is not enabled.
+ *
+ * Requires: `d` is a live dict.
+ */
+int dictResize(dict *d);
+
+/**
+ * Rehashes in rounds of 100 buckets until it is done or more than `ms` milliseconds have passed.
+ * Returns 100 for each round that left work to do. Does nothing while rehashing is paused.
+ *
+ * Requires: `d` is a live dict.
+ */
+int dictRehashMilliseconds(dict *d, int ms);
+
+/**
+ * An addition. Starts a shrink to fit if the load is below 0.1, and returns DICT_OK. Returns DICT_ERR
+ * if it is not, the dict is rehashing or paused (as by a safe iterator), or resizing is not enabled.
+ *
+ * Requires: `d` is a live dict.
+ */
+int dictShrinkIfNeeded(dict *d);
+
+/* ---- Additions: ready-made types ----
+ *
+ * dict.c has nothing from here to the macros. Every generation has it all.
  *
  * Pass the address of one to dictCreate. They hash with the seed, so call dictSeedFromSystem
  * first if keys come from untrusted sources. They allocate and free through the library's
@@ -511,39 +578,10 @@ uint64_t dictMurmurHash3(const void *key, size_t len, uint32_t seed);
 dictHashValue dictMurmurHash3String(const void *key);
 
 /**
- * Starts a shrink to fit if the load is below 0.1, and returns DICT_OK. Returns DICT_ERR if it is
- * not, if the dict is rehashing or paused (as by a safe iterator), or if resizing is not enabled.
- *
- * Requires: `d` is a live dict.
- */
-int dictShrinkIfNeeded(dict *d);
-
-/**
  * Chooses whether every delete in the process is followed by dictShrinkIfNeeded. Off at first.
- * It makes no difference in 7.4, which always does that.
+ * It makes no difference from 7.4, where deletes always do that.
  */
 void dictSetAutoShrink(int enabled);
-
-/**
- * A host's allocator, for `dictSetAllocator`. Blocks must be aligned to 8 bytes.
- * The first four members are required. Those that allocate may return NULL or never return.
- */
-struct dictAllocator {
-    /** As malloc. */
-    void *(*allocate)(size_t size);
-    /** As calloc(1, size). */
-    void *(*allocateZeroed)(size_t size);
-    /** As realloc. */
-    void *(*reallocate)(void *block, size_t size);
-    /** As free. */
-    void (*release)(void *block);
-    /** Optional: the bytes that a block really has. sds strings then use the slack. */
-    size_t (*usableSize)(void *block);
-    /** Optional, for a host whose `allocate` aborts on failure: a form that returns NULL. */
-    void *(*tryAllocate)(size_t size);
-    /** Optional: the same for `allocateZeroed`. */
-    void *(*tryAllocateZeroed)(size_t size);
-};
 
 /* ---- The host's allocator and fatal errors ---- */
 
@@ -573,19 +611,54 @@ void dictFatalError(const char *message) DICT_RS_NORETURN;
 
 /* ==== Macros. They may evaluate an argument more than once. ==== */
 
+/** Whether entries are being moved to a new table. */
+#define dictIsRehashing(d) ((d)->rehashidx != -1)
+
+/** Run the type's destructor, if any, on an entry's key or value. */
+#define dictFreeKey(d, de) \
+    ((d)->type->keyDestructor ? (d)->type->keyDestructor(DICT_RS_CONTEXT(d), dictGetKey(de)) : (void)0)
+#define dictFreeVal(d, de) \
+    ((d)->type->valDestructor ? (d)->type->valDestructor(DICT_RS_CONTEXT(d), dictGetVal(de)) : (void)0)
+
+/** Whether the type finds two keys equal. */
+#define dictCompareKeys(d, a, b) \
+    ((d)->type->keyCompare ? (d)->type->keyCompare(DICT_RS_CONTEXT(d), a, b) : (a) == (b))
+
+/** A random number of full width. */
+#define randomULong() dictRandomULong()
+
+/** Silences the warning about an unused argument. */
+#define DICT_NOTUSED(argument) ((void)(argument))
+
 /** The buckets, and the mask for an index, that an element of ht_size_exp stands for. */
 #define DICTHT_SIZE(exp) ((exp) == -1 ? 0 : 1UL << (exp))
 #define DICTHT_SIZE_MASK(exp) ((exp) == -1 ? 0 : (1UL << (exp)) - 1)
 
 /** The entries, and the buckets, in both tables. */
 #define dictSize(d) ((d)->ht_used[0] + (d)->ht_used[1])
-#define dictSlots(d) (DICTHT_SIZE((d)->ht_size_exp[0]) + DICTHT_SIZE((d)->ht_size_exp[1]))
+#define DICT_RS_BUCKETS(d) (DICTHT_SIZE((d)->ht_size_exp[0]) + DICTHT_SIZE((d)->ht_size_exp[1]))
+
+/** The exponent of a dict's first table. */
+#define DICT_HT_INITIAL_EXP 2
 
 /** What a dict's callbacks get as their first argument. */
 #define DICT_RS_CONTEXT(d) (d)
 
-/** Whether entries are being moved to a new table. */
-#define dictIsRehashing(d) ((d)->rehashidx != -1)
+/* A pause count after a change. It cannot go below zero, and aborts rather than wrap round. */
+static inline int16_t dictRsCount(int count) {
+    if (count > INT16_MAX)
+        dictFatalError("dictPauseRehashing or dictPauseAutoResize: too many pauses; resume each one");
+    return (int16_t)(count < 0 ? 0 : count);
+}
+static inline int dictRsPauseRehashing(dict *d, int change) {
+    int old = d->pauserehash;
+    d->pauserehash = dictRsCount(old + change) & INT16_MAX;
+    return old;
+}
+
+/** Stop and restart the rehashing that ordinary calls do. Pauses nest. Each gives the old count. */
+#define dictPauseRehashing(d) dictRsPauseRehashing(d, 1)
+#define dictResumeRehashing(d) dictRsPauseRehashing(d, -1)
 
 /** The parts of an entry. Each can be assigned to, which runs no callback. */
 #define dictGetKey(de) ((de)->key)
@@ -605,15 +678,8 @@ void dictFatalError(const char *message) DICT_RS_NORETURN;
 #define dictSetUnsignedIntegerVal(de, val_) ((void)(dictGetUnsignedIntegerVal(de) = (val_)))
 #define dictSetDoubleVal(de, val_) ((void)(dictGetDoubleVal(de) = (val_)))
 
-/** Run the type's destructor, if any, on an entry's key or value. */
-#define dictFreeKey(d, de) \
-    ((d)->type->keyDestructor ? (d)->type->keyDestructor(DICT_RS_CONTEXT(d), dictGetKey(de)) : (void)0)
-#define dictFreeVal(d, de) \
-    ((d)->type->valDestructor ? (d)->type->valDestructor(DICT_RS_CONTEXT(d), dictGetVal(de)) : (void)0)
-
-/** Whether the type finds two keys equal. */
-#define dictCompareKeys(d, a, b) \
-    ((d)->type->keyCompare ? (d)->type->keyCompare(DICT_RS_CONTEXT(d), a, b) : (a) == (b))
+/** The buckets in both tables. */
+#define dictSlots(d) DICT_RS_BUCKETS(d)
 
 /** The type's hash of a key. */
 #define dictHashKey(d, key) ((d)->type->hashFunction(key))
@@ -622,38 +688,13 @@ void dictFatalError(const char *message) DICT_RS_NORETURN;
 #define dictMetadata(de) (&(de)->metadata)
 #define dictMetadataSize(d) ((d)->type->dictEntryMetadataBytes ? (d)->type->dictEntryMetadataBytes(d) : 0)
 
-/* A pause count after a change. It cannot go below zero, and aborts rather than wrap round. */
-static inline int16_t dictRsCount(int count) {
-    if (count > INT16_MAX)
-        dictFatalError("dictPauseRehashing or dictPauseAutoResize: too many pauses; resume each one");
-    return (int16_t)(count < 0 ? 0 : count);
-}
-static inline int dictRsPauseRehashing(dict *d, int change) {
-    int old = d->pauserehash;
-    d->pauserehash = dictRsCount(old + change) & INT16_MAX;
-    return old;
-}
-
-/** Stop and restart the rehashing that ordinary calls do. Pauses nest. Each gives the old count. */
-#define dictPauseRehashing(d) dictRsPauseRehashing(d, 1)
-#define dictResumeRehashing(d) dictRsPauseRehashing(d, -1)
-
-/** A random number of full width. */
-#define randomULong() dictRandomULong()
-
-/** Silences the warning about an unused argument. */
-#define DICT_NOTUSED(argument) ((void)(argument))
-
-/* ---- The generation check ----
- *
- * Only libdict-rs-7.0 defines this symbol, so linking any other fails with its name.
+/* Only this generation's library defines this symbol, so linking any other fails with its name.
  * Define DICT_RS_NO_LINK_CHECK to use this header with another implementation. */
-
 #if defined(__GNUC__) && !defined(DICT_RS_NO_LINK_CHECK)
-extern const char dict_h_is_7_0_so_link_libdict_rs_7_0;
+extern const char DICT_RS_MARK;
 #pragma GCC diagnostic push
 #pragma GCC diagnostic ignored "-Wattributes" /* older toolchains lack retain */
-__attribute__((used, retain)) static const char *const dictRsLinkCheck = &dict_h_is_7_0_so_link_libdict_rs_7_0;
+__attribute__((used, retain)) static const char *const dictRsLinkCheck = &DICT_RS_MARK;
 #pragma GCC diagnostic pop
 #endif
 

@@ -1,12 +1,15 @@
 /* dict.h, generation 7.2: the hash table of dict-rs. SPDX-License-Identifier: BSD-3-Clause
- * Generated from the Rust source by `make headers`. Link with libdict-rs-7.2.
- *
- * Rules for the whole API:
+ * Generated from the Rust source by `make headers`. */
+
+#ifndef __DICT_H
+#define __DICT_H
+
+/* Rules for the whole API:
  * - "Live" means created and not yet released. A pointer may be NULL only where that is said.
  * - Keys and values are opaque. One "suits" a type if its callbacks accept it, so NULL is a fine
  *   key or value wherever they do.
  * - An entry belongs to its dict, and lasts until its key is deleted.
- *   In a set with keys_are_odd it lasts only until the next call that may rehash.
+ *   In a set whose keys can stand for their entries, it lasts only until the next call that may rehash.
  * - While a dict is rehashing, every add, find, delete and draw moves a bucket. One thread at a
  *   time may use a dict; any number may find and plainly iterate in one that is not rehashing.
  * - Callbacks, hash functions aside, may look keys up in their own dict. Destructors and dup
@@ -16,16 +19,10 @@
  *   a function says otherwise. See dictSetFatalHandler.
  */
 
-#ifndef __DICT_H
-#define __DICT_H
-
 #include <limits.h>
 #include <stddef.h>
 #include <stdint.h>
 #include <stdlib.h>
-
-/** The generation that this header describes: 32, 50, 62, 70, 72 or 74. */
-#define DICT_RS_ABI 72
 
 #ifdef __GNUC__
 #define DICT_RS_EXTENSION __extension__
@@ -35,25 +32,53 @@
 #define DICT_RS_NORETURN
 #endif
 
-#ifdef __cplusplus
-extern "C" {
-#endif
-
-/* ---- Constants and types ---- */
-
 #define DICT_OK 0
 #define DICT_ERR 1
 
 /** The buckets in a dict's first table. */
 #define DICT_HT_INITIAL_SIZE 4
-#define DICT_HT_INITIAL_EXP 2
 
-typedef struct dict dict;
-typedef struct dictAllocator dictAllocator;
-typedef struct dictDefragFunctions dictDefragFunctions;
-typedef struct dictEntry dictEntry; /* opaque: see dictGetKey and its neighbours */
+/** A key and its value. */
+typedef struct dictEntry dictEntry;
+
+/** This generation, 7.2, and its parts of the interface. */
+#define DICT_RS_ABI 72
+#define DICT_RS_ABI_NAME "7.2"
+#define DICT_RS_MARK dict_h_is_7_2_so_link_libdict_rs_7_2
+#define DICT_RS_HAS_SIPHASH 1
+#define DICT_RS_HAS_UNLINK 1
+#define DICT_RS_HAS_RESIZE_MODES 1
+#define DICT_RS_HAS_FAIR_DRAW 1
+#define DICT_RS_HAS_EXPONENTS 1
+#define DICT_RS_HAS_OPAQUE_ENTRIES 1
+#define DICT_RS_HAS_PLAIN_SCAN 1
+#define DICT_RS_HAS_DEFRAG 1
+#define DICT_RS_HAS_STACK_ITERATORS 1
+#define DICT_RS_HAS_TWO_PHASE 1
+#define DICT_RS_HAS_FIND_BY_POINTER 1
+#define DICT_RS_HAS_BRIEF_STATS 1
+#define DICT_RS_HAS_ENTRY_SIZE 1
+#define DICT_RS_HAS_MANUAL_SHRINK 1
+#define DICT_RS_HAS_OPAQUE_METADATA 1
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* ---- Types ---- */
+
 typedef struct dictIterator dictIterator;
 typedef struct dictType dictType;
+typedef struct dict dict;
+typedef struct dictDefragFunctions dictDefragFunctions;
+typedef struct dictAllocator dictAllocator;
+
+/**
+ * Visits an entry in a scan. A scan starts with cursor 0, and stops when 0 comes back. The dict
+ * may change and resize between calls: every key that is present throughout is visited, though
+ * perhaps more than once. This callback may find, add, and delete the entry that it was given.
+ */
+typedef void(dictScanFunction)(void *privdata, const dictEntry *de);
 
 /** What hash functions return. */
 typedef uint64_t dictHashValue;
@@ -63,6 +88,38 @@ typedef size_t dictKeyLength;
 
 /** The first argument of a type's callbacks: the dict. */
 typedef struct dict *dictContext;
+
+/** How freely dicts resize. Hosts restrict it while a forked child shares their pages. */
+enum dictResizeEnable {
+    /** Whenever the load calls for it; the mode at first. */
+    DICT_RESIZE_ENABLE,
+    /** Only when the load is far out. */
+    DICT_RESIZE_AVOID,
+    /** Never, and a rehash under way waits. */
+    DICT_RESIZE_FORBID
+};
+typedef enum dictResizeEnable dictResizeEnable;
+
+/** Moves a block and returns its new address, or returns NULL. */
+typedef void *(dictDefragAllocFunction)(void *block);
+
+/** A position in a dict. See `dictGetIterator` and `dictGetSafeIterator`. */
+struct dictIterator {
+    /** The dict. */
+    dict *d;
+    /** The current bucket, or -1 before the first dictNext. */
+    long index;
+    /** The current table, 0 or 1. */
+    int table;
+    /** Whether this is a safe iterator. */
+    int safe;
+    /** The entry last returned. */
+    dictEntry *entry;
+    /** Its successor, read early so that `entry` may be deleted. */
+    dictEntry *nextEntry;
+    /** What a plain iterator saw of the dict when it started. */
+    unsigned long long fingerprint;
+};
 
 /** How a dict treats its keys and values. Any callback but the hash may be NULL. */
 struct dictType {
@@ -111,24 +168,6 @@ struct dict {
     DICT_RS_EXTENSION void *metadata[];
 };
 
-/** A position in a dict. See `dictGetIterator` and `dictGetSafeIterator`. */
-struct dictIterator {
-    /** The dict. */
-    dict *d;
-    /** The current bucket, or -1 before the first dictNext. */
-    long index;
-    /** The current table, 0 or 1. */
-    int table;
-    /** Whether this is a safe iterator. */
-    int safe;
-    /** The entry last returned. */
-    dictEntry *entry;
-    /** Its successor, read early so that `entry` may be deleted. */
-    dictEntry *nextEntry;
-    /** What a plain iterator saw of the dict when it started. */
-    unsigned long long fingerprint;
-};
-
 /** A defragmenter. Each function moves a block and returns its new address, or returns NULL. */
 struct dictDefragFunctions {
     /** For entries. */
@@ -139,25 +178,28 @@ struct dictDefragFunctions {
     void *(*defragVal)(void *val);
 };
 
-/** How freely dicts resize. Hosts restrict it while a forked child shares their pages. */
-typedef enum {
-    DICT_RESIZE_ENABLE, /* whenever the load calls for it; the mode at first */
-    DICT_RESIZE_AVOID,  /* only when the load is far out */
-    DICT_RESIZE_FORBID  /* never, and a rehash under way waits */
-} dictResizeEnable;
-
-/** The callbacks of a scan. */
-typedef void(dictScanFunction)(void *privdata, const dictEntry *de);
-typedef void *(dictDefragAllocFunction)(void *block);
+/**
+ * A host's allocator, for `dictSetAllocator`. Blocks must be aligned to 8 bytes.
+ * The first four members are required. Those that allocate may return NULL or never return.
+ */
+struct dictAllocator {
+    /** As malloc. */
+    void *(*allocate)(size_t size);
+    /** As calloc(1, size). */
+    void *(*allocateZeroed)(size_t size);
+    /** As realloc. */
+    void *(*reallocate)(void *block, size_t size);
+    /** As free. */
+    void (*release)(void *block);
+    /** Optional: the bytes that a block really has. sds strings then use the slack. */
+    size_t (*usableSize)(void *block);
+    /** Optional, for a host whose `allocate` aborts on failure: a form that returns NULL. */
+    void *(*tryAllocate)(size_t size);
+    /** Optional: the same for `allocateZeroed`. */
+    void *(*tryAllocateZeroed)(size_t size);
+};
 
 /* ---- Creating and releasing ---- */
-
-/**
- * Returns a new, empty dict, which the caller releases with dictRelease. Never NULL.
- *
- * Requires: `type` has a hashFunction, and outlives the dict.
- */
-dict *dictCreate(dictType *type);
 
 /**
  * Destroys every key and value, and frees the dict. Does nothing for NULL.
@@ -183,23 +225,6 @@ void dictEmpty(dict *d, void (*progress)(dictContext context));
  * Requires: `d` is a live dict, and `key` and `val` suit its type.
  */
 int dictAdd(dict *d, void *key, void *val);
-
-/**
- * Adds `key` with a zero value, for the caller to set, and returns its entry. Returns NULL if
- * the key is already there, and the caller then keeps it. `*existing` gets the entry that was
- * already there, or NULL.
- *
- * Requires: `d` is a live dict, and `key` suits its type. `existing` is NULL or can be written.
- */
-dictEntry *dictAddRaw(dict *d, void *key, dictEntry **existing);
-
-/**
- * Returns the entry for `key`, first adding it with a zero value if it is absent. Never NULL.
- * The dict takes the key only if it adds it.
- *
- * Requires: `d` is a live dict, and `key` suits its type.
- */
-dictEntry *dictAddOrFind(dict *d, void *key);
 
 /**
  * Sets the value of `key`. Returns 1 if it added the key, as dictAdd does. Otherwise stores the
@@ -230,6 +255,124 @@ void *dictFetchValue(dict *d, const void *key);
  */
 int dictDelete(dict *d, const void *key);
 
+/* ---- Iterating and scanning ---- */
+
+/**
+ * Returns a plain iterator, which the caller releases with dictReleaseIterator. Never NULL.
+ * It writes nothing to the dict. From its first dictNext until its release, the dict must not
+ * change, and even a find changes a dict that is rehashing.
+ */
+dictIterator *dictGetIterator(dict *d);
+
+/**
+ * As dictGetIterator, but the caller may add, find, and delete the entry just returned (no other).
+ * Added keys may or may not be visited. Rehashing is paused from the first dictNext until release.
+ */
+dictIterator *dictGetSafeIterator(dict *d);
+
+/**
+ * Returns the next entry, which the dict still owns, or NULL at the end.
+ *
+ * Requires: `iter` is a live iterator of a live dict, which has changed only as that iterator allows.
+ */
+dictEntry *dictNext(dictIterator *iter);
+
+/**
+ * Ends and frees an iterator. Does nothing for NULL.
+ * Aborts if the dict changed under a plain iterator.
+ *
+ * Requires: `iter` is NULL, or from dictGetIterator or dictGetSafeIterator and not used again. If it has
+ * started, its dict is live.
+ */
+void dictReleaseIterator(dictIterator *iter);
+
+/* ---- Drawing at random ---- */
+
+/**
+ * Returns a random entry, which the dict still owns, or NULL if it is empty. Entries that share a
+ * bucket are drawn less often than the rest.
+ *
+ * Requires: `d` is a live dict.
+ */
+dictEntry *dictGetRandomKey(dict *d);
+
+/**
+ * Stores up to `count` entries from a random part of the dict, and returns how many. There may be
+ * fewer than asked for, even none, and there may be repeats. The dict still owns them.
+ *
+ * Requires: `d` is a live dict, and `des` has room for `count` pointers or for all its entries.
+ */
+unsigned int dictGetSomeKeys(dict *d, dictEntry **des, unsigned int count);
+
+/* ---- Resizing and rehashing ---- */
+
+/**
+ * Starts a resize to the smallest table that fits `size` entries. Returns DICT_ERR, and changes
+ * nothing, if the dict is rehashing, holds more than `size` or has that table already, or if no
+ * such table could exist. Before 7.4 the new table may be smaller; from 7.4 that is DICT_ERR.
+ *
+ * Requires: `d` is a live dict.
+ */
+int dictExpand(dict *d, unsigned long size);
+
+/**
+ * Moves up to `n` occupied buckets to the new table, giving up after 10 * n empty ones, even if
+ * rehashing is paused. Returns 1 if there is more to do, and 0 if there is not or the resize mode
+ * prevents it. A negative `n` sets no limit.
+ *
+ * Requires: `d` is a live dict.
+ */
+int dictRehash(dict *d, int n);
+
+/* ---- Hashing ---- */
+
+/**
+ * Returns the seeded hash of `len` bytes: SipHash-1-2, or in 3.2 MurmurHash2.
+ * `key` may be NULL if `len` is 0.
+ *
+ * Requires: `key` has `len` bytes, at any alignment.
+ */
+dictHashValue dictGenHashFunction(const void *key, dictKeyLength len);
+
+/**
+ * As dictGenHashFunction, but the case of ASCII letters makes no difference.
+ *
+ * Requires: `key` has `len` bytes, at any alignment.
+ */
+dictHashValue dictGenCaseHashFunction(const unsigned char *key, dictKeyLength len);
+
+/* ---- The seed ---- */
+
+/**
+ * Copies 16 bytes as the seed of the hash functions, which starts as zero. Do it before any dict
+ * has keys. It also seeds the random draws.
+ *
+ * Requires: `seed` has 16 bytes.
+ */
+void dictSetHashFunctionSeed(uint8_t *seed);
+
+/** Returns the 16 bytes of the seed, which the library owns. */
+uint8_t *dictGetHashFunctionSeed(void);
+
+/* ---- Raw adds, and unlinking ---- */
+
+/**
+ * Adds `key` with a zero value, for the caller to set, and returns its entry. Returns NULL if
+ * the key is already there, and the caller then keeps it. `*existing` gets the entry that was
+ * already there, or NULL.
+ *
+ * Requires: `d` is a live dict, and `key` suits its type. `existing` is NULL or can be written.
+ */
+dictEntry *dictAddRaw(dict *d, void *key, dictEntry **existing);
+
+/**
+ * Returns the entry for `key`, first adding it with a zero value if it is absent. Never NULL.
+ * The dict takes the key only if it adds it.
+ *
+ * Requires: `d` is a live dict, and `key` suits its type.
+ */
+dictEntry *dictAddOrFind(dict *d, void *key);
+
 /**
  * Removes `key` and returns its entry intact, or NULL. The caller now owns the entry, and
  * passes it to dictFreeUnlinkedEntry.
@@ -252,13 +395,36 @@ void dictFreeUnlinkedEntry(dict *d, dictEntry *de);
  */
 uint64_t dictGetHash(dict *d, const void *key);
 
+/* ---- Restricting resizes ---- */
+
+/** Sets how freely every dict in the process resizes. */
+void dictSetResizeEnabled(dictResizeEnable mode);
+
 /**
- * Returns the entry whose key is this very pointer, or NULL. No key is read, so `oldptr` may
- * already be freed. `hash` is from dictGetHash.
+ * As dictExpand, but survives a lack of memory. Returns DICT_ERR only if the table cannot be
+ * allocated or could not exist, and the dict is then unchanged.
  *
  * Requires: `d` is a live dict.
  */
-dictEntry *dictFindEntryByPtrAndHash(dict *d, const void *oldptr, uint64_t hash);
+int dictTryExpand(dict *d, unsigned long size);
+
+/* ---- Drawing fairly ---- */
+
+/**
+ * As dictGetRandomKey, but slower and much more even.
+ *
+ * Requires: `d` is a live dict.
+ */
+dictEntry *dictGetFairRandomKey(dict *d);
+
+/* ---- Creating ---- */
+
+/**
+ * Returns a new, empty dict, which the caller releases with dictRelease. Never NULL.
+ *
+ * Requires: `type` has a hashFunction, and outlives the dict.
+ */
+dict *dictCreate(dictType *type);
 
 /* ---- Reading and writing entries ---- */
 
@@ -360,6 +526,60 @@ double dictIncrDoubleVal(dictEntry *de, double val);
  */
 double *dictGetDoubleValPtr(dictEntry *de);
 
+/**
+ * Returns the bytes in the buckets and entries, counting every entry as a full one.
+ *
+ * Requires: `d` is a live dict.
+ */
+size_t dictMemUsage(const dict *d);
+
+/* ---- Scanning ---- */
+
+/**
+ * Calls `visit` for each entry at `cursor`, and returns the next cursor. See dictScanFunction.
+ *
+ * Requires: `d` is a live dict, and `visit` accepts `privdata`.
+ */
+unsigned long dictScan(dict *d, unsigned long cursor, dictScanFunction visit, void *privdata);
+
+/* ---- Defragmenting ---- */
+
+/**
+ * As dictScan, but first offers each entry, key and value to `defrag`, unless that is NULL.
+ *
+ * Requires: As dictScan. No pointer to anything that moved is used again.
+ */
+unsigned long dictScanDefrag(dict *d,
+                             unsigned long cursor,
+                             dictScanFunction visit,
+                             struct dictDefragFunctions *defrag,
+                             void *privdata);
+
+/* ---- Iterators in the caller's memory ---- */
+
+/**
+ * Makes a plain iterator in the caller's memory. End it with dictResetIterator.
+ * `d` may be NULL if dictNext is never called.
+ *
+ * Requires: `iter` can be written.
+ */
+void dictInitIterator(dictIterator *iter, dict *d);
+
+/**
+ * As dictInitIterator, for a safe iterator.
+ *
+ * Requires: `iter` can be written.
+ */
+void dictInitSafeIterator(dictIterator *iter, dict *d);
+
+/**
+ * Ends an iterator without freeing it, and rewinds it. Doing so twice is harmless.
+ * Aborts if the dict changed under a plain iterator.
+ *
+ * Requires: `iter` is a live iterator. If it has started, its dict is live.
+ */
+void dictResetIterator(dictIterator *iter);
+
 /* ---- Adding and deleting in two phases ---- */
 
 /**
@@ -393,185 +613,17 @@ dictEntry *dictTwoPhaseUnlinkFind(dict *d, const void *key, dictEntry ***plink, 
  */
 void dictTwoPhaseUnlinkFree(dict *d, dictEntry *de, dictEntry **plink, int table_index);
 
-/* ---- Iterating and scanning ---- */
+/* ---- Finding by address ---- */
 
 /**
- * Returns a plain iterator, which the caller releases with dictReleaseIterator. Never NULL.
- * It writes nothing to the dict. From its first dictNext until its release, the dict must not
- * change, and even a find changes a dict that is rehashing.
- */
-dictIterator *dictGetIterator(dict *d);
-
-/**
- * As dictGetIterator, but the caller may add, find, and delete the entry just returned (no other).
- * Added keys may or may not be visited. Rehashing is paused from the first dictNext until release.
- */
-dictIterator *dictGetSafeIterator(dict *d);
-
-/**
- * Makes a plain iterator in the caller's memory. End it with dictResetIterator.
- * `d` may be NULL if dictNext is never called.
- *
- * Requires: `iter` can be written.
- */
-void dictInitIterator(dictIterator *iter, dict *d);
-
-/**
- * As dictInitIterator, for a safe iterator.
- *
- * Requires: `iter` can be written.
- */
-void dictInitSafeIterator(dictIterator *iter, dict *d);
-
-/**
- * Returns the next entry, which the dict still owns, or NULL at the end.
- *
- * Requires: `iter` is a live iterator of a live dict, which has changed only as that iterator allows.
- */
-dictEntry *dictNext(dictIterator *iter);
-
-/**
- * Ends an iterator without freeing it, and rewinds it. Doing so twice is harmless.
- * Aborts if the dict changed under a plain iterator.
- *
- * Requires: `iter` is a live iterator. If it has started, its dict is live.
- */
-void dictResetIterator(dictIterator *iter);
-
-/**
- * Ends and frees an iterator. Does nothing for NULL.
- * Aborts if the dict changed under a plain iterator.
- *
- * Requires: `iter` is NULL, or from dictGetIterator or dictGetSafeIterator and not used again. If it has
- * started, its dict is live.
- */
-void dictReleaseIterator(dictIterator *iter);
-
-/**
- * Calls `visit` for each entry at `cursor`, and returns the next cursor. Start with 0, and stop
- * when 0 comes back. The dict may change and resize between calls: every key that is present
- * throughout is visited, though perhaps more than once. `visit` may find, add, and delete the
- * entry that it was given.
- *
- * Requires: `d` is a live dict, and `visit` accepts `privdata`.
- */
-unsigned long dictScan(dict *d,
-                       unsigned long cursor,
-                       void (*visit)(void *privdata, const dictEntry *de),
-                       void *privdata);
-
-/**
- * As dictScan, but first offers each entry, key and value to `defrag`, unless that is NULL.
- *
- * Requires: As dictScan. No pointer to anything that moved is used again.
- */
-unsigned long dictScanDefrag(dict *d,
-                             unsigned long cursor,
-                             void (*visit)(void *privdata, const dictEntry *de),
-                             struct dictDefragFunctions *defrag,
-                             void *privdata);
-
-/* ---- Drawing at random ---- */
-
-/**
- * Returns a random entry, which the dict still owns, or NULL if it is empty. Entries that share a
- * bucket are drawn less often than the rest.
+ * Returns the entry whose key is this very pointer, or NULL. No key is read, so `oldptr` may
+ * already be freed. `hash` is from dictGetHash.
  *
  * Requires: `d` is a live dict.
  */
-dictEntry *dictGetRandomKey(dict *d);
+dictEntry *dictFindEntryByPtrAndHash(dict *d, const void *oldptr, uint64_t hash);
 
-/**
- * As dictGetRandomKey, but slower and much more even.
- *
- * Requires: `d` is a live dict.
- */
-dictEntry *dictGetFairRandomKey(dict *d);
-
-/**
- * Stores up to `count` entries from a random part of the dict, and returns how many. There may be
- * fewer than asked for, even none, and there may be repeats. The dict still owns them.
- *
- * Requires: `d` is a live dict, and `des` has room for `count` pointers or for all its entries.
- */
-unsigned int dictGetSomeKeys(dict *d, dictEntry **des, unsigned int count);
-
-/* ---- Resizing and rehashing ---- */
-
-/**
- * Starts a resize to the smallest table that fits `size` entries. Returns DICT_ERR, and changes
- * nothing, if the dict is rehashing, holds more than `size` or has that table already, or if no
- * such table could exist. Before 7.4 the new table may be smaller; from 7.4 that is DICT_ERR.
- *
- * Requires: `d` is a live dict.
- */
-int dictExpand(dict *d, unsigned long size);
-
-/**
- * As dictExpand, but survives a lack of memory. Returns DICT_ERR only if the table cannot be
- * allocated or could not exist, and the dict is then unchanged.
- *
- * Requires: `d` is a live dict.
- */
-int dictTryExpand(dict *d, unsigned long size);
-
-/**
- * Starts a resize to the smallest table that fits the entries. Returns DICT_ERR if the dict is
- * rehashing or has that table already, or if resizing is not enabled.
- *
- * Requires: `d` is a live dict.
- */
-int dictResize(dict *d);
-
-/**
- * Moves up to `n` occupied buckets to the new table, giving up after 10 * n empty ones, even if
- * rehashing is paused. Returns 1 if there is more to do, and 0 if there is not or the resize mode
- * prevents it. A negative `n` sets no limit.
- *
- * Requires: `d` is a live dict.
- */
-int dictRehash(dict *d, int n);
-
-/**
- * Rehashes in rounds of 100 buckets until it is done or more than `ms` milliseconds have passed.
- * Returns 100 for each round that left work to do. Does nothing while rehashing is paused.
- *
- * Requires: `d` is a live dict.
- */
-int dictRehashMilliseconds(dict *d, int ms);
-
-/** Sets how freely every dict in the process resizes. */
-void dictSetResizeEnabled(dictResizeEnable mode);
-
-/* ---- Hashing ---- */
-
-/**
- * Returns the seeded hash of `len` bytes: SipHash-1-2, or in 3.2 MurmurHash2.
- * `key` may be NULL if `len` is 0.
- *
- * Requires: `key` has `len` bytes, at any alignment.
- */
-dictHashValue dictGenHashFunction(const void *key, dictKeyLength len);
-
-/**
- * As dictGenHashFunction, but the case of ASCII letters makes no difference.
- *
- * Requires: `key` has `len` bytes, at any alignment.
- */
-dictHashValue dictGenCaseHashFunction(const unsigned char *key, dictKeyLength len);
-
-/**
- * Copies 16 bytes as the seed of the hash functions, which starts as zero. Do it before any dict
- * has keys. It also seeds the random draws.
- *
- * Requires: `seed` has 16 bytes.
- */
-void dictSetHashFunctionSeed(uint8_t *seed);
-
-/** Returns the 16 bytes of the seed, which the library owns. */
-uint8_t *dictGetHashFunctionSeed(void);
-
-/* ---- Statistics ---- */
+/* ---- Statistics, brief or full ---- */
 
 /**
  * Writes a description of the tables into `buf`, cut short if need be and always terminated.
@@ -582,24 +634,45 @@ uint8_t *dictGetHashFunctionSeed(void);
  */
 void dictGetStats(char *buf, size_t bufsize, dict *d, int full);
 
-/**
- * Returns the bytes in the buckets and entries, counting every entry as a full one.
- *
- * Requires: `d` is a live dict.
- */
-size_t dictMemUsage(const dict *d);
+/* ---- The size of an entry ---- */
 
 /** Returns the bytes in one full entry. */
 size_t dictEntryMemUsage(void);
 
-/* ---- Only in this generation ---- */
+/* ---- Shrinking on request ---- */
+
+/**
+ * Starts a resize to the smallest table that fits the entries. Returns DICT_ERR if the dict is
+ * rehashing or has that table already, or if resizing is not enabled.
+ *
+ * Requires: `d` is a live dict.
+ */
+int dictResize(dict *d);
+
+/**
+ * Rehashes in rounds of 100 buckets until it is done or more than `ms` milliseconds have passed.
+ * Returns 100 for each round that left work to do. Does nothing while rehashing is paused.
+ *
+ * Requires: `d` is a live dict.
+ */
+int dictRehashMilliseconds(dict *d, int ms);
+
+/**
+ * An addition. Starts a shrink to fit if the load is below 0.1, and returns DICT_OK. Returns DICT_ERR
+ * if it is not, the dict is rehashing or paused (as by a safe iterator), or resizing is not enabled.
+ *
+ * Requires: `d` is a live dict.
+ */
+int dictShrinkIfNeeded(dict *d);
+
+/* ---- Metadata ---- */
 
 /**
  * Returns the bytes that the type's dictMetadataBytes asked for. The dict owns them.
  *
  * Requires: `d` is a live dict.
  */
-void *dictMetadata(struct dict *d);
+void *dictMetadata(dict *d);
 
 /**
  * Returns the bytes that the type's dictEntryMetadataBytes asked for. The entry owns them.
@@ -608,9 +681,9 @@ void *dictMetadata(struct dict *d);
  */
 void *dictEntryMetadata(dictEntry *de);
 
-/* ==== Additions: dict.c has nothing from here to the macros. Every generation has it all. ==== */
-
-/* ---- Ready-made types ----
+/* ---- Additions: ready-made types ----
+ *
+ * dict.c has nothing from here to the macros. Every generation has it all.
  *
  * Pass the address of one to dictCreate. They hash with the seed, so call dictSeedFromSystem
  * first if keys come from untrusted sources. They allocate and free through the library's
@@ -696,39 +769,10 @@ uint64_t dictMurmurHash3(const void *key, size_t len, uint32_t seed);
 dictHashValue dictMurmurHash3String(const void *key);
 
 /**
- * Starts a shrink to fit if the load is below 0.1, and returns DICT_OK. Returns DICT_ERR if it is
- * not, if the dict is rehashing or paused (as by a safe iterator), or if resizing is not enabled.
- *
- * Requires: `d` is a live dict.
- */
-int dictShrinkIfNeeded(dict *d);
-
-/**
  * Chooses whether every delete in the process is followed by dictShrinkIfNeeded. Off at first.
- * It makes no difference in 7.4, which always does that.
+ * It makes no difference from 7.4, where deletes always do that.
  */
 void dictSetAutoShrink(int enabled);
-
-/**
- * A host's allocator, for `dictSetAllocator`. Blocks must be aligned to 8 bytes.
- * The first four members are required. Those that allocate may return NULL or never return.
- */
-struct dictAllocator {
-    /** As malloc. */
-    void *(*allocate)(size_t size);
-    /** As calloc(1, size). */
-    void *(*allocateZeroed)(size_t size);
-    /** As realloc. */
-    void *(*reallocate)(void *block, size_t size);
-    /** As free. */
-    void (*release)(void *block);
-    /** Optional: the bytes that a block really has. sds strings then use the slack. */
-    size_t (*usableSize)(void *block);
-    /** Optional, for a host whose `allocate` aborts on failure: a form that returns NULL. */
-    void *(*tryAllocate)(size_t size);
-    /** Optional: the same for `allocateZeroed`. */
-    void *(*tryAllocateZeroed)(size_t size);
-};
 
 /* ---- The host's allocator and fatal errors ---- */
 
@@ -758,31 +802,8 @@ void dictFatalError(const char *message) DICT_RS_NORETURN;
 
 /* ==== Macros. They may evaluate an argument more than once. ==== */
 
-/** The buckets, and the mask for an index, that an element of ht_size_exp stands for. */
-#define DICTHT_SIZE(exp) ((exp) == -1 ? 0 : 1UL << (exp))
-#define DICTHT_SIZE_MASK(exp) ((exp) == -1 ? 0 : (1UL << (exp)) - 1)
-
-/** The entries, and the buckets, in both tables. */
-#define dictSize(d) ((d)->ht_used[0] + (d)->ht_used[1])
-#define dictSlots(d) (DICTHT_SIZE((d)->ht_size_exp[0]) + DICTHT_SIZE((d)->ht_size_exp[1]))
-
-/** What a dict's callbacks get as their first argument. */
-#define DICT_RS_CONTEXT(d) (d)
-
 /** Whether entries are being moved to a new table. */
 #define dictIsRehashing(d) ((d)->rehashidx != -1)
-
-/* The two commonest accessors, inline. An entry pointer's low bits tell its form: a bare key is
- * odd, and a set's entry is offset by 2. */
-static inline void *dictRsKey(const dictEntry *de) {
-    uintptr_t bits = (uintptr_t)de;
-    return bits & 1 ? (void *)bits : *(void *const *)(bits & ~(uintptr_t)2);
-}
-static inline void *dictRsVal(const dictEntry *de) {
-    return (uintptr_t)de & 3 ? dictGetVal(de) : ((void *const *)(const void *)de)[1];
-}
-#define dictGetKey(de) dictRsKey(de)
-#define dictGetVal(de) dictRsVal(de)
 
 /** Run the type's destructor, if any, on an entry's key or value. */
 #define dictFreeKey(d, de) \
@@ -794,13 +815,11 @@ static inline void *dictRsVal(const dictEntry *de) {
 #define dictCompareKeys(d, a, b) \
     ((d)->type->keyCompare ? (d)->type->keyCompare(DICT_RS_CONTEXT(d), a, b) : (a) == (b))
 
-/** The type's hash of a key. */
-#define dictHashKey(d, key) ((d)->type->hashFunction(key))
+/** A random number of full width. */
+#define randomULong() dictRandomULong()
 
-/** How many bytes of metadata each entry has, and the dict has. */
-#define dictEntryMetadataSize(d) \
-    ((d)->type->dictEntryMetadataBytes ? (d)->type->dictEntryMetadataBytes(d) : 0)
-#define dictMetadataSize(d) ((d)->type->dictMetadataBytes ? (d)->type->dictMetadataBytes() : 0)
+/** Silences the warning about an unused argument. */
+#define DICT_NOTUSED(argument) ((void)(argument))
 
 /* A pause count after a change. It cannot go below zero, and aborts rather than wrap round. */
 static inline int16_t dictRsCount(int count) {
@@ -818,22 +837,50 @@ static inline int dictRsPauseRehashing(dict *d, int change) {
 #define dictPauseRehashing(d) dictRsPauseRehashing(d, 1)
 #define dictResumeRehashing(d) dictRsPauseRehashing(d, -1)
 
-/** A random number of full width. */
-#define randomULong() dictRandomULong()
+/** The buckets, and the mask for an index, that an element of ht_size_exp stands for. */
+#define DICTHT_SIZE(exp) ((exp) == -1 ? 0 : 1UL << (exp))
+#define DICTHT_SIZE_MASK(exp) ((exp) == -1 ? 0 : (1UL << (exp)) - 1)
 
-/** Silences the warning about an unused argument. */
-#define DICT_NOTUSED(argument) ((void)(argument))
+/** The entries, and the buckets, in both tables. */
+#define dictSize(d) ((d)->ht_used[0] + (d)->ht_used[1])
+#define DICT_RS_BUCKETS(d) (DICTHT_SIZE((d)->ht_size_exp[0]) + DICTHT_SIZE((d)->ht_size_exp[1]))
 
-/* ---- The generation check ----
- *
- * Only libdict-rs-7.2 defines this symbol, so linking any other fails with its name.
+/** The exponent of a dict's first table. */
+#define DICT_HT_INITIAL_EXP 2
+
+/** What a dict's callbacks get as their first argument. */
+#define DICT_RS_CONTEXT(d) (d)
+
+/* The two commonest accessors, inline. An entry pointer's low bits tell its form: a bare key is
+ * odd, and a set's entry is offset by 2. */
+static inline void *dictRsKey(const dictEntry *de) {
+    uintptr_t bits = (uintptr_t)de;
+    return bits & 1 ? (void *)bits : *(void *const *)(bits & ~(uintptr_t)2);
+}
+static inline void *dictRsVal(const dictEntry *de) {
+    return (uintptr_t)de & 3 ? dictGetVal(de) : ((void *const *)(const void *)de)[1];
+}
+#define dictGetKey(de) dictRsKey(de)
+#define dictGetVal(de) dictRsVal(de)
+
+/** The buckets in both tables. */
+#define dictSlots(d) DICT_RS_BUCKETS(d)
+
+/** The type's hash of a key. */
+#define dictHashKey(d, key) ((d)->type->hashFunction(key))
+
+/** How many bytes of metadata each entry has, and the dict has. */
+#define dictEntryMetadataSize(d) \
+    ((d)->type->dictEntryMetadataBytes ? (d)->type->dictEntryMetadataBytes(d) : 0)
+#define dictMetadataSize(d) ((d)->type->dictMetadataBytes ? (d)->type->dictMetadataBytes() : 0)
+
+/* Only this generation's library defines this symbol, so linking any other fails with its name.
  * Define DICT_RS_NO_LINK_CHECK to use this header with another implementation. */
-
 #if defined(__GNUC__) && !defined(DICT_RS_NO_LINK_CHECK)
-extern const char dict_h_is_7_2_so_link_libdict_rs_7_2;
+extern const char DICT_RS_MARK;
 #pragma GCC diagnostic push
 #pragma GCC diagnostic ignored "-Wattributes" /* older toolchains lack retain */
-__attribute__((used, retain)) static const char *const dictRsLinkCheck = &dict_h_is_7_2_so_link_libdict_rs_7_2;
+__attribute__((used, retain)) static const char *const dictRsLinkCheck = &DICT_RS_MARK;
 #pragma GCC diagnostic pop
 #endif
 

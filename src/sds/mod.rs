@@ -6,11 +6,12 @@
 //! Callers can see a string's free room, so every operation grows it in the same steps as sds.c.
 
 mod edit;
+pub mod ffi;
 mod format;
 mod header;
 mod room;
 mod split;
 
-pub use header::Sds;
-pub use room::Init;
-pub use split::Tokens;
+pub(crate) use header::Sds;
+pub(crate) use room::Init;
+pub(crate) use split::Tokens;

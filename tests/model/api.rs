@@ -3,58 +3,57 @@
 use std::ffi::{c_ulong, c_void};
 use std::ptr::null_mut;
 
-pub use dict_rs::abi::*;
-pub use dict_rs::ffi::*;
+pub use dict_rs::dict::{abi::*, ffi::*};
 
 pub type Visit = unsafe extern "C" fn(*mut c_void, *const dictEntry);
 
 pub fn create(of_type: *mut dictType) -> *mut dict {
-    #[cfg(before = "7.0")]
+    #[cfg(part = "privdata")]
     return unsafe { dictCreate(of_type, null_mut()) };
-    #[cfg(since = "7.0")]
+    #[cfg(part = "exponents")]
     return unsafe { dictCreate(of_type) };
 }
 
 pub fn size(d: *mut dict) -> usize {
-    #[cfg(before = "7.0")]
+    #[cfg(part = "privdata")]
     return unsafe { (*d).ht[0].used + (*d).ht[1].used } as usize;
-    #[cfg(since = "7.0")]
+    #[cfg(part = "exponents")]
     return unsafe { (*d).ht_used[0] + (*d).ht_used[1] } as usize;
 }
 
 pub fn key_of(entry: *const dictEntry) -> *const c_void {
-    #[cfg(before = "7.2")]
+    #[cfg(part = "open_entries")]
     return unsafe { (*entry).key };
-    #[cfg(since = "7.2")]
+    #[cfg(part = "opaque_entries")]
     return unsafe { dictGetKey(entry) };
 }
 
 pub fn set_resize_mode(mode: u8) {
-    #[cfg(before = "6.2")]
+    #[cfg(not(part = "resize_modes"))]
     if mode == 0 {
         dictEnableResize()
     } else {
         dictDisableResize()
     };
-    #[cfg(since = "6.2")]
+    #[cfg(part = "resize_modes")]
     dictSetResizeEnabled(mode.into());
 }
 
 pub fn shrink(d: *mut dict) {
-    #[cfg(before = "7.4")]
+    #[cfg(part = "manual_shrink")]
     unsafe {
         dictResize(d)
     };
-    #[cfg(since = "7.4")]
+    #[cfg(part = "auto_shrink")]
     unsafe {
         dictShrink(d, size(d) as c_ulong)
     };
 }
 
 pub fn scan(d: *mut dict, cursor: c_ulong, visit: Visit) -> c_ulong {
-    #[cfg(any(before = "5.0", since = "7.2"))]
+    #[cfg(part = "plain_scan")]
     return unsafe { dictScan(d, cursor, visit, null_mut()) };
-    #[cfg(all(since = "5.0", before = "7.2"))]
+    #[cfg(part = "bucket_scan")]
     return unsafe { dictScan(d, cursor, visit, None, null_mut()) };
 }
 
@@ -74,13 +73,13 @@ pub fn relocate(d: *mut dict) -> *mut dict {
     }
     unsafe {
         for side in 0..2 {
-            #[cfg(before = "7.0")]
+            #[cfg(part = "privdata")]
             let (table, _buckets) = (&mut (*d).ht[side].table, (*d).ht[side].size as usize);
-            #[cfg(since = "7.0")]
+            #[cfg(part = "exponents")]
             let (table, _buckets) =
                 (&mut (*d).ht_table[side], 1_usize << ((*d).ht_size_exp[side] + 1) >> 1);
             *table = moved(*table);
-            #[cfg(before = "7.2")]
+            #[cfg(part = "open_entries")]
             for mut link in (0.._buckets).map(|index| table.add(index)) {
                 while !(*link).is_null() {
                     *link = moved(*link);
@@ -88,7 +87,7 @@ pub fn relocate(d: *mut dict) -> *mut dict {
                 }
             }
         }
-        #[cfg(since = "7.2")]
+        #[cfg(part = "opaque_entries")]
         {
             extern "C" fn ignore(_: *mut c_void, _: *const dictEntry) {}
             let mut defrag =

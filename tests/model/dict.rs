@@ -21,7 +21,11 @@ impl Setup {
         Self {
             hash: [Mixed, Identity, Constant, HighBitsOnly, FewValues][usize::from(hash % 5)],
             reentry: [Nothing, Find, Add][usize::from(reentry % 3)],
-            set_flags: if cfg!(since = "7.2") { [0, 0, 1, 3][usize::from(set % 4)] } else { 0 },
+            set_flags: if cfg!(part = "opaque_entries") {
+                [0, 0, 1, 3][usize::from(set % 4)]
+            } else {
+                0
+            },
         }
     }
 }
@@ -145,9 +149,9 @@ fn draw(d: *mut dict, count: usize) {
     let mut sample = vec![null_mut(); count];
     let drawn = unsafe { dictGetSomeKeys(d, sample.as_mut_ptr(), count as u32) };
     assert!(sample[..drawn as usize].iter().copied().all(is_present));
-    #[cfg(before = "6.2")]
+    #[cfg(not(part = "resize_modes"))]
     let entry = unsafe { dictGetRandomKey(d) };
-    #[cfg(since = "6.2")]
+    #[cfg(part = "resize_modes")]
     let entry = unsafe { if count < 9 { dictGetRandomKey(d) } else { dictGetFairRandomKey(d) } };
     assert!(if entry.is_null() { size(d) == 0 } else { is_present(entry) });
 }

@@ -167,7 +167,7 @@ pub fn dict_type(_set_flags: u8) -> dictType {
         keyCompare: Some(compare),
         keyDestructor: Some(destroy_key),
         valDestructor: Some(destroy_value),
-        #[cfg(since = "7.2")]
+        #[cfg(part = "opaque_entries")]
         flags: _set_flags.into(),
         ..unsafe { std::mem::zeroed() }
     }

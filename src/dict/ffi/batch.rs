@@ -1,0 +1,80 @@
+//! Many keys at once
+
+use super::prelude::*;
+
+/// Stores the entry for each of `count` keys, or NULL, in `found`, and returns how many were found.
+/// Keys may repeat. On a large dict this is several times as fast as a loop of dictFind, since the
+/// keys wait for memory together. It does one rehash step for each key.
+///
+/// # Safety
+/// `d` is a live dict, and the keys suit its type. Both arrays have `count` elements; they may be
+/// NULL if that is 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictFindMany(
+    d: *mut dict,
+    keys: *const *const c_void,
+    count: usize,
+    found: *mut *mut dictEntry,
+) -> usize {
+    let mut hits = 0;
+    // SAFETY: the dict is live, and each index is below `count`.
+    unsafe {
+        Dict::new(d).find_many(
+            count,
+            |index| *keys.add(index),
+            |index, entry| {
+                hits += usize::from(entry.is_some());
+                found.add(index).write(Entry::into_raw(entry));
+            },
+        );
+    }
+    hits
+}
+
+/// Does dictAdd for each of `count` keys in order, faster, and returns how many were added.
+/// `results`, unless NULL, gets each one's DICT_OK, or DICT_ERR if the key was already there or came
+/// earlier in the batch; the caller keeps that key and value. If `vals` is NULL every value is NULL.
+///
+/// # Safety
+/// `d` is a live dict, and the keys and values suit its type. Each array has `count` elements.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictAddMany(
+    d: *mut dict,
+    keys: *const *mut c_void,
+    vals: *const *mut c_void,
+    count: usize,
+    results: *mut c_int,
+) -> usize {
+    let mut total = 0;
+    // SAFETY: the dict is live, each index is below `count`, and the optional arrays are tested.
+    unsafe {
+        let value = |index| if vals.is_null() { ptr::null_mut() } else { *vals.add(index) };
+        Dict::new(d).add_many(
+            count,
+            |index| *keys.add(index),
+            value,
+            |index, added| {
+                total += usize::from(added);
+                if !results.is_null() {
+                    results.add(index).write(status(added));
+                }
+            },
+        );
+    }
+    total
+}
+
+/// As dictFind, for a caller who already has the key's hash. With a wrong hash the key may be missed.
+///
+/// # Safety
+/// `d` is a live dict, and `key` suits its type.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictFindWithHash(
+    d: *mut dict,
+    key: *const c_void,
+    hash: u64,
+) -> *mut dictEntry {
+    // SAFETY: the caller's contract is the handle's.
+    let d = unsafe { Dict::new(d) };
+    Entry::into_raw(if d.is_empty() { None } else { d.find_hashed(key, hash) })
+}

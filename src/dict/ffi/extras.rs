@@ -1,0 +1,50 @@
+//! Seeding, MurmurHash3 and shrinking
+
+use super::prelude::*;
+use crate::hash::murmur3;
+use crate::host::random::{self, Random};
+
+/// Seeds the hash functions and the random draws from the operating system, so that nobody can
+/// choose keys that collide. Call it before any dict has keys. Returns DICT_ERR, and leaves the seed
+/// as it was, if the system has no randomness to give.
+#[unsafe(no_mangle)]
+pub extern "C" fn dictSeedFromSystem() -> c_int {
+    status(random::entropy().map(Hasher::set_seed).is_some())
+}
+
+/// Returns a random number of full width, from the generator that the draws use. Not for secrets.
+#[unsafe(no_mangle)]
+pub extern "C" fn dictRandomULong() -> c_ulong {
+    Random::new().next() as c_ulong
+}
+
+/// Returns the first 64 bits of MurmurHash3_x64_128. `key` may be NULL if `len` is 0.
+/// It does not resist crafted keys, whatever the seed: use it only for keys that you trust.
+///
+/// # Safety
+/// `key` has `len` bytes, at any alignment.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictMurmurHash3(key: *const c_void, len: usize, seed: u32) -> u64 {
+    if len > isize::MAX as usize {
+        misuse("dictMurmurHash3: the key length is negative; pass the number of bytes");
+    }
+    // SAFETY: the caller vouches for the bytes.
+    murmur3::hash(unsafe { slice(key.cast(), len) }, seed)
+}
+
+/// A hashFunction for C strings: dictMurmurHash3 with seed 0. It does not resist crafted keys.
+///
+/// # Safety
+/// `key` is a C string.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictMurmurHash3String(key: *const c_void) -> dictHashValue {
+    // SAFETY: the caller vouches for the string.
+    murmur3::hash(unsafe { string(key.cast()) }, 0) as dictHashValue
+}
+
+/// Chooses whether every delete in the process is followed by dictShrinkIfNeeded. Off at first.
+/// It makes no difference from 7.4, where deletes always do that.
+#[unsafe(no_mangle)]
+pub extern "C" fn dictSetAutoShrink(enabled: c_int) {
+    table::set_auto_shrink(enabled != 0);
+}

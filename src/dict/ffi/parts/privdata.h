@@ -1,0 +1,6 @@
+/** The entries, and the buckets, in both tables. */
+#define dictSize(d) ((d)->ht[0].used + (d)->ht[1].used)
+#define DICT_RS_BUCKETS(d) ((d)->ht[0].size + (d)->ht[1].size)
+
+/** What a dict's callbacks get as their first argument. */
+#define DICT_RS_CONTEXT(d) ((d)->privdata)

@@ -1,0 +1,139 @@
+//! Additions: ready-made types
+//!
+//! dict.c has nothing from here to the macros. Every generation has it all.
+//!
+//! Pass the address of one to dictCreate. They hash with the seed, so call dictSeedFromSystem
+//! first if keys come from untrusted sources. They allocate and free through the library's
+//! allocator, and what they take ownership of must have come from it. A NULL value is allowed.
+
+use super::prelude::*;
+use crate::sds::Sds;
+
+/// C string keys, which the dict copies and frees. Values are not touched.
+#[unsafe(no_mangle)]
+pub static mut dictTypeHeapStringCopyKey: dictType =
+    dictType { keyDup: Some(copy_string), ..owning::<CStrings, false>() };
+
+/// As dictTypeHeapStringCopyKey, but the case of ASCII letters makes no difference.
+#[unsafe(no_mangle)]
+pub static mut dictTypeHeapStringCopyKeyAnyCase: dictType =
+    dictType { keyDup: Some(copy_string), ..owning::<CStrings, true>() };
+
+/// C string keys and values. The dict copies and frees both.
+#[unsafe(no_mangle)]
+pub static mut dictTypeHeapStringCopyKeyValue: dictType = dictType {
+    keyDup: Some(copy_string),
+    valDup: Some(copy_string),
+    valDestructor: Some(CStrings::free),
+    ..owning::<CStrings, false>()
+};
+
+/// C string keys and values that the caller allocated. The dict takes and frees both.
+#[unsafe(no_mangle)]
+pub static mut dictTypeHeapStrings: dictType =
+    dictType { valDestructor: Some(CStrings::free), ..owning::<CStrings, false>() };
+
+/// sds keys, which the dict takes and frees. Look up with an sds too. Values are not touched.
+#[unsafe(no_mangle)]
+pub static mut dictTypeSdsKey: dictType = owning::<SdsStrings, false>();
+
+/// As dictTypeSdsKey, but the case of ASCII letters makes no difference.
+#[unsafe(no_mangle)]
+pub static mut dictTypeSdsKeyAnyCase: dictType = owning::<SdsStrings, true>();
+
+/// Keys that are integers cast to pointers (0 included), or pointers compared by address.
+/// Nothing is copied or freed.
+#[unsafe(no_mangle)]
+pub static mut dictTypeIntegerKey: dictType =
+    dictType { hashFunction: Some(hash_integer), ..NO_CALLBACKS };
+
+// SAFETY: every member is an optional function, a raw pointer or a number.
+const NO_CALLBACKS: dictType = unsafe { core::mem::zeroed() };
+
+/// A type that hashes, compares and frees keys of kind `K`.
+const fn owning<K: Strings, const ANY_CASE: bool>() -> dictType {
+    dictType {
+        hashFunction: Some(hash::<K, ANY_CASE>),
+        keyCompare: Some(equal::<K, ANY_CASE>),
+        keyDestructor: Some(K::free),
+        ..NO_CALLBACKS
+    }
+}
+
+/// A kind of string.
+trait Strings {
+    /// # Safety
+    /// `key` is a string of this kind, which nothing changes during `'a`.
+    unsafe fn bytes<'a>(key: Key) -> &'a [u8];
+
+    /// # Safety
+    /// `key` is a string of this kind from the allocator, and is not used again.
+    unsafe extern "C" fn free(_: dictContext, key: *mut c_void);
+}
+
+struct CStrings;
+
+impl Strings for CStrings {
+    unsafe fn bytes<'a>(key: Key) -> &'a [u8] {
+        // SAFETY: the key is a C string.
+        unsafe { string(key.cast()) }
+    }
+
+    unsafe extern "C" fn free(_: dictContext, key: *mut c_void) {
+        // SAFETY: the string is its own block, or a null value.
+        unsafe { alloc::release(key) }
+    }
+}
+
+struct SdsStrings;
+
+impl Strings for SdsStrings {
+    unsafe fn bytes<'a>(key: Key) -> &'a [u8] {
+        // SAFETY: the key is an sds, and so has the length that its header gives.
+        unsafe { slice(key.cast(), Sds::from_raw(key.cast_mut().cast()).len()) }
+    }
+
+    unsafe extern "C" fn free(_: dictContext, key: *mut c_void) {
+        // SAFETY: the key is an sds, and the caller gives it up.
+        unsafe { Sds::from_raw(key.cast()) }.free();
+    }
+}
+
+/// # Safety
+/// `key` is a string of kind `K`.
+unsafe extern "C" fn hash<K: Strings, const ANY_CASE: bool>(key: Key) -> dictHashValue {
+    // SAFETY: the caller vouches for the key.
+    let bytes = unsafe { K::bytes(key) };
+    if ANY_CASE { Hasher::any_case(bytes) } else { Hasher::exact(bytes) }
+}
+
+/// # Safety
+/// Both keys are strings of kind `K`.
+unsafe extern "C" fn equal<K: Strings, const ANY_CASE: bool>(
+    _: dictContext,
+    a: Key,
+    b: Key,
+) -> c_int {
+    // SAFETY: the caller vouches for the keys.
+    let (a, b) = unsafe { (K::bytes(a), K::bytes(b)) };
+    c_int::from(if ANY_CASE { a.eq_ignore_ascii_case(b) } else { a == b })
+}
+
+/// # Safety
+/// `text` is null or a C string.
+unsafe extern "C" fn copy_string(_: dictContext, text: *const c_void) -> *mut c_void {
+    if text.is_null() {
+        return ptr::null_mut();
+    }
+    // SAFETY: the string has its length and a terminator, and so does the fresh block.
+    unsafe {
+        let size = string(text.cast()).len() + 1;
+        let copy = alloc::allocate(size).as_ptr();
+        copy.copy_from_nonoverlapping(text, size);
+        copy
+    }
+}
+
+extern "C" fn hash_integer(key: Key) -> dictHashValue {
+    Hasher::exact(&(key.addr() as u64).to_le_bytes())
+}

@@ -1,0 +1,51 @@
+//! The hash table's algorithms, written once and compiled for one [`Generation`].
+//!
+//! A dict is two tables of chained buckets. Normally only the main one exists. A resize allocates
+//! the target, and ordinary calls then move the main table into it a bucket at a time.
+//!
+//! # Handles
+//! The host owns and moves this memory, and its callbacks re-enter us, so nothing here holds a
+//! Rust reference to it. [`Dict`], [`Table`], [`Link`] and [`Entry`] are copyable wrappers of raw
+//! pointers. Making one from a pointer is unsafe and carries the contract; reading and writing
+//! through it is then safe; freeing what it points to is unsafe again.
+//!
+//! # Invariants
+//! Safety notes refer to these by name.
+//! - **Buckets:** a table's array has `size` slots, each null or the head of a chain.
+//! - **Chains:** every link in a chain is null or a live entry, which no other link leads to.
+//! - **Drained:** while rehashing, the main table's slots below the rehash index are null.
+
+mod batch;
+mod bucket;
+mod clear;
+mod defrag;
+mod dict;
+mod entry;
+mod generation;
+mod insert;
+mod iterate;
+mod look_ahead;
+mod lookup;
+mod rehash;
+mod remove;
+mod resize;
+mod rules;
+mod sample;
+mod scan;
+mod stats;
+
+pub use bucket::{Link, Side, Table};
+pub use dict::Dict;
+pub use entry::{Entry, dictEntry, dictEntryValue};
+pub use generation::{Callbacks, EntryKind, Event, Generation};
+pub use iterate::dictIterator;
+pub use lookup::Found;
+pub use resize::{OnFailure, Refusal, ResizeMode, set_auto_shrink};
+pub use rules::{Entries, Growth, Resizing, Rules, Shrinking, Stepping};
+pub use stats::{Detail, HISTOGRAM_LEN, Stats};
+
+/// A key, which only the dict's callbacks can interpret.
+pub type Key = *const core::ffi::c_void;
+
+/// A value, which only the dict's callbacks can interpret.
+pub type Value = *mut core::ffi::c_void;

@@ -1,0 +1,15 @@
+/* ---- Formatting ---- */
+
+/** Appends as printf would. Returns NULL, with `s` unchanged, if printf itself fails. */
+sds sdscatprintf(sds s, const char *fmt, ...) __attribute__((format(printf, 2, 3)));
+
+/** As sdscatprintf, with the arguments in a va_list. */
+sds sdscatvprintf(sds s, const char *fmt, va_list ap);
+
+/**
+ * Appends faster than sdscatprintf, with fewer conversions: %s a C string, %S an sds, %i an int,
+ * %I a long long, %u an unsigned, %U an unsigned long long. Any other byte after % stands for itself.
+ *
+ * Requires: neither `fmt` nor any argument points into `s`.
+ */
+sds sdscatfmt(sds s, const char *fmt, ...);
