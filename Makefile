@@ -9,59 +9,81 @@ ifneq ($(words $(ABI)) $(filter $(ABIS),$(ABI)),1 $(ABI))
 $(error ABI=$(ABI) is not a generation; choose one of $(ABIS))
 endif
 
+## BUILD=build       where to build
+## RUST_TARGET=      another target to build for, such as aarch64-unknown-linux-gnu
+## CROSS_COMPILE=    the prefix of its tools, such as aarch64-linux-gnu-
+## PACKAGING=        elf, or portable for a static library alone, without binutils; by default elf on Linux
+BUILD ?= build
 CARGO ?= cargo
 CFLAGS ?= -O2 -g
+ifneq ($(CROSS_COMPILE),)
+$(if $(filter default,$(origin CC)),$(eval CC := $(CROSS_COMPILE)gcc))
+endif
+ifeq ($(PACKAGING),)
+PACKAGING := $(shell RUST_TARGET=$(RUST_TARGET) sh packaging/default.sh)
+endif
 WARNINGS := -Wall -Wextra -Werror
-TARGET_DIR := $(or $(CARGO_TARGET_DIR),target)
+TARGET_DIR := $(or $(CARGO_TARGET_DIR),$(if $(filter build,$(BUILD)),target,$(BUILD)/cargo))
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 
 NAME := dict-rs-$(ABI)
 SONAME := lib$(NAME).so.1
-ARCHIVE := build/lib$(NAME).a
+ARCHIVE := $(BUILD)/lib$(NAME).a
 DICT_H := $(if $(filter $(DEFAULT_ABI),$(ABI)),include,include/$(ABI))/dict.h
 HEADERS := $(DICT_H) include/sds.h include/adlist.h
 INCLUDES := -I$(dir $(DICT_H)) -Iinclude
-SOURCES := $(shell find src codegen -type f) build.rs Cargo.toml Cargo.lock packaging/package.sh
+SOURCES := $(shell find src codegen packaging -type f) build.rs Cargo.toml Cargo.lock
 
 # $(call need,TOOL,WHAT FOR): a recipe line that stops if a tool is missing.
 need = @command -v $(firstword $(1)) >/dev/null || { echo "$(2) needs $(1), which is not installed" >&2; exit 1; }
 
-.PHONY: all example headers clean help
+.PHONY: all example headers dist clean help
 .DELETE_ON_ERROR:
 # Generations share one Cargo target folder, and Cargo uses every core itself.
 .NOTPARALLEL:
 
 all: $(ARCHIVE) ## build the libraries into build/
 
-# The same recipe makes the shared library and the two objects.
-$(ARCHIVE): $(SOURCES)
-	$(call need,$(CARGO),building dict-rs)
-	DICT_ABI=$(ABI) $(CARGO) rustc --release --lib --crate-type staticlib --target-dir $(TARGET_DIR)
-	CC="$(CC)" LDFLAGS="$(LDFLAGS)" sh packaging/package.sh $(TARGET_DIR)/release/libdict_rs.a build $(ABI) $(SONAME)
+# Only the target that was last built for has its stamp, so changing targets builds again.
+STAMP := $(BUILD)/$(ABI)/built-for-$(or $(RUST_TARGET),this-machine)-$(PACKAGING)
+$(STAMP):
+	@mkdir -p $(@D) && rm -rf $(@D)/built-for-* $(@D)/objects && touch $@
 
-PROGRAM = $(CC) -std=c99 $(WARNINGS) $(CFLAGS) $(INCLUDES) $< $(ARCHIVE) -o $@
+# The same recipe makes the other libraries and the two objects.
+$(ARCHIVE): $(SOURCES) $(STAMP)
+	CARGO="$(CARGO)" CARGO_TARGET_DIR="$(TARGET_DIR)" CC="$(CC)" CFLAGS="$(CFLAGS)" sh packaging/build.sh $(ABI) $(BUILD)
 
-build/$(ABI)/examples/%: examples/%.c examples/any_generation.h $(ARCHIVE) $(HEADERS)
+PROGRAM = $(CC) -std=c99 $(WARNINGS) $(CPPFLAGS) $(CFLAGS) $(INCLUDES) $< $(ARCHIVE) $(LDFLAGS) -o $@
+
+$(BUILD)/$(ABI)/examples/%: examples/%.c $(wildcard examples/*.h) $(ARCHIVE) $(HEADERS)
 	@mkdir -p $(@D)
-	$(PROGRAM) -include examples/any_generation.h
+	$(PROGRAM) -D_XOPEN_SOURCE=700 -include examples/any_generation.h
 
 # tests/examples.rs cuts these out of the docs.
-build/$(ABI)/samples/%: build/$(ABI)/samples/%.c $(ARCHIVE) $(HEADERS)
+$(BUILD)/$(ABI)/samples/%: $(BUILD)/$(ABI)/samples/%.c $(ARCHIVE) $(HEADERS)
 	$(PROGRAM)
 
 ## FILE=LICENSE      what make example reads
 FILE ?= LICENSE
-example: build/$(ABI)/examples/word_count ## count the words of FILE
+example: $(BUILD)/$(ABI)/examples/word_count ## count the words of FILE
 	$< "$(FILE)"
 
 HEADER_TEST = $(CARGO) test --quiet --features headers --test headers
 headers: ## regenerate include/ from the source
 	UPDATE_HEADERS=1 $(HEADER_TEST)
 
-clean: ## remove everything that was built
-	rm -rf build target fuzz/target
+DIST := dict-rs-$(VERSION)
+dist: ## make a source archive, with its crates, that builds with no network
+	rm -rf $(BUILD)/dist && mkdir -p $(BUILD)/dist
+	$(CARGO) package --quiet --no-verify --allow-dirty --target-dir $(BUILD)/dist
+	tar -xzf $(BUILD)/dist/package/$(DIST).crate -C $(BUILD)/dist
+	cd $(BUILD)/dist/$(DIST) && mkdir .cargo && $(CARGO) vendor --locked vendor >.cargo/config.toml 2>../vendor.log || { cat ../vendor.log; exit 1; }
+	tar -czf $(BUILD)/$(DIST).tar.gz -C $(BUILD)/dist $(DIST)
 
-include mk/install.mk mk/check.mk mk/bench.mk
+clean: ## remove everything that was built
+	rm -rf $(BUILD) target fuzz/target
+
+include mk/install.mk mk/host.mk mk/check.mk mk/bench.mk
 
 help: ## show this
 	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/\1|\2/p' $(MAKEFILE_LIST) | awk -F'|' '{ printf "  make %-12s %s\n", $$1, $$2 }'

@@ -22,7 +22,6 @@ fn main() {
     let generation = Generation::select(&top);
     println!("cargo::rustc-env=DICT_ABI={}", generation.name);
     println!("cargo::rustc-env=DICT_ABI_SYMBOL={}", generation.link_symbol());
-    println!("cargo::rustc-env=DICT_TARGET={}", env::var("TARGET").expect("cargo sets TARGET"));
 
     let module =
         |file: &Path, name: &str| format!("#[path = {file:?}] mod {name}; pub use {name}::*;\n");

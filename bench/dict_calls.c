@@ -18,12 +18,12 @@ static void add_each(dict *d, void *const *keys, void *const *vals, size_t count
 }
 #endif
 
-static void drop(context c, void *key) { (void)c, free(key); }
+static void drop(CONTEXT void *key) { free(key); }
 static dictType string_type = {.hashFunction = hash_string, .keyCompare = compare_strings, .keyDestructor = drop};
 static dictType int_type = {.hashFunction = hash_int};
 
 static void *own(void *key) { return strings ? memcpy(malloc(peek(key) + 2), key, peek(key) + 2) : key; }
-static void visit(void *count, const dictEntry *entry) { ++*(size_t *)count, peeked += peek(dictGetKey(entry)); }
+static void visit(void *count, const dictEntry *entry SCAN_LINK) { ++*(size_t *)count, peeked += peek(dictGetKey(entry)); }
 static size_t batch_from(size_t i, size_t n) { return n - i < BATCH ? n - i : BATCH; }
 
 static void settle(dict *d, size_t n) {

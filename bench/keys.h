@@ -19,7 +19,7 @@ static inline int same_string(const void *a, const void *b) {
     return x[0] == y[0] && !memcmp(x + 1, y + 1, x[0]);
 }
 
-static inline int compare_strings(context c, const void *a, const void *b) { return (void)c, same_string(a, b); }
+static inline int compare_strings(COMPARE_CONTEXT const void *a, const void *b) { return same_string(a, b); }
 
 static inline hash_value hash_int(const void *key) {
     uint64_t x = (uintptr_t)key;

@@ -4,7 +4,7 @@
 
 static unsigned char *seen;
 
-static void visit(void *count, const dictEntry *entry) {
+static void visit(void *count, const dictEntry *entry SCAN_LINK) {
     uintptr_t key = (uintptr_t)dictGetKey(entry);
     check((uintptr_t)dictGetVal(entry) == ~key && !(seen[key / 8] >> key % 8 & 1), "a scanned entry");
     seen[key / 8] |= 1 << key % 8;

@@ -18,27 +18,29 @@ const char *take_journal(void) {
 
 hash_value hash_identity(const void *key) { return (uintptr_t)key; }
 
-static void *copy_key(context c, const void *key) {
-    DICT_NOTUSED(c);
+static void *copy_key(CONTEXT const void *key) {
     journal("+k", (uintptr_t)key);
     return N(key);
 }
 
-static void *copy_value(context c, const void *value) {
-    DICT_NOTUSED(c);
+#if HAS_VAL_DUP
+static void *copy_value(CONTEXT const void *value) {
     journal("+v", (uintptr_t)value);
     return N((uintptr_t)value + 100);
 }
+#endif
 
-static int equal(context c, const void *a, const void *b) { return DICT_NOTUSED(c), a == b; }
-static void destroy_key(context c, void *key) { DICT_NOTUSED(c), journal("-k", (uintptr_t)key); }
-static void destroy_value(context c, void *value) { DICT_NOTUSED(c), journal("-v", (uintptr_t)value); }
+static int equal(COMPARE_CONTEXT const void *a, const void *b) { return a == b; }
+static void destroy_key(CONTEXT void *key) { journal("-k", (uintptr_t)key); }
+static void destroy_value(CONTEXT void *value) { journal("-v", (uintptr_t)value); }
 
 dictType identity_type = {.hashFunction = hash_identity};
 dictType journal_type = {
     .hashFunction = hash_identity,
     .keyDup = copy_key,
+#if HAS_VAL_DUP
     .valDup = copy_value,
+#endif
     .keyCompare = equal,
     .keyDestructor = destroy_key,
     .valDestructor = destroy_value,
@@ -91,7 +93,7 @@ void scan_all(dict *d, dictScanFunction *visit, void *argument) {
     while (cursor);
 }
 
-void count_visit(void *counts, const dictEntry *entry) { ((int *)counts)[NUMBER_OF(entry)]++; }
+void count_visit(void *counts, const dictEntry *entry SCAN_LINK) { count_entry(counts, entry); }
 
 void *relocate(void *block) {
     size_t size = malloc_usable_size(block);
@@ -99,4 +101,13 @@ void *relocate(void *block) {
     explicit_bzero(block, size);
     free(block);
     return moved;
+}
+
+void relocate_tables(dict *d) {
+    EACH(t, 2) if (table_of(d, t)) table_of(d, t) = relocate(table_of(d, t));
+}
+
+int still_grows(dict *d) {
+    add_range(d, 100000, 105000);
+    return buckets_of(d, 0) >= 2048;
 }

@@ -14,12 +14,24 @@
 /* Enough keys for a table with look-ahead, whose drained pages are given back. */
 enum { MANY = 140000 };
 
+/* The sizes of a bucket, a set's entry and a full one. */
+typedef struct {
+    void *key;
+    union { void *val; uint64_t u64; double d; } v;
+    void *next;
+} KeyFirst;
+typedef struct {
+    void *next, *key;
+    union { void *val; uint64_t u64; double d; } v;
+} NextFirst;
+enum { WORD = sizeof(void *), SET_ENTRY = 2 * WORD, ENTRY = HAS(LINKS) ? sizeof(NextFirst) : sizeof(KeyFirst) };
+
 /* Numbers that are their own hash, so that a test can choose their buckets. */
 extern dictType identity_type;
 hash_value hash_identity(const void *key);
 
-/* The same with every callback. Values are copied by adding 100. Each copy or destructor call adds
- * a word to the journal: "+k7" copies key 7, and "-v101" destroys value 101. */
+/* The same with every callback. Values are copied, where types can, by adding 100.
+ * Each copy or destructor call adds a word to the journal: "+k7" copies key 7, and "-v101" destroys value 101. */
 extern dictType journal_type;
 
 /* Adds a word to the journal; and returns and clears it. */
@@ -43,7 +55,14 @@ void check_keys(dict *d, unsigned long count, const char *file, int line);
 
 /* Scans from start to end. `count_visit` adds one to ((int *)counts)[key]. */
 void scan_all(dict *d, dictScanFunction *visit, void *argument);
-void count_visit(void *counts, const dictEntry *entry);
+#define count_entry(counts, entry) ((void)((int *)(counts))[NUMBER_OF(entry)]++)
+void count_visit(void *counts, const dictEntry *entry SCAN_LINK);
+
+/* Whether the dict, which has no keys from 100,000 up, still finishes its rehashes and grows. */
+int still_grows(dict *d);
+
+/* Moves both bucket arrays. */
+void relocate_tables(dict *d);
 
 /* Moves a block of libc's, as a defragmenter does, and spoils the old copy. */
 void *relocate(void *block);

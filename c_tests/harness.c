@@ -9,6 +9,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "dict.h"
+
 /* Only there to turn a hang into a failure. */
 enum { PATIENCE_SECONDS = 400 };
 
@@ -68,6 +70,7 @@ int main(int argc, char **argv) {
         int child = fork();
         if (child == 0) {
             alarm(PATIENCE_SECONDS);
+            dictSeedRandom(1); /* a forked child would draw differently in each run */
             test->run();
             exit(0);
         }

@@ -23,10 +23,12 @@ typedef struct Test {
 #define FAIL(...) fail(__FILE__, __LINE__, __VA_ARGS__)
 #define CHECK(condition) ((condition) ? (void)0 : FAIL("%s is false", #condition))
 
-/* Compares integers or pointers. */
+/* Compares integers or pointers. A number may be wider than a pointer. */
+#define AS_NUMBER(x) \
+    (__typeof__(__builtin_choose_expr(sizeof(0 ? (x) : (x)) > sizeof(void *), (int64_t)0, (intptr_t)0)))(x)
 #define CHECK_THAT(a, op, b)                                                                     \
     do {                                                                                         \
-        intmax_t left_ = (intptr_t)(a), right_ = (intptr_t)(b);                                  \
+        intmax_t left_ = AS_NUMBER(a), right_ = AS_NUMBER(b);                                    \
         if (!(left_ op right_)) FAIL("%s %s %s is false: %jd and %jd", #a, #op, #b, left_, right_); \
     } while (0)
 #define CHECK_EQ(a, b) CHECK_THAT(a, ==, b)

@@ -70,6 +70,24 @@ static void use_a_dict(void) {
 #endif
 }
 
+static void use_a_packed_dict(void) {
+    char key[400] = "";
+    dict *d = dictCreatePacked(DICT_KEYS_STRING, &(dictPackedOptions){.size = sizeof(dictPackedOptions), .seed = 1});
+    EACH(i, 100) {
+        key[i * 3] = key[i * 3 + 1] = key[i * 3 + 2] = 'k';
+        CHECK_EQ(dictAdd(d, key, NULL), DICT_OK);
+    }
+    finish_rehash(d);
+#if HAS(RESIZE_MODES)
+    /* Its first allocation is the index, and a dict that has one makes no other. */
+    if (REPORTING(dictTryExpand(d, 1000) == DICT_OK)) CHECK(!dictIsRehashing(d));
+#endif
+    for (int i = 100; i--; key[i * 3] = '\0') CHECK_EQ(dictDelete(d, key), DICT_OK);
+    dictRelease(d);
+}
+
+TEST(failed_allocations_in_a_packed_dict) { CHECK_EQ(sweep(use_a_packed_dict), HAS(RESIZE_MODES)); }
+
 TEST(failed_allocations_in_a_dict) { CHECK_EQ(sweep(use_a_dict), HAS(RESIZE_MODES)); }
 
 static sds name_itself(const sds name, void *unused) { return (void)unused, sdsdup(name); }
@@ -124,10 +142,10 @@ TEST(calls_that_may_fail_use_the_hosts_try_functions) {
     allocator.tryAllocate = allocator.allocate, allocator.tryAllocateZeroed = allocator.allocateZeroed;
     allocator.allocate = allocator.allocateZeroed = abort_on_failure;
     dictSetAllocator(&allocator);
-    CHECK_EQ(sdstrynewlen(NULL, 1UL << 40), NULL);
+    CHECK_EQ(sdstrynewlen(NULL, SIZE_MAX / 3), NULL);
 #if HAS(RESIZE_MODES)
     dict *d = settled(&identity_type, 5);
-    CHECK_EQ(dictTryExpand(d, 1UL << 40), DICT_ERR);
+    CHECK_EQ(dictTryExpand(d, ULONG_MAX / WORD / 2 + 1), DICT_ERR);
     CHECK_KEYS(d, 5);
     dictRelease(d);
 #endif

@@ -44,7 +44,7 @@ TEST(add_many_reports_and_leaves_the_keys_that_were_there) {
     int results[4];
     CHECK_EQ(dictAddMany(d, (void *[]){N(1), N(0), N(2), N(1)}, (void *[]){N(5), N(6), N(7), N(8)}, 4, results), 2);
     CHECK(!memcmp(results, (int[]){DICT_OK, DICT_ERR, DICT_OK, DICT_ERR}, sizeof results));
-    CHECK_STR(take_journal(), "+k1 +v5 +k2 +v7");
+    CHECK_STR(take_journal(), IF_VAL_DUP("+k1 +v5 +k2 +v7", "+k1 +k2"));
     dictRelease(d);
 }
 

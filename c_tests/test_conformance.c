@@ -9,9 +9,20 @@
 typedef int Program(int argc, char **argv);
 Program dict_trace_main, sds_trace_main, list_trace_main, frozen_main;
 
+/* Sizes and byte order show in the output, so each other kind of target has its own. */
+#if defined(__arm__)
+#define TARGET "armv7/"
+#elif defined(__i386__)
+#define TARGET "i686/"
+#elif __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
+#define TARGET "powerpc/"
+#else
+#define TARGET ""
+#endif
+
 /* `name` may have %s in it, for the generation. */
 static void check_output(Program *program, char *scenarios, const char *name) {
-    char path[100] = "c_tests/conformance/expected/", line[400], expected_line[400];
+    char path[100] = "c_tests/conformance/expected/" TARGET, line[400], expected_line[400];
     sprintf(path + strlen(path), name, DICT_RS_ABI_NAME);
     FILE *expected = fopen(path, "r"), *output = tmpfile();
     CHECK(expected && output && dup2(fileno(output), STDOUT_FILENO) >= 0);
@@ -51,6 +62,13 @@ TEST(the_additions_are_frozen) {
                         offsetof(dictAllocator, usableSize),  offsetof(dictAllocator, tryAllocate),
                         offsetof(dictAllocator, tryAllocateZeroed), sizeof(dictAllocator)};
     EACH(i, 8) CHECK_EQ(offsets[i], i * sizeof(void *));
+    CHECK_EQ(offsetof(dictBytes, len), WORD);
+    CHECK_EQ(offsetof(dictPackedOptions, valDestructor), WORD);
+    CHECK_EQ(offsetof(dictPackedOptions, expectedKeys), 2 * WORD);
+    CHECK_EQ(offsetof(dictPackedOptions, hash), 3 * WORD);
+    CHECK_EQ(offsetof(dictPackedOptions, seed), 4 * WORD);
+    CHECK(DICT_KEYS_STRING == 0 && DICT_KEYS_INTEGER == 1 && DICT_KEYS_STRING_ANY_CASE == 2 && DICT_KEYS_BYTES == 3);
+    CHECK(DICT_HASH_QUICK == 0 && DICT_HASH_SIPHASH == 1);
     CHECK_EQ(dictTypeIntegerKey.hashFunction(N(42)), dictGenHashFunction("\x2a\0\0\0\0\0\0", 8));
     CHECK_EQ(dictTypeHeapStrings.hashFunction("Key"), dictGenHashFunction("Key", 3));
     CHECK_EQ(dictTypeHeapStringCopyKeyAnyCase.hashFunction("Key"), dictGenCaseHashFunction((void *)"Key", 3));

@@ -18,6 +18,7 @@ TEST(a_value_can_be_a_number) {
     CHECK_EQ(dictIncrSignedIntegerVal(entry, -7), -2);
     CHECK_EQ(dictIncrUnsignedIntegerVal(entry, 3), 1);
     CHECK_EQ((dictGetKey)(entry), 0); /* the functions behind the inline forms */
+    dictSetVal(d, entry, N(1));
     CHECK_EQ((dictGetVal)(entry), 1);
 #endif
     dictRelease(d);
@@ -30,19 +31,19 @@ TEST(setters_copy_and_the_free_macros_destroy) {
     dictSetKey(d, entry, N(1));
     dictFreeVal(d, entry);
     dictSetVal(d, entry, N(5));
-    CHECK_STR(take_journal(), "-k1 +k1 -v101 +v5");
-    CHECK_EQ(dictGetVal(entry), 105);
+    CHECK_STR(take_journal(), IF_VAL_DUP("-k1 +k1 -v101 +v5", "-k1 +k1 -v1"));
+    CHECK_EQ(dictGetVal(entry), IF_VAL_DUP(105, 5));
     CHECK(dictCompareKeys(d, N(1), N(1)) && !dictCompareKeys(d, N(1), N(2)));
     dictRelease(d);
 }
 
-TEST(memory_is_24_bytes_an_entry_and_8_a_bucket) {
+TEST(memory_is_an_entry_a_key_and_a_pointer_a_bucket) {
     dictSetAllocator(&ledger_allocator);
     dict *d = settled(&identity_type, 1000);
-    CHECK_EQ(ledger.bytes, sizeof *d + 1000 * 24 + 1024 * 8);
+    CHECK_EQ(ledger.bytes, sizeof *d + 1000 * ENTRY + 1024 * WORD);
 #if HAS(OPAQUE_ENTRIES)
-    CHECK_EQ(dictMemUsage(d), 1000 * 24 + 1024 * 8);
-    CHECK_EQ(dictEntryMemUsage(), 24);
+    CHECK_EQ(dictMemUsage(d), 1000 * ENTRY + 1024 * WORD);
+    CHECK_EQ(full_entry_size(), ENTRY);
 #endif
     dictRelease(d);
     CHECK_EQ(ledger.blocks, 0);
@@ -60,10 +61,10 @@ TEST(entry_metadata_starts_as_zero_and_survives_rehashing) {
     dictSetAllocator(&ledger_allocator);
     dictType type = {.hashFunction = hash_identity, .dictEntryMetadataBytes = sixteen_bytes};
     dict *d = settled(&type, 1);
-    uint64_t *metadata = (void *)dictEntryMetadata(dictFind(d, N(0)));
+    uint32_t *metadata = (void *)dictEntryMetadata(dictFind(d, N(0)));
     CHECK_EQ(dictEntryMetadataSize(d), 16);
-    CHECK_EQ(ledger_size(dictFind(d, N(0))), 24 + 16);
-    CHECK_EQ(metadata[0] | metadata[1], 0);
+    CHECK_EQ(ledger_size(dictFind(d, N(0))), ENTRY + 16);
+    CHECK_EQ(metadata[0] | metadata[1] | metadata[2] | metadata[3], 0);
     metadata[1] = 42;
     add_range(d, 1, 100);
     CHECK_EQ(dictEntryMetadata(dictFind(d, N(0))), metadata);
@@ -86,21 +87,23 @@ TEST(dict_metadata_starts_as_zero) {
     void *metadata = dictMetadata(d);
     CHECK_EQ(dictMetadataSize(d), 8);
     CHECK_EQ(ledger_size(d), sizeof *d + 8);
-    CHECK_EQ(*(uint64_t *)metadata, 0);
+    CHECK(!memcmp(metadata, (char[8]){0}, 8));
     dictRelease(d);
 }
 
 static hash_value hash_half(const void *key) { return (uintptr_t)key / 2; }
 
-TEST(a_set_has_16_byte_entries) {
+#if !HAS(EVEN_KEYS)
+TEST(a_set_has_entries_of_two_words) {
     dictSetAllocator(&ledger_allocator);
     dictType type = {.hashFunction = hash_identity, .no_value = 1};
     dict *d = settled(&type, 1000);
-    CHECK_EQ(ledger.bytes, sizeof *d + 1000 * 16 + 1024 * 8);
+    CHECK_EQ(ledger.bytes, sizeof *d + 1000 * SET_ENTRY + 1024 * WORD);
     CHECK_KEYS(d, 1000);
     dictRelease(d);
     CHECK_EQ(ledger.blocks, 0);
 }
+#endif
 
 TEST(an_odd_key_needs_an_entry_only_while_it_has_a_successor) {
     dictSetAllocator(&ledger_allocator);
@@ -108,27 +111,28 @@ TEST(an_odd_key_needs_an_entry_only_while_it_has_a_successor) {
     dict *d = create(&type, NULL);
     dictAdd(d, N(1), NULL);
     dictAdd(d, N(9), NULL); /* shares bucket 0 of 4, but not of 8 */
-    CHECK_EQ(ledger.bytes, sizeof *d + 4 * 8 + 16);
+    CHECK_EQ(ledger.bytes, sizeof *d + 4 * WORD + SET_ENTRY);
     dictExpand(d, 8);
     finish_rehash(d);
-    CHECK_EQ(ledger.bytes, sizeof *d + 8 * 8);
+    CHECK_EQ(ledger.bytes, sizeof *d + 8 * WORD);
     CHECK_EQ(NUMBER_OF(dictFind(d, N(9))), 9);
     dictRelease(d);
 }
 
+#define DEFRAG(entries, keys, values) .defragAlloc = entries, .defragKey = keys, .defragVal = values
 static void *move_entry(void *entry) { return journal("entry", 1), relocate(entry); }
 static void *move_key(void *key) { return journal("key", (uintptr_t)key), N((uintptr_t)key + 4); }
 static void *move_value(void *value) { return journal("value", (uintptr_t)value), N((uintptr_t)value + 1); }
 static void *stay(void *block) { return (void)block, NULL; }
-static void note_visit(void *unused, const dictEntry *entry) { (void)unused, journal("visit", NUMBER_OF(entry)); }
+static void note_visit(void *unused, const dictEntry *entry SCAN_LINK) { (void)unused, journal("visit", NUMBER_OF(entry)); }
 
 TEST(defrag_replaces_keys_values_and_entries_before_the_visit) {
     dict *d = create(&identity_type, NULL);
     dictAdd(d, N(8), N(50));
     dictDefragAllocFunction *mover = move_entry;
-    dictScanDefrag(d, 0, note_visit, &(dictDefragFunctions){mover, move_key, move_value}, NULL);
+    dictScanDefrag(d, 0, note_visit, &(dictDefragFunctions){DEFRAG(mover, move_key, move_value)}, NULL);
     CHECK_STR(take_journal(), "key8 value50 entry1 visit12");
-    dictScanDefrag(d, 0, note_visit, &(dictDefragFunctions){stay, stay, stay}, NULL);
+    dictScanDefrag(d, 0, note_visit, &(dictDefragFunctions){DEFRAG(stay, stay, stay)}, NULL);
     CHECK_STR(take_journal(), "visit12");
     CHECK_EQ(dictFetchValue(d, N(12)), 51);
     dictRelease(d);
@@ -139,14 +143,14 @@ TEST(defrag_replaces_the_keys_of_a_set) {
     dict *d = create(&type, NULL);
     dictAdd(d, N(1), NULL);
     dictAdd(d, N(9), NULL);
-    dictScanDefrag(d, 1, note_visit, &(dictDefragFunctions){move_entry, move_key, NULL}, NULL);
+    dictScanDefrag(d, 1, note_visit, &(dictDefragFunctions){DEFRAG(move_entry, move_key, NULL)}, NULL);
     CHECK_STR(take_journal(), "key9 entry1 key1 visit13 visit5");
     CHECK(dictFind(d, N(5)) && dictFind(d, N(13)));
     dictRelease(d);
 }
 #endif
 
-#if HAS(AUTO_SHRINK)
+#if HAS(ADDED_METADATA)
 TEST(metadata_can_be_added_to_a_dict_in_use) {
     dictSetAllocator(&ledger_allocator);
     dictType with_metadata = {.hashFunction = hash_identity, .dictMetadataBytes = eight_bytes};
@@ -157,12 +161,14 @@ TEST(metadata_can_be_added_to_a_dict_in_use) {
     CHECK_KEYS(d, 50);
     dictRelease(d);
 }
+#endif
 
+#if HAS(STORED_KEYS)
 /* A stored key is ten times the key that looks it up. */
 static uint64_t hash_stored(const void *key) { return (uintptr_t)key / 10; }
-static int equal_stored(dict *d, const void *a, const void *b) { return (void)d, a == b; }
-static int equal_lookup(dict *d, const void *key, const void *stored) {
-    return (void)d, (uintptr_t)key * 10 == (uintptr_t)stored;
+static int equal_stored(COMPARE_CONTEXT const void *a, const void *b) { return a == b; }
+static int equal_lookup(COMPARE_CONTEXT const void *key, const void *stored) {
+    return (uintptr_t)key * 10 == (uintptr_t)stored;
 }
 
 TEST(stored_keys_may_differ_in_form_from_lookup_keys) {

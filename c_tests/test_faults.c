@@ -70,6 +70,9 @@ TEST(fault_counters_go_below_zero_or_wrap) {
     CHECK_EQ(d->pauseAutoResize, 0);
     CHECK_FATAL("too many pauses", EACH(i, 32768) dictPauseAutoResize(d));
 #endif
+#if HAS(WIDE_PAUSES)
+    d->pauserehash = INT_MAX - 32767;
+#endif
     EACH(i, 32767) dictPauseRehashing(d);
     CHECK_FATAL("too many pauses", dictPauseRehashing(d));
     CHECK_FATAL("too many pauses", scan(d, 0, count_visit, (int[10]){0}));
@@ -78,7 +81,8 @@ TEST(fault_counters_go_below_zero_or_wrap) {
 #endif
 
 TEST(fault_an_impossible_expand_wraps_or_claims_success) {
-    unsigned long sizes[] = {(1UL << 60) + 1, 1UL << 61, 1UL << 62, 1UL << 63, (1UL << 63) + 1, ULONG_MAX};
+    const unsigned long top = ULONG_MAX / 2 + 1, most = top / WORD;
+    unsigned long sizes[] = {most + 1, 2 * most, top / 2, top, top + 1, ULONG_MAX};
     dict *d = settled(&identity_type, 10);
     EACH(i, sizeof sizes / sizeof *sizes) {
         CHECK_EQ(dictExpand(d, sizes[i]), DICT_ERR);
@@ -113,7 +117,7 @@ TEST(fault_only_the_start_of_a_long_chain_is_sampled) {
     int drawn[100] = {0};
     dictEntry *sample[15];
     EACH(round, 500) {
-        for (unsigned count = dictGetSomeKeys(d, sample, 15); count--;) count_visit(drawn, sample[count]);
+        for (unsigned count = dictGetSomeKeys(d, sample, 15); count--;) count_entry(drawn, sample[count]);
     }
     EACH(key, 100) CHECK_THAT(drawn[key], >, 0);
     dictRelease(d);
@@ -121,19 +125,20 @@ TEST(fault_only_the_start_of_a_long_chain_is_sampled) {
 
 static int visits[100];
 
-static void find_and_delete(void *argument, const dictEntry *entry) {
+static void find_and_delete(void *argument, const dictEntry *entry SCAN_LINK) {
     dict *d = argument;
-    count_visit(visits, entry);
+    count_entry(visits, entry);
     unsigned long moved = used_of(d, 1);
     EACH(key, 100) dictFind(d, N(key));
-    CHECK_EQ(used_of(d, 1), moved);
+    if (HAS(RESIZE_MODES)) CHECK_EQ(used_of(d, 1), moved);
     if (NUMBER_OF(entry) >= 50) CHECK_EQ(dictDelete(d, dictGetKey(entry)), DICT_OK);
 }
 
 TEST(fault_a_scan_callback_rehashes_under_the_scan) {
     dict *d = rehashing(&dictTypeIntegerKey, 100);
     scan_all(d, find_and_delete, d);
-    EACH(key, 100) CHECK_EQ(visits[key], 1);
+    /* Before 6.2 a scan has no pause, so the rehash goes on and may bring a key round again. */
+    EACH(key, 100) CHECK(visits[key] == 1 || (visits[key] > 1 && key < 50 && !HAS(RESIZE_MODES)));
     CHECK_KEYS(d, 50);
     dictRelease(d);
 }
@@ -142,7 +147,7 @@ TEST(fault_timed_rehashing_ignores_a_safe_iterator) {
     dict *d = rehashing(&dictTypeIntegerKey, 100);
     dictIterator *iterator = dictGetSafeIterator(d);
     for (dictEntry *entry; (entry = dictNext(iterator));) {
-        count_visit(visits, entry);
+        count_entry(visits, entry);
         CHECK_EQ(rehash_for_an_hour(d), 0);
     }
     dictReleaseIterator(iterator);
@@ -150,6 +155,7 @@ TEST(fault_timed_rehashing_ignores_a_safe_iterator) {
     dictRelease(d);
 }
 
+#if ULONG_MAX > UINT32_MAX
 /* A table of 2^32 buckets, in address space only. Every piece of its upper half is the same memory. */
 TEST(fault_buckets_beyond_two_to_the_31_are_out_of_reach) {
     const size_t buckets = 1UL << 32, bytes = buckets * 8, piece = 16 << 20;
@@ -178,12 +184,13 @@ TEST(fault_buckets_beyond_two_to_the_31_are_out_of_reach) {
     munmap(table, bytes), close(file), free(entry);
     dictRelease(owner);
 }
+#endif
 
 static dict *being_emptied;
 
 /* The last key is still counted here but is in no bucket, so no amount of luck would end a search. */
-static void draw_in_vain(context c, void *key) {
-    DICT_NOTUSED(c), DICT_NOTUSED(key);
+static void draw_in_vain(CONTEXT void *key) {
+    DICT_NOTUSED(key);
     journal("drew", dictGetRandomKey(being_emptied) != NULL);
 }
 
@@ -206,7 +213,7 @@ TEST(fault_a_random_draw_from_a_sparse_table_needs_luck) {
     dictEmpty(d, NULL);
     dictExpand(d, 2048);
     add_range(d, 0, 4);
-    EACH(round, 2000) count_visit(drawn, dictGetRandomKey(d));
+    EACH(round, 2000) count_entry(drawn, dictGetRandomKey(d));
     EACH(key, 4) CHECK_THAT(abs(drawn[key] - 500), <, 80); /* four standard deviations */
     dictRelease(d);
 }

@@ -46,7 +46,7 @@ TEST(the_any_case_hash_folds_letters_and_nothing_else) {
 
 TEST(a_dict_gives_out_its_hash) {
     dict *d = create(&identity_type, NULL);
-#if HAS(MANUAL_SHRINK)
+#if HAS(HASH_MACRO)
     CHECK_EQ(dictHashKey(d, N(77)), 77);
 #endif
 #if HAS(UNLINK)

@@ -11,7 +11,7 @@ static void relocate_chain(context c, dictEntry **link) {
 #endif
 
 static dict *relocate_everything(dict *d) {
-    EACH(t, 2) if (table_of(d, t)) table_of(d, t) = relocate(table_of(d, t));
+    relocate_tables(d);
 #if HAS(OPEN_ENTRIES)
     EACH(t, 2) EACH(i, buckets_of(d, t)) relocate_chain(NULL, &table_of(d, t)[i]);
 #else
@@ -36,9 +36,9 @@ TEST(host_owns_each_part_as_one_whole_block) {
     dictSetAllocator(&ledger_allocator);
     dict *d = rehashing(&identity_type, 30);
     CHECK_EQ(ledger_size(d), sizeof *d);
-    EACH(t, 2) CHECK_EQ(ledger_size(table_of(d, t)), buckets_of(d, t) * 8);
+    EACH(t, 2) CHECK_EQ(ledger_size(table_of(d, t)), buckets_of(d, t) * WORD);
     CHECK_EQ(ledger.blocks, 3 + 30);
-    EACH(key, 30) CHECK_EQ(ledger_size(dictFind(d, N(key))), 24);
+    EACH(key, 30) CHECK_EQ(ledger_size(dictFind(d, N(key))), ENTRY);
     dictRelease(d);
 }
 
@@ -62,7 +62,7 @@ TEST(host_rewrites_an_iterators_entries) {
         if (iterator->nextEntry) iterator->entry->next = iterator->nextEntry = relocate(iterator->nextEntry);
         dictEntry **bucket = &table_of(d, iterator->table)[iterator->index];
         if (*bucket == iterator->entry) *bucket = iterator->entry = relocate(iterator->entry);
-        count_visit(visits, iterator->entry);
+        count_entry(visits, iterator->entry);
     }
     dictReleaseIterator(iterator);
     EACH(key, 100) CHECK_EQ(visits[key], 1);
@@ -73,7 +73,7 @@ TEST(host_uses_macros_as_lvalues_and_on_copies) {
     dict *d = settled(&journal_type, 1);
     dictEntry *entry = dictFind(d, N(0)), copy = *entry;
     dictGetVal(entry) = N(5);
-    dictGetUnsignedIntegerVal(entry)++;
+    dictGetUnsignedIntegerVal(entry) += __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ && WORD == 4 ? 1ULL << 32 : 1;
     CHECK_EQ(dictFetchValue(d, N(0)), 6);
     CHECK_EQ(&dictGetDoubleVal(entry), &entry->v.d);
     if (!entry) dictFreeKey(d, &copy);
@@ -97,17 +97,17 @@ TEST(host_moves_a_bucket_before_the_scan_reads_it) {
 
 /* These keys are small numbers, so reading one would crash. */
 static hash_value must_not_hash(const void *key) { FAIL("hashed %p", key); }
-static int must_not_compare(context c, const void *a, const void *b) { (void)c, FAIL("compared %p and %p", a, b); }
-static void ignore(context c, void *key) { (void)c, (void)key; }
+static int must_not_compare(COMPARE_CONTEXT const void *a, const void *b) { FAIL("compared %p and %p", a, b); }
+static void ignore(CONTEXT void *key) { (void)key; }
 
 TEST(host_frees_keys_before_release_empty_and_find_by_pointer) {
     dictType freed = {.hashFunction = must_not_hash, .keyCompare = must_not_compare, .keyDestructor = ignore};
     dict *large = rehashing(&identity_type, MANY), *d = rehashing(&identity_type, 30);
     large->type = d->type = &freed;
     for (unsigned long key = 0; key < 40; key++) {
-#if HAS(OPAQUE_ENTRIES)
-        CHECK_EQ(dictFindEntryByPtrAndHash(d, N(key), key) != NULL, key < 30);
-#elif HAS(UNLINK)
+#ifdef find_by_pointer
+        CHECK_EQ(find_by_pointer(d, N(key), key) != NULL, key < 30);
+#elif HAS(BUCKET_SCAN)
         dictEntry **link = dictFindEntryRefByPtrAndHash(d, N(key), key);
         CHECK_EQ(link && NUMBER_OF(*link) == key, key < 30);
 #endif
@@ -139,16 +139,14 @@ TEST(host_reads_a_settled_dict_that_cannot_be_written) {
 static dict *reentered;
 static int is_inside;
 
-static int compare_and_search(context c, const void *a, const void *b) {
-    DICT_NOTUSED(c);
+static int compare_and_search(COMPARE_CONTEXT const void *a, const void *b) {
     if (!is_inside++) EACH(key, 100) dictFind(reentered, N(key));
     is_inside--;
     return a == b;
 }
 
 /* Deletes one key more, and adds enough to finish the rehash and start another. */
-static void destroy_and_change(context c, void *key) {
-    DICT_NOTUSED(c);
+static void destroy_and_change(CONTEXT void *key) {
     if (key != N(99)) return;
     CHECK_EQ(dictFind(reentered, key), NULL);
     delete_range(reentered, 98, 99);
@@ -175,10 +173,13 @@ TEST(host_reenters_the_dict_from_callbacks) {
 TEST(host_fills_a_type_by_position) {
 #pragma GCC diagnostic ignored "-Wmissing-field-initializers"
     dictType *named = &journal_type;
-    dictType type = {named->hashFunction, named->keyDup,        named->valDup,
+    dictType type = {named->hashFunction, named->keyDup,
+#if HAS_VAL_DUP
+                     named->valDup,
+#endif
                      named->keyCompare,   named->keyDestructor, named->valDestructor};
     dictRelease(settled(&type, 1));
-    CHECK_STR(take_journal(), "-k0 -v100");
+    CHECK_STR(take_journal(), IF_VAL_DUP("-k0 -v100", "-k0 -v0"));
 }
 
 #if HAS(OPAQUE_ENTRIES)

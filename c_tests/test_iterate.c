@@ -39,7 +39,7 @@ TEST(walks_of_a_large_dict_visit_each_key_once) {
     dict *d = rehashing(&dictTypeIntegerKey, MANY);
     for (int round = 1; round <= 2; round++) {
         dictIterator *iterator = dictGetIterator(d);
-        for (dictEntry *entry; (entry = dictNext(iterator));) count_visit(visits, entry);
+        for (dictEntry *entry; (entry = dictNext(iterator));) count_entry(visits, entry);
         dictReleaseIterator(iterator);
         scan_all(d, count_visit, visits);
         EACH(key, MANY) CHECK_EQ(visits[key], 2 * round);
@@ -48,7 +48,7 @@ TEST(walks_of_a_large_dict_visit_each_key_once) {
     dictRelease(d);
 }
 
-static void note_visit(void *unused, const dictEntry *entry) { (void)unused, journal("", NUMBER_OF(entry)); }
+static void note_visit(void *unused, const dictEntry *entry SCAN_LINK) { (void)unused, journal("", NUMBER_OF(entry)); }
 
 TEST(scan_counts_in_reversed_bits) {
     dict *d = settled(&identity_type, 8);

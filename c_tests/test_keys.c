@@ -18,18 +18,18 @@ TEST(add_copies_only_what_it_keeps) {
     dict *d = create(&journal_type, NULL);
     CHECK_EQ(dictAdd(d, N(7), N(1)), DICT_OK);
     CHECK_EQ(dictAdd(d, N(7), N(2)), DICT_ERR);
-    CHECK_STR(take_journal(), "+k7 +v1");
-    CHECK_EQ(dictFetchValue(d, N(7)), 101);
+    CHECK_STR(take_journal(), IF_VAL_DUP("+k7 +v1", "+k7"));
+    CHECK_EQ(dictFetchValue(d, N(7)), IF_VAL_DUP(101, 1));
     dictRelease(d);
-    CHECK_STR(take_journal(), "-k7 -v101");
+    CHECK_STR(take_journal(), IF_VAL_DUP("-k7 -v101", "-k7 -v1"));
 }
 
 TEST(replace_stores_the_new_value_before_destroying_the_old) {
     dict *d = create(&journal_type, NULL);
     CHECK_EQ(dictReplace(d, N(7), N(1)), 1);
     CHECK_EQ(dictReplace(d, N(7), N(2)), 0);
-    CHECK_STR(take_journal(), "+k7 +v1 +v2 -v101");
-    CHECK_EQ(dictFetchValue(d, N(7)), 102);
+    CHECK_STR(take_journal(), IF_VAL_DUP("+k7 +v1 +v2 -v101", "+k7 -v1"));
+    CHECK_EQ(dictFetchValue(d, N(7)), IF_VAL_DUP(102, 2));
     dictRelease(d);
 }
 
@@ -51,7 +51,7 @@ TEST(delete_destroys_the_key_and_then_the_value) {
     dict *d = settled(&journal_type, 3);
     CHECK_EQ(dictDelete(d, N(2)), DICT_OK);
     CHECK_EQ(dictDelete(d, N(2)), DICT_ERR);
-    CHECK_STR(take_journal(), "-k2 -v102");
+    CHECK_STR(take_journal(), IF_VAL_DUP("-k2 -v102", "-k2 -v2"));
     CHECK_KEYS(d, 2);
     dictRelease(d);
 }
@@ -68,13 +68,13 @@ TEST(a_key_can_leave_without_being_destroyed) {
     CHECK_STR(take_journal(), "");
     dictFreeUnlinkedEntry(d, entry);
     dictFreeUnlinkedEntry(d, NULL);
-    CHECK_STR(take_journal(), "-k2 -v102");
+    CHECK_STR(take_journal(), IF_VAL_DUP("-k2 -v102", "-k2 -v2"));
 #endif
     CHECK_KEYS(d, 2);
     dictRelease(d);
 }
 
-static int never_equal(context c, const void *a, const void *b) { return (void)c, (void)a, (void)b, 0; }
+static int never_equal(COMPARE_CONTEXT const void *a, const void *b) { return (void)a, (void)b, 0; }
 
 TEST(identical_pointers_match_whatever_the_comparison_says) {
     dictType type = {.hashFunction = hash_identity, .keyCompare = never_equal};
@@ -88,15 +88,15 @@ static void note_progress(context c) { (void)c, journal("progress", 1); }
 
 TEST(empty_reports_progress_and_leaves_a_usable_dict) {
     dict *d = settled(&identity_type, MANY);
-    dictEmpty(d, note_progress);
-    CHECK_STR(take_journal(), "progress1 progress1 progress1"); /* at 0, 65,536 and 131,072 */
+    dictEmpty(d, note_progress); /* at 65,536 and 131,072, and before Redis 8 at 0 too */
+    CHECK_STR(take_journal(), HAS(EVEN_KEYS) ? "progress1 progress1" : "progress1 progress1 progress1");
     CHECK_EQ(table_of(d, 0), NULL);
     add_range(d, 0, 10);
     CHECK_KEYS(d, 10);
     dictRelease(d);
 }
 
-static void count_in_value(context c, void *counter) { (void)c, ++*(int *)counter; }
+static void count_in_value(CONTEXT void *counter) { ++*(int *)counter; }
 
 TEST(release_destroys_each_entry_of_a_large_rehashing_dict_once) {
     static int destroyed[MANY];
@@ -119,7 +119,7 @@ TEST(null_is_accepted_where_the_header_says) {
     CHECK_EQ(dictGenHashFunction(NULL, 0), dictGenHashFunction("", 0));
 }
 
-#if HAS(OPAQUE_ENTRIES)
+#if HAS(TWO_PHASE)
 TEST(two_phase_insert_takes_the_key_as_it_is) {
     dict *d = settled(&journal_type, 3);
     dictEntry *existing;
@@ -143,7 +143,7 @@ TEST(two_phase_unlink_pauses_rehashing_between_its_halves) {
     CHECK_EQ(rehash_pauses(d), 1);
     CHECK_KEYS(d, 64);
     dictTwoPhaseUnlinkFree(d, entry, link, table);
-    CHECK_STR(take_journal(), "-k63 -v163");
+    CHECK_STR(take_journal(), IF_VAL_DUP("-k63 -v163", "-k63 -v63"));
     CHECK_EQ(rehash_pauses(d), 0);
     CHECK_KEYS(d, 63);
     dictRelease(d);

@@ -51,7 +51,8 @@ TEST(misuse_an_unknown_resize_mode) { CHECK_FATAL("pass a DICT_RESIZE_ constant"
 #if HAS(OPAQUE_ENTRIES)
 TEST(misuse_asking_a_set_for_a_value) {
     dictType type = {.hashFunction = hash_identity, .no_value = 1};
-    dict *d = settled(&type, 2);
+    dict *d = create(&type, NULL);
+    dictAdd(d, N(1), NULL);
     dictEntry *entry = dictFind(d, N(1));
     const char *message = "is a set and has no values; use dictAdd and dictFind";
     CHECK_FATAL(message, dictGetVal(entry));
@@ -59,12 +60,14 @@ TEST(misuse_asking_a_set_for_a_value) {
     CHECK_FATAL(message, dictIncrDoubleVal(entry, 1));
     CHECK_FATAL(message, dictFetchValue(d, N(1)));
     CHECK_FATAL(message, dictReplace(d, N(1), NULL));
-    CHECK_FATAL("dictSetKey: a set's keys cannot be replaced", dictSetKey(d, entry, N(1)));
+    if (!HAS(EMBEDDED_KEYS)) CHECK_FATAL("dictSetKey: a set's keys cannot be replaced", dictSetKey(d, entry, N(1)));
     type.keys_are_odd = 1;
-    CHECK_FATAL("a key is even", dictAdd(d, N(2), NULL));
+    CHECK_FATAL(HAS(EVEN_KEYS) ? "odd addresses or multiples of 8" : "a key is even", dictAdd(d, N(2), NULL));
     dictRelease(d);
 }
+#endif
 
+#if HAS(TWO_PHASE)
 TEST(misuse_a_stale_insert_position) {
     dict *d = settled(&identity_type, 3);
     void *position = dictFindPositionForInsert(d, N(3), NULL);
@@ -80,7 +83,9 @@ TEST(misuse_the_calls_that_came_with_7_4) {
     unsigned long long from, to;
     CHECK_FATAL("test dictIsRehashing first", dictRehashingInfo(d, &from, &to));
     CHECK_FATAL("pass 0 or 1", dictGetStatsHt(d, 2, 0));
+#if HAS(ADDED_METADATA)
     CHECK_FATAL("must add dictMetadataBytes", dictTypeAddMeta(&d, &journal_type));
+#endif
     dictRelease(d);
 }
 #endif

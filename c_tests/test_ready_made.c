@@ -70,8 +70,18 @@ static void check_sds_keys(dictType *type, int any_case) {
 TEST(sds_keys_are_binary_safe) { check_sds_keys(&dictTypeSdsKey, 0); }
 TEST(sds_keys_can_be_in_any_case) { check_sds_keys(&dictTypeSdsKeyAnyCase, 1); }
 
+TEST(an_sds_key_can_be_taken_out_of_its_entry) {
+    dict *d = with_ledger(&dictTypeSdsKey);
+    sds key = sdsnew("kept");
+    dictEntry *entry = add_or_find(d, key);
+    dictSetKey(d, entry, NULL);
+    dictRelease(d);
+    CHECK_STR(key, "kept");
+    sdsfree(key);
+}
+
 TEST(integer_keys_spread_whichever_bits_differ) {
-    for (int shift = 0; shift <= 54; shift += 6) {
+    for (int shift = 0; shift <= 8 * WORD - 10; shift += 6) {
         dict *d = create(&dictTypeIntegerKey, NULL);
         EACH(i, 1024) CHECK_EQ(dictAdd(d, N(i << shift), NULL), DICT_OK);
         finish_rehash(d);

@@ -1,7 +1,4 @@
 /* Growing, shrinking and rehashing. */
-#include <sys/mman.h>
-#include <unistd.h>
-
 #include "fixtures.h"
 
 TEST(a_full_table_grows_on_the_next_add) {
@@ -126,7 +123,7 @@ TEST(the_type_can_veto_growth) {
     dict *d = settled(&type, 8);
     CHECK_EQ(buckets_of(d, 0), 4);
     add_range(d, 8, 9);
-    CHECK_STR(take_journal(), "bytes128");
+    CHECK_STR(take_journal(), WORD == 8 ? "bytes128" : "bytes64");
     CHECK_EQ(buckets_of(d, 1), 16);
     dictRelease(d);
 }
@@ -199,66 +196,56 @@ static void note_rehash(const char *what, dict *d) {
 }
 static void started(dict *d) { note_rehash("start", d); }
 static void completed(dict *d) { note_rehash("end", d); }
+#if !HAS(EMBEDDED_KEYS)
 static void releasing(dict *d) { journal("release", dictSize(d)); }
+#endif
 
 TEST(the_type_hears_of_each_rehash_and_of_release) {
     dictType type = {.hashFunction = hash_identity,
                      .rehashingStarted = started,
-                     .rehashingCompleted = completed,
-                     .onDictRelease = releasing};
+                     .rehashingCompleted = completed};
+#if !HAS(EMBEDDED_KEYS)
+    type.onDictRelease = releasing;
+#endif
     dict *d = create(&type, NULL);
     add_range(d, 0, 9);
     CHECK_STR(take_journal(), "start0 to4 end0 to4 start4 to8 end4 to8 start8 to16");
     dictRelease(d);
-    CHECK_STR(take_journal(), "end8 to16 release9");
+    CHECK_STR(take_journal(), HAS(EMBEDDED_KEYS) ? "end8 to16" : "end8 to16 release9");
 }
 #endif
 
-static size_t resident_bytes(void *start, size_t size) {
-    size_t page = sysconf(_SC_PAGESIZE), bytes = 0;
-    for (uintptr_t at = (uintptr_t)start / page * page; at < (uintptr_t)start + size; at += page) {
-        unsigned char is_resident;
-        CHECK(mincore((void *)at, page, &is_resident) == 0);
-        bytes += page * (is_resident & 1);
+static void delete_by(int way, dict *d, void *key) {
+    if (way == 0) dictDelete(d, key);
+#if HAS(UNLINK)
+    if (way == 1) dictFreeUnlinkedEntry(d, dictUnlink(d, key));
+#else
+    if (way == 1) dictDeleteNoFree(d, key);
+#endif
+#if HAS(TWO_PHASE)
+    dictEntry **link;
+    int table;
+    if (way == 2) {
+        dictEntry *entry = dictTwoPhaseUnlinkFind(d, key, &link, &table);
+        dictTwoPhaseUnlinkFree(d, entry, link, table);
     }
-    return bytes;
+#elif HAS(LINKS)
+    int table;
+    if (way == 2) {
+        dictEntryLink link = dictTwoPhaseUnlinkFind(d, key, &table);
+        dictTwoPhaseUnlinkFree(d, link, table);
+    }
+#endif
 }
 
-TEST(rehashing_gives_back_the_drained_part_of_a_large_table) {
-    enum { KEYS = 1 << 18, PIECE = 256 << 10 };
-    dict *d = settled(&identity_type, KEYS);
-    dictExpand(d, KEYS * 2);
-    dictRehash(d, KEYS - 10);
-    CHECK_THAT(resident_bytes(table_of(d, 0), KEYS * 8), <=, 2 * PIECE + (64 << 10));
-    EACH(i, KEYS) CHECK_EQ(table_of(d, 0)[i] == NULL, i < KEYS - 10);
-    CHECK_KEYS(d, KEYS);
-    dictRelease(d);
-}
-
-enum { FILE_BYTES = 2 << 20 };
-
-/* The old table comes from a private mapping of a file, whose dropped pages would not read as zero. */
-static void *allocate_from_a_file(size_t size) {
-    if (size != FILE_BYTES) return calloc(1, size);
-    static char ones[FILE_BYTES];
-    int file = memfd_create("heap", 0);
-    CHECK_EQ(write(file, memset(ones, 1, size), size), size);
-    void *block = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE, file, 0);
-    close(file);
-    return memset(block, 0, size);
-}
-
-TEST(rehashing_keeps_the_pages_of_a_table_that_is_backed_by_a_file) {
-    dictSetAllocator(&(dictAllocator){
-        .allocate = malloc, .allocateZeroed = allocate_from_a_file, .reallocate = realloc, .release = free});
-    dict *d = create(&identity_type, NULL);
-    dictExpand(d, FILE_BYTES / 8);
-    add_range(d, FILE_BYTES / 8 - 1, FILE_BYTES / 8);
-    dictExpand(d, FILE_BYTES);
-    CHECK(dictRehash(d, FILE_BYTES / 8 / 11));
-    EACH(i, d->rehashidx) CHECK_EQ(table_of(d, 0)[i], NULL);
-    dictEntry **mapped = table_of(d, 0);
-    table_of(d, 0) = memcpy(malloc(FILE_BYTES), mapped, FILE_BYTES); /* so that free can take it */
-    munmap(mapped, FILE_BYTES);
-    dictRelease(d);
+TEST(every_way_of_deleting_can_shrink_the_table) {
+    dictSetAutoShrink(1);
+    EACH(way, 2 + HAS(OPAQUE_ENTRIES)) {
+        dict *d = settled(&identity_type, 1000);
+        for (unsigned long key = 100; key < 1000; key++) delete_by(way, d, N(key));
+        finish_rehash(d);
+        CHECK_EQ(buckets_of(d, 0), 128);
+        CHECK_KEYS(d, 100);
+        dictRelease(d);
+    }
 }

@@ -6,7 +6,7 @@ static void count_sample(dict *d, unsigned wanted, int *counts) {
     dictEntry *sample[16];
     unsigned count = dictGetSomeKeys(d, sample, wanted);
     CHECK_THAT(count, <=, wanted);
-    EACH(i, count) count_visit(counts, sample[i]);
+    EACH(i, count) count_entry(counts, sample[i]);
 }
 
 TEST(an_empty_dict_has_nothing_to_draw) {
@@ -38,9 +38,9 @@ static void check_that_every_key_is_drawn(dict *d, int keys) {
     dictNext(holds_the_rehash);
     EACH(round, keys * 100) {
         count_sample(d, 5, drawn[0]);
-        count_visit(drawn[1], dictGetRandomKey(d));
+        count_entry(drawn[1], dictGetRandomKey(d));
 #if HAS(RESIZE_MODES)
-        count_visit(drawn[2], dictGetFairRandomKey(d));
+        count_entry(drawn[2], dictGetFairRandomKey(d));
 #endif
     }
     EACH(way, HAS(RESIZE_MODES) ? 3 : 2) EACH(key, keys) CHECK_THAT(drawn[way][key], >, 0);

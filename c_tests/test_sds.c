@@ -161,3 +161,18 @@ TEST(sds_printf_crosses_the_size_of_its_stack_buffer) {
         sdsfree(s);
     }
 }
+
+/* A reader fills the free room, asks for more, and only then counts the bytes in. */
+TEST(bytes_in_the_free_room_survive_where_sds_c_leaves_them) {
+    sds s = sdsMakeRoomFor(sdsempty(), 8);
+    memcpy(s, "abcdefgh", 8);
+    sdsrange(s, 0, -1);
+    s = sdsMakeRoomFor(s, 100);
+    sdsIncrLen(s, 7);
+    CHECK_STR(s, "abcdefg");
+    s[7] = 'h'; /* a wider header takes only this one along */
+    s = sdsMakeRoomFor(s, 1000);
+    sdsIncrLen(s, 1);
+    CHECK_STR(s, "abcdefgh");
+    sdsfree(s);
+}

@@ -39,7 +39,7 @@ fn dict_h(generation: &Generation) -> String {
     );
     let ffi = |names| sections("src/dict/ffi", names);
     let common = ffi("prologue lifetime keys iterate sample resize hash macros");
-    let additions = ffi("ready_made batch extras host link_check");
+    let additions = ffi("ready_made packed batch prefetch extras host link_check");
     let all = [&common, &vec![file.clone()], parts, &additions].map(Vec::clone).concat();
     assemble(
         &format!("dict.h, generation {name}: the hash table"),
@@ -59,6 +59,7 @@ fn assemble(title: &str, guard: &str, facts: &str, sections: &[PathBuf]) -> Stri
     let prologue = c_text.next().expect("a prologue");
     let macros: String = c_text.collect();
     let functions: String = having("rs").map(|file| declare_exports(&file)).collect();
+    let (renames, [functions, macros]) = unprefix([functions, macros]);
     let mut types: Vec<_> = having("rs").flat_map(|file| declare_types(&file)).collect();
     if facts.contains("OPEN_METADATA") {
         let metadata =
@@ -74,12 +75,30 @@ fn assemble(title: &str, guard: &str, facts: &str, sections: &[PathBuf]) -> Stri
     format!(
         "/* {title} of dict-rs. SPDX-License-Identifier: BSD-3-Clause\n \
          * Generated from the Rust source by `make headers`. */\n\n\
-         #ifndef {guard}\n#define {guard}\n\n{prologue}{facts}\
+         #ifndef {guard}\n#define {guard}\n\n{prologue}{facts}{renames}\
          #ifdef __cplusplus\nextern \"C\" {{\n#endif\n\n\
          /* ---- Types ---- */\n\n{names}\n{types}{functions}\
          /* ==== Macros. They may evaluate an argument more than once. ==== */\n\n{macros}\
          #ifdef __cplusplus\n}}\n#endif\n\n#endif\n"
     )
+}
+
+/// Declares each symbol that has our prefix by its plain name, and returns macros that add it.
+fn unprefix(texts: [String; 2]) -> (String, [String; 2]) {
+    const PREFIX: &str = "dict_rs_";
+    let words =
+        texts.iter().flat_map(|text| text.split(|c: char| !c.is_alphanumeric() && c != '_'));
+    let names = words.filter_map(|word| word.strip_prefix(PREFIX));
+    let mut renames: String =
+        names.map(|name| format!("#define {name} {PREFIX}{name}\n")).collect();
+    if !renames.is_empty() {
+        renames = format!(
+            "/* The symbols have a prefix, so that another library's functions of these names stay its own.\n \
+             * Define DICT_RS_NO_LINK_CHECK to use this header with another implementation. */\n\
+             #ifndef DICT_RS_NO_LINK_CHECK\n{renames}#endif\n\n"
+        );
+    }
+    (renames, texts.map(|text| text.replace(PREFIX, "")))
 }
 
 /// The types that a file defines or passes on, if they are spelt as C.
@@ -96,9 +115,11 @@ fn declare_types(file: &Path) -> Vec<String> {
         if let Some(name) = defined_by(line) {
             types.push(declare_type(file, &name));
         } else if let Some(path) = line.strip_prefix("pub use ") {
-            let name = path.trim_end_matches(';').rsplit(':').next().expect("a name");
+            let last = path.trim_end_matches(';').rsplit(':').next().expect("a name");
+            let (name, alias) = last.split_once(" as ").unwrap_or((last, last));
             let home = files(Path::new("src")).into_iter().find(|file| defines(file, name));
-            types.push(declare_type(&home.expect("one type to a `pub use`"), name));
+            let text = declare_type(&home.expect("one type to a `pub use`"), name);
+            types.push(text.replace(&format!("{name} {{"), &format!("{alias} {{")));
         }
     }
     types

@@ -1,28 +1,11 @@
 /* Counts the words of a file, and prints the commonest and the table's statistics. */
-#include <ctype.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
 
 #include <dict.h>
-#include <sds.h>
 
-static void count_words(dict *counts, FILE *file) {
-    sds word = sdsempty();
-    int c;
-    do {
-        c = getc(file);
-        if (isalpha(c) || c > 127) { /* so that the letters of UTF-8 stay in their words */
-            char letter = (char)tolower(c);
-            word = sdscatlen(word, &letter, 1);
-        } else if (sdslen(word) > 0) {
-            dictEntry *entry = dictAddOrFind(counts, word); /* copies a new word; its count is 0 */
-            dictSetUnsignedIntegerVal(entry, dictGetUnsignedIntegerVal(entry) + 1);
-            sdsclear(word);
-        }
-    } while (c != EOF);
-    sdsfree(word);
-}
+#include "words.h"
 
 static int commonest_first(const void *a, const void *b) {
     dictEntry *x = *(dictEntry *const *)a, *y = *(dictEntry *const *)b;
@@ -46,14 +29,13 @@ static void print_commonest(dict *counts, size_t limit) {
 
 int main(int argc, char **argv) {
     if (argc != 2) return fputs("usage: word_count FILE\n", stderr), 2;
-    FILE *file = fopen(argv[1], "r");
-    if (!file) return perror(argv[1]), 1;
-
-    dictSeedFromSystem(); /* the file may be anyone's */
-    dict *counts = dictCreate(&dictTypeHeapStringCopyKey, NULL);
-    count_words(counts, file);
-    if (ferror(file)) return perror(argv[1]), 1;
-    fclose(file);
+    dict *counts = dictCreatePacked(DICT_KEYS_STRING, NULL);
+    Words words = open_words(argv[1]);
+    for (char *word; (word = next_word(&words));) {
+        dictEntry *entry = dictAddOrFind(counts, word); /* copies a new word; its count is 0 */
+        dictSetUnsignedIntegerVal(entry, dictGetUnsignedIntegerVal(entry) + 1);
+    }
+    close_words(&words);
 
     char statistics[4096];
     print_commonest(counts, 10);

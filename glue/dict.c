@@ -1,39 +1,65 @@
 /* Replaces dict.c in a Redis-like codebase. The hash table itself comes from dict-rs; this hands
  * it the host's allocator and assertion handler before main. SPDX-License-Identifier: BSD-3-Clause
  *
- * A host that names these things differently needs only those names changed. */
+ * A host that names these things differently needs only this first part changed. `make drop-in`
+ * puts the host's own version of it above. */
+#ifndef DICT_HOST_ALLOCATE
 #include "fmacros.h"
 
 #include "dict.h"
 #include "redisassert.h"
 #include "zmalloc.h"
 
-/* Hosts older than Redis 6.2 lack these two, and get NULL for them. */
+#define DICT_HOST_ALLOCATE(size) zmalloc(size)
+#define DICT_HOST_ALLOCATE_ZEROED(size) zcalloc(size)
+#define DICT_HOST_REALLOCATE(block, size) zrealloc(block, size)
+#define DICT_HOST_RELEASE(block) zfree(block)
+
+/* The rest are optional. Hosts older than Redis 6.2 lack the first two, and get NULL for them. */
 extern void *ztrymalloc(size_t size) __attribute__((weak));
 extern void *ztrycalloc(size_t size) __attribute__((weak));
-
-#ifdef zmalloc_usable_size
-static size_t usableSize(void *block) { return zmalloc_usable_size(block); }
-#else
-static size_t (*const usableSize)(void *block) = NULL;
+#define DICT_HOST_TRY_ALLOCATE ztrymalloc
+#define DICT_HOST_TRY_ALLOCATE_ZEROED ztrycalloc
+#define DICT_HOST_ASSERT _serverAssert
+#define DICT_HOST_MEMORY_IS_ORDINARY /* no device or io_uring holds its pages */
 #endif
 
-static void onFatalError(const char *message, size_t size) {
+static void *dictHostAllocate(size_t size) { return DICT_HOST_ALLOCATE(size); }
+static void *dictHostAllocateZeroed(size_t size) { return DICT_HOST_ALLOCATE_ZEROED(size); }
+static void *dictHostReallocate(void *block, size_t size) { return DICT_HOST_REALLOCATE(block, size); }
+static void dictHostRelease(void *block) { DICT_HOST_RELEASE(block); }
+
+#ifdef zmalloc_usable_size
+static size_t dictHostUsableSize(void *block) { return zmalloc_usable_size(block); }
+#endif
+
+#ifdef DICT_HOST_ASSERT
+static void dictHostFatalError(const char *message, size_t size) {
     DICT_NOTUSED(size);
-    _serverAssert((char *)message, __FILE__, __LINE__);
+    DICT_HOST_ASSERT((char *)message, __FILE__, __LINE__);
 }
+#endif
 
 /* The priority puts this ahead of the host's own constructors, which may create dicts. */
 __attribute__((constructor(101))) static void connectDictToHost(void) {
     dictAllocator allocator = {
-        .allocate = zmalloc,
-        .allocateZeroed = zcalloc,
-        .reallocate = zrealloc,
-        .release = zfree,
-        .usableSize = usableSize,
-        .tryAllocate = ztrymalloc,
-        .tryAllocateZeroed = ztrycalloc,
+        .allocate = dictHostAllocate,
+        .allocateZeroed = dictHostAllocateZeroed,
+        .reallocate = dictHostReallocate,
+        .release = dictHostRelease,
     };
+#ifdef zmalloc_usable_size
+    allocator.usableSize = dictHostUsableSize;
+#endif
+#ifdef DICT_HOST_TRY_ALLOCATE
+    allocator.tryAllocate = DICT_HOST_TRY_ALLOCATE;
+    allocator.tryAllocateZeroed = DICT_HOST_TRY_ALLOCATE_ZEROED;
+#endif
     dictSetAllocator(&allocator);
-    dictSetFatalHandler(onFatalError);
+#ifdef DICT_HOST_MEMORY_IS_ORDINARY
+    dictSetPageRelease(1);
+#endif
+#ifdef DICT_HOST_ASSERT
+    dictSetFatalHandler(dictHostFatalError);
+#endif
 }

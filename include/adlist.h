@@ -8,6 +8,29 @@
  * that is said. Memory comes from the allocator that dict.h describes.
  */
 
+/* The symbols have a prefix, so that another library's functions of these names stay its own.
+ * Define DICT_RS_NO_LINK_CHECK to use this header with another implementation. */
+#ifndef DICT_RS_NO_LINK_CHECK
+#define listCreate dict_rs_listCreate
+#define listRelease dict_rs_listRelease
+#define listEmpty dict_rs_listEmpty
+#define listAddNodeHead dict_rs_listAddNodeHead
+#define listAddNodeTail dict_rs_listAddNodeTail
+#define listInsertNode dict_rs_listInsertNode
+#define listDelNode dict_rs_listDelNode
+#define listGetIterator dict_rs_listGetIterator
+#define listReleaseIterator dict_rs_listReleaseIterator
+#define listRewind dict_rs_listRewind
+#define listRewindTail dict_rs_listRewindTail
+#define listNext dict_rs_listNext
+#define listDup dict_rs_listDup
+#define listSearchKey dict_rs_listSearchKey
+#define listIndex dict_rs_listIndex
+#define listRotateTailToHead dict_rs_listRotateTailToHead
+#define listRotateHeadToTail dict_rs_listRotateHeadToTail
+#define listJoin dict_rs_listJoin
+#endif
+
 #ifdef __cplusplus
 extern "C" {
 #endif

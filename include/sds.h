@@ -18,6 +18,53 @@
 #include <stdint.h>
 #include <sys/types.h>
 
+/* The symbols have a prefix, so that another library's functions of these names stay its own.
+ * Define DICT_RS_NO_LINK_CHECK to use this header with another implementation. */
+#ifndef DICT_RS_NO_LINK_CHECK
+#define SDS_NOINIT dict_rs_SDS_NOINIT
+#define sdsnewlen dict_rs_sdsnewlen
+#define sdstrynewlen dict_rs_sdstrynewlen
+#define sdsnew dict_rs_sdsnew
+#define sdsempty dict_rs_sdsempty
+#define sdsdup dict_rs_sdsdup
+#define sdsfree dict_rs_sdsfree
+#define sdscatlen dict_rs_sdscatlen
+#define sdscat dict_rs_sdscat
+#define sdscatsds dict_rs_sdscatsds
+#define sdscpylen dict_rs_sdscpylen
+#define sdscpy dict_rs_sdscpy
+#define sdsgrowzero dict_rs_sdsgrowzero
+#define sdsclear dict_rs_sdsclear
+#define sdsupdatelen dict_rs_sdsupdatelen
+#define sdsMakeRoomFor dict_rs_sdsMakeRoomFor
+#define sdsIncrLen dict_rs_sdsIncrLen
+#define sdsRemoveFreeSpace dict_rs_sdsRemoveFreeSpace
+#define sdsResize dict_rs_sdsResize
+#define sdsAllocSize dict_rs_sdsAllocSize
+#define sdsAllocPtr dict_rs_sdsAllocPtr
+#define sds_malloc dict_rs_sds_malloc
+#define sds_realloc dict_rs_sds_realloc
+#define sds_free dict_rs_sds_free
+#define sdstrim dict_rs_sdstrim
+#define sdssubstr dict_rs_sdssubstr
+#define sdsrange dict_rs_sdsrange
+#define sdstolower dict_rs_sdstolower
+#define sdstoupper dict_rs_sdstoupper
+#define sdsmapchars dict_rs_sdsmapchars
+#define sdscmp dict_rs_sdscmp
+#define sdsfromlonglong dict_rs_sdsfromlonglong
+#define sdscatrepr dict_rs_sdscatrepr
+#define sdssplitlen dict_rs_sdssplitlen
+#define sdssplitargs dict_rs_sdssplitargs
+#define sdsfreesplitres dict_rs_sdsfreesplitres
+#define sdsjoin dict_rs_sdsjoin
+#define sdsjoinsds dict_rs_sdsjoinsds
+#define sdstemplate dict_rs_sdstemplate
+#define sdscatprintf dict_rs_sdscatprintf
+#define sdscatvprintf dict_rs_sdscatvprintf
+#define sdscatfmt dict_rs_sdscatfmt
+#endif
+
 #ifdef __cplusplus
 extern "C" {
 #endif

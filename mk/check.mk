@@ -1,4 +1,4 @@
-## TARGET=dict_calls for make fuzz: that, or sds_text
+## TARGET=dict_calls for make fuzz: that, packed_calls, requests or sds_text
 ## SECONDS=600       how long make fuzz runs
 TARGET ?= dict_calls
 SECONDS ?= 600
@@ -10,8 +10,8 @@ for_each_abi = @for abi in $(EACH_ABI); do echo "== Generation $$abi"; DICT_ABI=
 define under_valgrind
 $(call need,valgrind,make $@)
 @printf '%s\n' $(EACH_ABI) | xargs -P "$$(nproc)" -I ABI sh -c \
-    'valgrind -q --error-exitcode=99 $(1) build/ABI/harness $(2) >build/ABI/$@.log 2>&1 \
-     && echo "ABI under $@: $$(tail -n 1 build/ABI/$@.log)" || { cat build/ABI/$@.log; exit 1; }'
+    'valgrind -q --error-exitcode=99 $(1) $(BUILD)/ABI/harness $(2) >$(BUILD)/ABI/$@.log 2>&1 \
+     && echo "ABI under $@: $$(tail -n 1 $(BUILD)/ABI/$@.log)" || { cat $(BUILD)/ABI/$@.log; exit 1; }'
 endef
 
 # Cargo does not find these for rustfmt.
@@ -36,10 +36,19 @@ lint: ## run the formatters, linters and type checkers
 	$(CARGO) clippy --quiet --manifest-path fuzz/Cargo.toml --no-default-features --target-dir $(TARGET_DIR) -- -D warnings
 	ruff check bench && ruff format --check bench && mypy --strict bench
 
-harnesses: $(EACH_ABI:%=build/%/harness)
+# The conformance programs are part of the harness, each with its main function renamed.
+HARNESS := $(BUILD)/$(ABI)/harness
+HARNESS_SOURCES := $(wildcard c_tests/*.c c_tests/conformance/*.c)
+$(HARNESS): $(ARCHIVE) $(HEADERS) $(shell find c_tests glue -name '*.[ch]')
+	@rm -rf $(@D)/objects && mkdir -p $(@D)/objects
+	@printf '%s\n' $(HARNESS_SOURCES) | xargs -P 4 -I FILE sh -c 'name=$$(basename FILE .c); \
+	    $(CC) -std=gnu11 -O1 -g -D_GNU_SOURCE $(WARNINGS) $(INCLUDES) -c FILE -o $(@D)/objects/$$name.o \
+	    $$(case FILE in */conformance/*) echo -Dmain=$${name}_main;; esac)'
+	@$(CC) $(@D)/objects/*.o $(ARCHIVE) -pthread -o $@.new
+	@mv $@.new $@ # in one step, because make valgrind may be running the old one
 
-build/%/harness: $(SOURCES) $(shell find c_tests include -type f) tests/c_harness.rs
-	DICT_ABI=$* $(CARGO) test --quiet --test c_harness -- --build-only
+harnesses:
+	@for abi in $(EACH_ABI); do $(MAKE) --no-print-directory ABI=$$abi $(BUILD)/$$abi/harness || exit; done
 
 valgrind: harnesses ## check the C harness for memory errors and leaks
 	$(call under_valgrind,--leak-check=full --errors-for-leak-kinds=all)
@@ -49,4 +58,5 @@ helgrind: harnesses ## check the tests of threads for races
 
 fuzz: ## fuzz TARGET; needs cargo-fuzz and nightly Rust
 	$(call need,cargo-fuzz,make fuzz)
-	DICT_ABI=$(ABI) $(CARGO) +nightly fuzz run $(TARGET) -- -max_total_time=$(SECONDS) -max_len=900
+	DICT_ABI=$(ABI) $(CARGO) +nightly fuzz run $(TARGET) -- -max_total_time=$(SECONDS) -max_len=900 \
+	    $(addprefix -dict=,$(wildcard fuzz/targets/$(TARGET).dict))

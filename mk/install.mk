@@ -18,18 +18,20 @@ OBJECTS := $(NAME).o $(NAME)-full.o
 
 # $(call fill,TEMPLATE,OUTPUT[,SED OPTIONS])
 fill = sed -e 's|@PREFIX@|$(prefix)|; s|@LIBDIR@|$(libdir)|; s|@INCLUDEDIR@|$(includedir)|; s|@DATADIR@|$(datadir)|' \
-    -e 's|@ABI@|$(ABI)|g; s|@VERSION@|$(VERSION)|; s|@SONAME@|$(SONAME)|' $(3) packaging/$(1) >"$(2)" && chmod 644 "$(2)"
+    -e 's|@ABI@|$(ABI)|g; s|@VERSION@|$(VERSION)|; s|@PACKAGING@|$(PACKAGING)|; s|@SCOPE@||' $(3) packaging/$(1) >"$(2)" && chmod 644 "$(2)"
 
 .PHONY: install uninstall
 
 install: $(ARCHIVE) ## install one generation, beside any others
 	install -d "$(DESTDIR)$(includedir)" "$(DESTDIR)$(datadir)" "$(LIB)/pkgconfig" "$(LIB)/dict-rs" "$(CMAKE)"
 	install -m 644 $(HEADERS) "$(DESTDIR)$(includedir)"
-	install -m 644 glue/dict.c LICENSE "$(DESTDIR)$(datadir)"
-	install -m 644 $(ARCHIVE) "$(LIB)"
-	install -m 644 $(addprefix build/,$(OBJECTS)) "$(LIB)/dict-rs"
-	install -m 755 build/$(SONAME) "$(LIB)"
+	install -m 644 glue/dict.c glue/read_ahead.h LICENSE "$(DESTDIR)$(datadir)"
+	install -m 644 $(ARCHIVE) $(BUILD)/lib$(NAME)-names.a "$(LIB)"
+ifeq ($(PACKAGING),elf)
+	install -m 644 $(addprefix $(BUILD)/,$(OBJECTS)) "$(LIB)/dict-rs"
+	install -m 755 $(BUILD)/$(SONAME) "$(LIB)"
 	ln -sf $(SONAME) "$(LIB)/lib$(NAME).so"
+endif
 	install -m 644 packaging/dict-rs-config.cmake "$(CMAKE)"
 	@$(call fill,dict-rs-config-version.cmake.in,$(CMAKE)/dict-rs-config-version.cmake)
 	@$(call fill,generation.cmake.in,$(CMAKE)/generation-$(ABI).cmake)
@@ -43,9 +45,9 @@ endif
 
 uninstall: ## remove one generation, and the shared files with the last
 	rm -f $(foreach header,$(notdir $(HEADERS)),"$(DESTDIR)$(includedir)/$(header)") \
-	    $(foreach file,lib$(NAME).a lib$(NAME).so $(SONAME) pkgconfig/$(NAME).pc $(addprefix dict-rs/,$(OBJECTS)) \
+	    $(foreach file,lib$(NAME).a lib$(NAME)-names.a lib$(NAME).so $(SONAME) pkgconfig/$(NAME).pc $(addprefix dict-rs/,$(OBJECTS)) \
 	        cmake/dict-rs/generation-$(ABI).cmake $(if $(filter $(DEFAULT_ABI),$(ABI)),pkgconfig/dict-rs.pc),"$(LIB)/$(file)")
 	@ls "$(CMAKE)"/generation-*.cmake >/dev/null 2>&1 || rm -f "$(CMAKE)"/dict-rs-config*.cmake \
-	    "$(DESTDIR)$(datadir)/dict.c" "$(DESTDIR)$(datadir)/LICENSE"
+	    "$(DESTDIR)$(datadir)/dict.c" "$(DESTDIR)$(datadir)/read_ahead.h" "$(DESTDIR)$(datadir)/LICENSE"
 	@rmdir "$(DESTDIR)$(includedir)" "$(DESTDIR)$(prefix)/include/dict-rs" "$(DESTDIR)$(datadir)" \
 	    "$(LIB)/dict-rs" "$(CMAKE)" 2>/dev/null || true

@@ -1,37 +1,20 @@
 //! Builds the C harness in `c_tests/` against the library as it ships, and runs it.
 //!
-//! Arguments choose tests by part of their name. `--build-only` leaves `build/<ABI>/harness` unrun.
+//! Arguments choose tests by part of their name.
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 use std::{env, fs};
 
 const ABI: &str = env!("DICT_ABI");
+const PREFIX: &str = "dict_rs_";
 
 fn main() -> ExitCode {
-    run(Command::new("make").args(["--silent", &format!("ABI={ABI}")]).env_remove("MAKEFLAGS"));
-    let out = Path::new("build").join(ABI);
-    let mut build = cc::Build::new();
-    build.target(env!("DICT_TARGET")).host(env!("DICT_TARGET")).out_dir(out.join("objects"));
-    build.opt_level(1).debug(true).cargo_metadata(false).emit_rerun_if_env_changed(false);
-    build.std("gnu11").define("_GNU_SOURCE", None).extra_warnings(true).warnings_into_errors(true);
-    build.include(Path::new("include").join(ABI)).include("include");
-
-    let mut objects = build.clone().files(c_files("c_tests")).compile_intermediates();
-    for program in c_files("c_tests/conformance") {
-        let main = format!("{}_main", program.file_stem().unwrap().display());
-        objects.extend(build.clone().define("main", &*main).file(program).compile_intermediates());
-    }
-    let (harness, library) = (out.join("harness"), format!("build/libdict-rs-{ABI}.a"));
-    let mut link = build.get_compiler().to_command();
-    run(link.args(&objects).args([&library, "-pthread", "-o"]).arg(out.join("harness.new")));
-    // In one step, because `make valgrind` may be running the old one.
-    fs::rename(out.join("harness.new"), &harness).unwrap();
-
-    check_that_the_api_is_frozen_and_tested(&objects);
-    if env::args().any(|argument| argument == "--build-only") {
-        return ExitCode::SUCCESS;
-    }
+    let harness = format!("build/{ABI}/harness");
+    run(Command::new("make")
+        .args(["--silent", &format!("ABI={ABI}"), &harness])
+        .env_remove("MAKEFLAGS"));
+    check_that_the_api_is_frozen_and_tested(&files(&format!("build/{ABI}/objects"), "o"));
     let names = env::args().skip(1).filter(|argument| !argument.starts_with('-'));
     ExitCode::from(u8::from(!Command::new(harness).args(names).status().unwrap().success()))
 }
@@ -49,12 +32,23 @@ fn check_that_the_api_is_frozen_and_tested(objects: &[PathBuf]) {
     };
     let library = |extension| [format!("build/libdict-rs-{ABI}.{extension}").into()];
     let mut symbols = nm(&["--extern-only", "--defined-only"], &library("a"));
-    assert_eq!(symbols, nm(&["--dynamic", "--defined-only"], &library("so")));
-    let used = nm(&["--undefined-only"], objects);
+    symbols.sort();
+    let mut shared = nm(&["--dynamic", "--defined-only"], &library("so"));
+    shared.sort();
+    assert_eq!(symbols, shared);
+    // Each of sds and the list has two names, and tests/install/ tries the plain ones.
+    let prefixed: Vec<_> = symbols.extract_if(.., |name| name.starts_with(PREFIX)).collect();
+    let alone = prefixed.iter().filter(|name| !symbols.contains(&name[PREFIX.len()..].into()));
+    assert_eq!(alone.collect::<Vec<_>>(), ["dict_rs_sdscatvfmt"]);
+    let used: Vec<_> = nm(&["--undefined-only"], objects)
+        .iter()
+        .map(|name| name.trim_start_matches(PREFIX).to_owned())
+        .collect();
     let unused: Vec<_> = symbols.iter().filter(|symbol| !used.contains(symbol)).collect();
     assert!(unused.is_empty(), "no test uses {unused:?}");
 
-    let tests = ["c_tests", "c_tests/conformance"].into_iter().flat_map(c_files);
+    let tests =
+        ["c_tests", "c_tests/conformance"].into_iter().flat_map(|folder| files(folder, "c"));
     let tests: String = tests.chain(["c_tests/generation.h".into()]).map(read).collect();
     let words: Vec<_> = tests.split(|c: char| !c.is_alphanumeric() && c != '_').collect();
     for name in macros() {
@@ -80,17 +74,18 @@ fn macros() -> Vec<String> {
     let definitions = headers
         .iter()
         .flat_map(|text| text.lines())
-        .filter_map(|line| line.strip_prefix("#define "));
+        .filter_map(|line| line.strip_prefix("#define "))
+        .filter(|rest| !rest.contains(PREFIX));
     let names = definitions.filter_map(|rest| rest.split(['(', ' ']).next());
     let is_public =
         |name: &&str| *name == "DICT_RS_ABI" || !name.starts_with("__") && !name.contains("_RS_");
     names.filter(is_public).map(From::from).collect()
 }
 
-fn c_files(folder: &str) -> Vec<PathBuf> {
+fn files(folder: &str, kind: &str) -> Vec<PathBuf> {
     let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     let mut files: Vec<_> =
-        paths.filter(|path| path.extension().is_some_and(|e| e == "c")).collect();
+        paths.filter(|path| path.extension().is_some_and(|e| e == kind)).collect();
     files.sort();
     files
 }

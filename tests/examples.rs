@@ -14,7 +14,7 @@ fn run(program: &str, arguments: &[&str]) -> Output {
     let mut make = Command::new("make");
     make.args(["--silent", &format!("ABI={ABI}"), &program]).env_remove("MAKEFLAGS");
     assert!(make.status().unwrap().success(), "{program} does not build");
-    Command::new(program).args(arguments).output().unwrap()
+    Command::new(program).args(arguments).env("LC_ALL", "C").output().unwrap()
 }
 
 fn output_of(program: &str, arguments: &[&str]) -> String {
@@ -37,6 +37,27 @@ fn word_count() {
         assert!(
             output.status.code() == Some(1) && output.stderr.starts_with(unreadable.as_bytes())
         );
+    }
+}
+
+#[test]
+fn word_count_reads_text_as_people_save_it() {
+    let file = format!("{}/saved-{ABI}.txt", env!("CARGO_TARGET_TMPDIR"));
+    let text = "\u{feff}“Été”\u{a0}été—ÉTÉ 😀 naïve–‘Naïve’";
+    let utf16 = |bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
+    let (utf8, little) = (text.as_bytes(), utf16(u16::to_le_bytes));
+    for bytes in [utf8, &utf8[3..], &little, &utf16(u16::to_be_bytes)] {
+        fs::write(&file, bytes).unwrap();
+        let output = output_of("examples/word_count", &[&file]);
+        assert!(output.starts_with("      3 été\n      2 naïve\n\n"), "{output}");
+    }
+    for bytes in
+        [&b"caf\xe9 au lait"[..], b"caf\xc3", b"\xff", b"a\0b\0", &little[..little.len() - 1]]
+    {
+        fs::write(&file, bytes).unwrap();
+        let output = run("examples/word_count", &[&file]);
+        let said = String::from_utf8(output.stderr).unwrap();
+        assert!(output.status.code() == Some(1) && said.contains("is not UTF-8"), "{bytes:?}");
     }
 }
 

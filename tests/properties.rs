@@ -15,15 +15,53 @@ fn number() -> impl Strategy<Value = i64> {
     prop_oneof![any::<i64>(), Just(i64::MIN), Just(i64::MAX), -50..50_i64]
 }
 
+/// A request, an inline command, or a count or length that no client should send.
+fn request() -> impl Strategy<Value = Vec<u8>> {
+    let names =
+        ["GET", "set", "MGET", "mset", "Del", "UNLINK", "EXISTS", "MULTI", "PING", "SELECT"];
+    let whole = (proptest::sample::select(names.to_vec()), vec(vec(any::<u8>(), 0..12), 0..8))
+        .prop_map(|(name, arguments)| {
+            let mut request = format!("*{}\r\n", 1 + arguments.len()).into_bytes();
+            for argument in [name.into()].into_iter().chain(arguments) {
+                request.extend(
+                    [format!("${}\r\n", argument.len()).as_bytes(), &argument, b"\r\n"].concat(),
+                );
+            }
+            request
+        });
+    let odd = number().prop_flat_map(|n| {
+        let texts =
+            ["GET k\r\n".into(), format!("*{n}\r\n"), format!("*2\r\n$3\r\nGET\r\n${n}\r\n")];
+        proptest::sample::select(texts.map(String::into_bytes).to_vec())
+    });
+    prop_oneof![20 => whole, 1 => odd]
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 
     #[test]
     fn a_dict_agrees_with_an_ordered_map(
-        setup in any::<[u8; 3]>().prop_map(Setup::decode),
+        setup in any::<[u8; 3]>(),
         calls in vec(any::<[u8; 3]>().prop_map(Call::decode), 0..200),
     ) {
-        model::dict::check(setup, calls);
+        // One test, since both set the process's resize mode.
+        model::dict::check(Setup::decode(setup), calls.clone());
+        model::packed::check(setup, calls);
+    }
+
+    #[test]
+    fn skimming_agrees_with_a_parser_wherever_the_input_is_cut_or_damaged(
+        requests in vec(request(), 0..12),
+        room in 0..24_usize,
+        damage in any::<(proptest::sample::Index, u8)>(),
+    ) {
+        let mut input = requests.concat();
+        (0..=input.len()).for_each(|len| model::requests::check(&input[..len], room));
+        if !input.is_empty() {
+            *damage.0.get_mut(&mut input) = damage.1;
+            model::requests::check(&input, room);
+        }
     }
 
     #[test]

@@ -37,13 +37,22 @@ static void show_dict(void) {
     FIELD(dict, metadata);
 #endif
 #if HAS(AUTO_SHRINK)
+#if HAS(STORED_KEYS) && HAS(WIDE_PAUSES)
+    BITS(dict, pauseAutoResize);
+#else
     FIELD(dict, pauseAutoResize);
+#endif
+#endif
+#if HAS(STORED_KEYS)
     BITS(dict, useStoredKeyApi);
 #endif
 }
 
 static void show_type(void) {
-    STRUCT(dictType), FIELD(dictType, hashFunction), FIELD(dictType, keyDup), FIELD(dictType, valDup);
+    STRUCT(dictType), FIELD(dictType, hashFunction), FIELD(dictType, keyDup);
+#if HAS_VAL_DUP
+    FIELD(dictType, valDup);
+#endif
     FIELD(dictType, keyCompare), FIELD(dictType, keyDestructor), FIELD(dictType, valDestructor);
 #if HAS(RESIZE_MODES) && HAS(MANUAL_SHRINK)
     FIELD(dictType, expandAllowed);
@@ -60,8 +69,30 @@ static void show_type(void) {
     FIELD(dictType, afterReplaceEntry);
 #elif HAS(AUTO_SHRINK)
     FIELD(dictType, resizeAllowed), FIELD(dictType, rehashingStarted), FIELD(dictType, rehashingCompleted);
-    FIELD(dictType, userdata), FIELD(dictType, storedHashFunction), FIELD(dictType, storedKeyCompare);
+#endif
+#if HAS(ADDED_METADATA)
+    FIELD(dictType, userdata);
+#if HAS(STORED_KEYS)
+    FIELD(dictType, storedHashFunction), FIELD(dictType, storedKeyCompare);
+#else
+    FIELD(dictType, keyFromStoredKey);
+#endif
     FIELD(dictType, onDictRelease);
+#endif
+#if HAS(EVEN_KEYS)
+    BITS(dictType, force_full_rehash);
+#endif
+#if HAS(FIND_BY_HASH)
+    FIELD(dictType, keyLen), FIELD(dictType, keyCompareWithLen);
+#endif
+#if HAS(LINKS)
+    FIELD(dictType, bucketChanged);
+    STRUCT(dictCmpCache), FIELD(dictCmpCache, useCache), FIELD(dictCmpCache, data);
+#endif
+#if HAS(EMBEDDED_KEYS)
+    FIELD(dictType, embedKey);
+    BITS(dictType, embedded_entry);
+    BITS(dictType, no_incremental_rehash);
 #endif
 }
 
@@ -74,6 +105,9 @@ static void show_other_structs(void) {
 #else
     STRUCT(dictDefragFunctions), FIELD(dictDefragFunctions, defragAlloc);
     FIELD(dictDefragFunctions, defragKey), FIELD(dictDefragFunctions, defragVal);
+#endif
+#if HAS(EMBEDDED_KEYS)
+    FIELD(dictDefragFunctions, defragEntryStartCb), FIELD(dictDefragFunctions, defragEntryFinishCb);
 #endif
 #if HAS(AUTO_SHRINK)
     STRUCT(dictStats), FIELD(dictStats, htidx), FIELD(dictStats, buckets), FIELD(dictStats, maxChainLen);
@@ -101,7 +135,7 @@ static void show_hashes(void) {
     printf("\nhash of the number 42: %" PRIx64, (uint64_t)hash_number((void *)42));
 }
 
-static void show_key(void *unused, const dictEntry *entry) {
+static void show_key(void *unused, const dictEntry *entry SCAN_LINK) {
     (void)unused, printf(" %" PRIuPTR, (uintptr_t)dictGetKey(entry));
 }
 

@@ -53,6 +53,9 @@ typedef struct dictEntry dictEntry;
 #define DICT_RS_HAS_PLAIN_STATS 1
 #define DICT_RS_HAS_RESIZE_SWITCH 1
 #define DICT_RS_HAS_MANUAL_SHRINK 1
+#define DICT_RS_HAS_ENTRY_VISITS 1
+#define DICT_RS_HAS_COMPARE_MACRO 1
+#define DICT_RS_HAS_HASH_MACRO 1
 
 #ifdef __cplusplus
 extern "C" {
@@ -64,14 +67,9 @@ typedef struct dictIterator dictIterator;
 typedef struct dictht dictht;
 typedef struct dictType dictType;
 typedef struct dict dict;
+typedef struct dictBytes dictBytes;
+typedef struct dictPackedOptions dictPackedOptions;
 typedef struct dictAllocator dictAllocator;
-
-/**
- * Visits an entry in a scan. A scan starts with cursor 0, and stops when 0 comes back. The dict
- * may change and resize between calls: every key that is present throughout is visited, though
- * perhaps more than once. This callback may find, add, and delete the entry that it was given.
- */
-typedef void(dictScanFunction)(void *privdata, const dictEntry *de);
 
 /** What hash functions return. */
 typedef unsigned int dictHashValue;
@@ -81,6 +79,35 @@ typedef int dictKeyLength;
 
 /** The first argument of a type's callbacks: the dict's privdata. */
 typedef void *dictContext;
+
+/**
+ * Visits an entry in a scan. A scan starts with cursor 0, and stops when 0 comes back. The dict
+ * may change and resize between calls: every key that is present throughout is visited, though
+ * perhaps more than once. This callback may find, add, and delete the entry that it was given.
+ */
+typedef void(dictScanFunction)(void *privdata, const dictEntry *de);
+
+/** What a packed dict's keys are. */
+enum dictKeyKind {
+    /** C strings. */
+    DICT_KEYS_STRING,
+    /** Integers cast to pointers, 0 included, or pointers compared by address. */
+    DICT_KEYS_INTEGER,
+    /** C strings, in which the case of ASCII letters makes no difference. */
+    DICT_KEYS_STRING_ANY_CASE,
+    /** Pointers to a dictBytes. dictGetKey gives one too, whose bytes are followed by a NUL. */
+    DICT_KEYS_BYTES
+};
+typedef enum dictKeyKind dictKeyKind;
+
+/** How a packed dict hashes. */
+enum dictPackedHash {
+    /** foldhash: quick, and keyed, so that no list of keys collides in every program. */
+    DICT_HASH_QUICK,
+    /** SipHash-1-2, for keys from someone who can also time the dict or see its scans or hashes. */
+    DICT_HASH_SIPHASH
+};
+typedef enum dictPackedHash dictPackedHash;
 
 /** A position in a dict. See `dictGetIterator` and `dictGetSafeIterator`. */
 struct dictIterator {
@@ -162,6 +189,28 @@ struct dictEntry {
     union dictEntryValue v;
     /** The next entry in the same bucket, or NULL. */
     struct dictEntry *next;
+};
+
+/** Bytes with a length. They may include NULs. */
+struct dictBytes {
+    /** The bytes; may be NULL if there are none. */
+    const void *data;
+    /** How many. */
+    size_t len;
+};
+
+/** Options for dictCreatePacked. Set `size`; any other member may be left as zero. */
+struct dictPackedOptions {
+    /** sizeof(dictPackedOptions), which lets later releases add members. */
+    size_t size;
+    /** Frees a value that leaves the dict or is replaced. It gets NULL values too. */
+    void (*valDestructor)(void *val);
+    /** How many keys to make the index for at once. */
+    size_t expectedKeys;
+    /** How to hash. */
+    dictPackedHash hash;
+    /** Fixes the hashes, for runs that repeat. With 0 they are keyed from the system. */
+    uint64_t seed;
 };
 
 /**
@@ -454,6 +503,21 @@ extern dictType dictTypeSdsKeyAnyCase;
  */
 extern dictType dictTypeIntegerKey;
 
+/* ---- Packed dicts ----
+ *
+ * A packed dict copies its keys into its own entries and needs no dictType, which makes it
+ * quicker and smaller than an ordinary one. It is a `dict *`, and the calls above work on it.
+ * Those that deal in links, positions or moving entries abort, and nothing may walk its buckets
+ * or move its memory. Its order, hashes and cursors may change between releases. */
+
+/**
+ * Returns a new, empty packed dict, which the caller releases with dictRelease. Never NULL.
+ * `options` may be NULL.
+ *
+ * Requires: `options` has the `size` bytes that it says, and its destructor accepts every value.
+ */
+dict *dictCreatePacked(dictKeyKind keys, const dictPackedOptions *options);
+
 /* ---- Many keys at once ---- */
 
 /**
@@ -482,14 +546,68 @@ size_t dictAddMany(dict *d, void *const *keys, void *const *vals, size_t count, 
  */
 dictEntry *dictFindWithHash(dict *d, const void *key, uint64_t hash);
 
+/* ---- Prefetching ----
+ *
+ * These are hints: they load what lookups will soon touch, through to the keys and values. They
+ * write nothing, take no rehash step and read no stored key, so they suit a dict in any state.
+ * About 64 keys at a time is best. Thousands push each other out of the cache before their use. */
+
+/**
+ * Prefetches for a lookup of each of `count` hashes, from dictGetHash or the type's function, in
+ * each of `dictCount` dicts. Skips a dict that is NULL, or too small to gain.
+ *
+ * Requires: Each dict is NULL or live. The arrays have those many elements, and may be NULL if that is 0.
+ */
+void dictPrefetchHashes(dict *const *dicts, size_t dictCount, const uint64_t *hashes, size_t count);
+
+/**
+ * As dictPrefetchHashes, for keys as dictFind takes them. Each dict hashes them for itself.
+ *
+ * Requires: As dictPrefetchHashes, and the keys suit each dict's type.
+ */
+void dictPrefetchKeys(dict *const *dicts, size_t dictCount, const void *const *keys, size_t count);
+
+/**
+ * Prefetches for a lookup of each hash in the dict of the same index, for keys that are spread
+ * over many dicts. Skips a dict that is NULL, but none for being small.
+ *
+ * Requires: Each dict is NULL or live. Both arrays have `count` elements, and may be NULL if that is 0.
+ */
+void dictPrefetchEach(dict *const *dicts, const uint64_t *hashes, size_t count);
+
+/**
+ * Finds the keys of the requests at the start of a Redis client's input, which may be any bytes.
+ * Stores them in `keys` and their number in `*count`, and returns how many requests they came from.
+ * It takes only whole requests whose keys fit in `room`, stops at an inline command, a SELECT or
+ * anything malformed, and takes time in proportion to `room` at most. glue/read_ahead.h uses it.
+ *
+ * Requires: `input` has `len` bytes, `keys` has `room` elements, and `count` can be written.
+ */
+size_t dictSkimRequests(const char *input, size_t len, dictBytes *keys, size_t room, size_t *count);
+
+/**
+ * Says which of a command's arguments to prefetch: from the first, every one (1), every other
+ * (2), or only that one (0). For SELECT, after which keys are another dict's, it returns -1.
+ *
+ * Requires: `name` has `len` bytes.
+ */
+int dictSkimKeyStep(const char *name, size_t len);
+
 /* ---- Seeding, MurmurHash3 and shrinking ---- */
 
 /**
  * Seeds the hash functions and the random draws from the operating system, so that nobody can
- * choose keys that collide. Call it before any dict has keys. Returns DICT_ERR, and leaves the seed
- * as it was, if the system has no randomness to give.
+ * choose keys that collide. Make the first call before any dict has keys. A later one keeps that
+ * seed once a dict has had keys, so each part of a program may make its own. Returns DICT_ERR, and
+ * leaves the seed as it was, if the system has no randomness to give.
  */
 int dictSeedFromSystem(void);
+
+/**
+ * Seeds the random draws and nothing else. The same seed gives the same draws, and any other
+ * gives unrelated ones. A forked child draws differently from its parent and siblings without this.
+ */
+void dictSeedRandom(uint64_t seed);
 
 /** Returns a random number of full width, from the generator that the draws use. Not for secrets. */
 unsigned long dictRandomULong(void);
@@ -526,9 +644,18 @@ void dictSetAutoShrink(int enabled);
 void dictSetAllocator(const dictAllocator *allocator);
 
 /**
+ * Chooses whether a rehash gives the drained part of a large table back to the kernel as it goes,
+ * with madvise, which spares the final free a stall. Unless this is called, that is done for
+ * libc's memory and not for a host's allocator. Do not allow it for memory that is registered
+ * with io_uring or a device, which would go on using the old pages.
+ */
+void dictSetPageRelease(int allowed);
+
+/**
  * Installs a function to hear of a fatal error first, or removes it if NULL. `size` is the size of
  * the allocation that failed, or 0 if the error is another. If the handler returns, the library
- * prints the message and aborts, as it does with no handler.
+ * prints the message and aborts, as it does with no handler. A fatal error inside the handler
+ * prints both messages and aborts.
  *
  * Requires: `handler` can be called from any thread that uses the library.
  */
@@ -548,13 +675,9 @@ void dictFatalError(const char *message) DICT_RS_NORETURN;
 
 /** Run the type's destructor, if any, on an entry's key or value. */
 #define dictFreeKey(d, de) \
-    ((d)->type->keyDestructor ? (d)->type->keyDestructor(DICT_RS_CONTEXT(d), dictGetKey(de)) : (void)0)
+    ((d)->type->keyDestructor ? (d)->type->keyDestructor(DICT_RS_CONTEXT(d) dictGetKey(de)) : (void)0)
 #define dictFreeVal(d, de) \
-    ((d)->type->valDestructor ? (d)->type->valDestructor(DICT_RS_CONTEXT(d), dictGetVal(de)) : (void)0)
-
-/** Whether the type finds two keys equal. */
-#define dictCompareKeys(d, a, b) \
-    ((d)->type->keyCompare ? (d)->type->keyCompare(DICT_RS_CONTEXT(d), a, b) : (a) == (b))
+    ((d)->type->valDestructor ? (d)->type->valDestructor(DICT_RS_CONTEXT(d) dictGetVal(de)) : (void)0)
 
 /** A random number of full width. */
 #define randomULong() dictRandomULong()
@@ -566,8 +689,8 @@ void dictFatalError(const char *message) DICT_RS_NORETURN;
 #define dictSize(d) ((d)->ht[0].used + (d)->ht[1].used)
 #define DICT_RS_BUCKETS(d) ((d)->ht[0].size + (d)->ht[1].size)
 
-/** What a dict's callbacks get as their first argument. */
-#define DICT_RS_CONTEXT(d) ((d)->privdata)
+/** What a dict's callbacks get before their other arguments. */
+#define DICT_RS_CONTEXT(d) (d)->privdata,
 
 /** The parts of an entry. Each can be assigned to, which runs no callback. */
 #define dictGetKey(de) ((de)->key)
@@ -578,9 +701,9 @@ void dictFatalError(const char *message) DICT_RS_NORETURN;
 
 /** Store a key or a value, through keyDup or valDup. The old one is not destroyed. */
 #define dictSetKey(d, de, key_) \
-    ((void)(dictGetKey(de) = (d)->type->keyDup ? (d)->type->keyDup(DICT_RS_CONTEXT(d), key_) : (key_)))
+    ((void)(dictGetKey(de) = (d)->type->keyDup ? (d)->type->keyDup(DICT_RS_CONTEXT(d) key_) : (key_)))
 #define dictSetVal(d, de, val_) \
-    ((void)(dictGetVal(de) = (d)->type->valDup ? (d)->type->valDup(DICT_RS_CONTEXT(d), val_) : (val_)))
+    ((void)(dictGetVal(de) = (d)->type->valDup ? (d)->type->valDup(DICT_RS_CONTEXT(d) val_) : (val_)))
 
 /** Store a number as the value. */
 #define dictSetSignedIntegerVal(de, val_) ((void)(dictGetSignedIntegerVal(de) = (val_)))
@@ -589,6 +712,10 @@ void dictFatalError(const char *message) DICT_RS_NORETURN;
 
 /** The buckets in both tables. */
 #define dictSlots(d) DICT_RS_BUCKETS(d)
+
+/** Whether the type finds two keys equal. */
+#define dictCompareKeys(d, a, b) \
+    ((d)->type->keyCompare ? (d)->type->keyCompare(DICT_RS_CONTEXT(d) a, b) : (a) == (b))
 
 /** The type's hash of a key. */
 #define dictHashKey(d, key) ((d)->type->hashFunction(key))

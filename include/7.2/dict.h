@@ -48,6 +48,7 @@ typedef struct dictEntry dictEntry;
 #define DICT_RS_HAS_SIPHASH 1
 #define DICT_RS_HAS_UNLINK 1
 #define DICT_RS_HAS_RESIZE_MODES 1
+#define DICT_RS_HAS_PAUSES 1
 #define DICT_RS_HAS_FAIR_DRAW 1
 #define DICT_RS_HAS_EXPONENTS 1
 #define DICT_RS_HAS_OPAQUE_ENTRIES 1
@@ -60,6 +61,12 @@ typedef struct dictEntry dictEntry;
 #define DICT_RS_HAS_ENTRY_SIZE 1
 #define DICT_RS_HAS_MANUAL_SHRINK 1
 #define DICT_RS_HAS_OPAQUE_METADATA 1
+#define DICT_RS_HAS_ENTRY_VISITS 1
+#define DICT_RS_HAS_COMPARE_MACRO 1
+#define DICT_RS_HAS_HASH_MACRO 1
+#define DICT_RS_HAS_DICT_CALLBACKS 1
+#define DICT_RS_HAS_KEY_FIRST_ENTRIES 1
+#define DICT_RS_HAS_DEFRAG_FUNCTIONS 1
 
 #ifdef __cplusplus
 extern "C" {
@@ -70,15 +77,11 @@ extern "C" {
 typedef struct dictIterator dictIterator;
 typedef struct dictType dictType;
 typedef struct dict dict;
+typedef struct dictRsEntry dictRsEntry;
 typedef struct dictDefragFunctions dictDefragFunctions;
+typedef struct dictBytes dictBytes;
+typedef struct dictPackedOptions dictPackedOptions;
 typedef struct dictAllocator dictAllocator;
-
-/**
- * Visits an entry in a scan. A scan starts with cursor 0, and stops when 0 comes back. The dict
- * may change and resize between calls: every key that is present throughout is visited, though
- * perhaps more than once. This callback may find, add, and delete the entry that it was given.
- */
-typedef void(dictScanFunction)(void *privdata, const dictEntry *de);
 
 /** What hash functions return. */
 typedef uint64_t dictHashValue;
@@ -102,6 +105,35 @@ typedef enum dictResizeEnable dictResizeEnable;
 
 /** Moves a block and returns its new address, or returns NULL. */
 typedef void *(dictDefragAllocFunction)(void *block);
+
+/**
+ * Visits an entry in a scan. A scan starts with cursor 0, and stops when 0 comes back. The dict
+ * may change and resize between calls: every key that is present throughout is visited, though
+ * perhaps more than once. This callback may find, add, and delete the entry that it was given.
+ */
+typedef void(dictScanFunction)(void *privdata, const dictEntry *de);
+
+/** What a packed dict's keys are. */
+enum dictKeyKind {
+    /** C strings. */
+    DICT_KEYS_STRING,
+    /** Integers cast to pointers, 0 included, or pointers compared by address. */
+    DICT_KEYS_INTEGER,
+    /** C strings, in which the case of ASCII letters makes no difference. */
+    DICT_KEYS_STRING_ANY_CASE,
+    /** Pointers to a dictBytes. dictGetKey gives one too, whose bytes are followed by a NUL. */
+    DICT_KEYS_BYTES
+};
+typedef enum dictKeyKind dictKeyKind;
+
+/** How a packed dict hashes. */
+enum dictPackedHash {
+    /** foldhash: quick, and keyed, so that no list of keys collides in every program. */
+    DICT_HASH_QUICK,
+    /** SipHash-1-2, for keys from someone who can also time the dict or see its scans or hashes. */
+    DICT_HASH_SIPHASH
+};
+typedef enum dictPackedHash dictPackedHash;
 
 /** A position in a dict. See `dictGetIterator` and `dictGetSafeIterator`. */
 struct dictIterator {
@@ -168,6 +200,28 @@ struct dict {
     DICT_RS_EXTENSION void *metadata[];
 };
 
+/** An entry's value. The caller remembers which member is in use. */
+union dictEntryValue {
+    /** The member that valDup and valDestructor work on. */
+    void *val;
+    /** An unsigned number. */
+    uint64_t u64;
+    /** A signed number. */
+    int64_t s64;
+    /** A floating-point number. */
+    double d;
+};
+
+/** A key and its value. The dict owns it, and never moves it to another address. */
+struct dictRsEntry {
+    /** The key, as keyDup returned it. */
+    void *key;
+    /** The value. */
+    union dictEntryValue v;
+    /** The next entry in the same bucket, or NULL. */
+    struct dictEntry *next;
+};
+
 /** A defragmenter. Each function moves a block and returns its new address, or returns NULL. */
 struct dictDefragFunctions {
     /** For entries. */
@@ -176,6 +230,28 @@ struct dictDefragFunctions {
     void *(*defragKey)(void *key);
     /** For values; may be NULL. */
     void *(*defragVal)(void *val);
+};
+
+/** Bytes with a length. They may include NULs. */
+struct dictBytes {
+    /** The bytes; may be NULL if there are none. */
+    const void *data;
+    /** How many. */
+    size_t len;
+};
+
+/** Options for dictCreatePacked. Set `size`; any other member may be left as zero. */
+struct dictPackedOptions {
+    /** sizeof(dictPackedOptions), which lets later releases add members. */
+    size_t size;
+    /** Frees a value that leaves the dict or is replaced. It gets NULL values too. */
+    void (*valDestructor)(void *val);
+    /** How many keys to make the index for at once. */
+    size_t expectedKeys;
+    /** How to hash. */
+    dictPackedHash hash;
+    /** Fixes the hashes, for runs that repeat. With 0 they are keyed from the system. */
+    uint64_t seed;
 };
 
 /**
@@ -527,7 +603,8 @@ double dictIncrDoubleVal(dictEntry *de, double val);
 double *dictGetDoubleValPtr(dictEntry *de);
 
 /**
- * Returns the bytes in the buckets and entries, counting every entry as a full one.
+ * Returns the bytes in the buckets and entries, counting every entry as a full one. For a packed
+ * dict it counts all the room for entries, and the keys too.
  *
  * Requires: `d` is a live dict.
  */
@@ -552,7 +629,7 @@ unsigned long dictScan(dict *d, unsigned long cursor, dictScanFunction visit, vo
 unsigned long dictScanDefrag(dict *d,
                              unsigned long cursor,
                              dictScanFunction visit,
-                             struct dictDefragFunctions *defrag,
+                             const dictDefragFunctions *defrag,
                              void *privdata);
 
 /* ---- Iterators in the caller's memory ---- */
@@ -713,6 +790,21 @@ extern dictType dictTypeSdsKeyAnyCase;
  */
 extern dictType dictTypeIntegerKey;
 
+/* ---- Packed dicts ----
+ *
+ * A packed dict copies its keys into its own entries and needs no dictType, which makes it
+ * quicker and smaller than an ordinary one. It is a `dict *`, and the calls above work on it.
+ * Those that deal in links, positions or moving entries abort, and nothing may walk its buckets
+ * or move its memory. Its order, hashes and cursors may change between releases. */
+
+/**
+ * Returns a new, empty packed dict, which the caller releases with dictRelease. Never NULL.
+ * `options` may be NULL.
+ *
+ * Requires: `options` has the `size` bytes that it says, and its destructor accepts every value.
+ */
+dict *dictCreatePacked(dictKeyKind keys, const dictPackedOptions *options);
+
 /* ---- Many keys at once ---- */
 
 /**
@@ -741,14 +833,68 @@ size_t dictAddMany(dict *d, void *const *keys, void *const *vals, size_t count, 
  */
 dictEntry *dictFindWithHash(dict *d, const void *key, uint64_t hash);
 
+/* ---- Prefetching ----
+ *
+ * These are hints: they load what lookups will soon touch, through to the keys and values. They
+ * write nothing, take no rehash step and read no stored key, so they suit a dict in any state.
+ * About 64 keys at a time is best. Thousands push each other out of the cache before their use. */
+
+/**
+ * Prefetches for a lookup of each of `count` hashes, from dictGetHash or the type's function, in
+ * each of `dictCount` dicts. Skips a dict that is NULL, or too small to gain.
+ *
+ * Requires: Each dict is NULL or live. The arrays have those many elements, and may be NULL if that is 0.
+ */
+void dictPrefetchHashes(dict *const *dicts, size_t dictCount, const uint64_t *hashes, size_t count);
+
+/**
+ * As dictPrefetchHashes, for keys as dictFind takes them. Each dict hashes them for itself.
+ *
+ * Requires: As dictPrefetchHashes, and the keys suit each dict's type.
+ */
+void dictPrefetchKeys(dict *const *dicts, size_t dictCount, const void *const *keys, size_t count);
+
+/**
+ * Prefetches for a lookup of each hash in the dict of the same index, for keys that are spread
+ * over many dicts. Skips a dict that is NULL, but none for being small.
+ *
+ * Requires: Each dict is NULL or live. Both arrays have `count` elements, and may be NULL if that is 0.
+ */
+void dictPrefetchEach(dict *const *dicts, const uint64_t *hashes, size_t count);
+
+/**
+ * Finds the keys of the requests at the start of a Redis client's input, which may be any bytes.
+ * Stores them in `keys` and their number in `*count`, and returns how many requests they came from.
+ * It takes only whole requests whose keys fit in `room`, stops at an inline command, a SELECT or
+ * anything malformed, and takes time in proportion to `room` at most. glue/read_ahead.h uses it.
+ *
+ * Requires: `input` has `len` bytes, `keys` has `room` elements, and `count` can be written.
+ */
+size_t dictSkimRequests(const char *input, size_t len, dictBytes *keys, size_t room, size_t *count);
+
+/**
+ * Says which of a command's arguments to prefetch: from the first, every one (1), every other
+ * (2), or only that one (0). For SELECT, after which keys are another dict's, it returns -1.
+ *
+ * Requires: `name` has `len` bytes.
+ */
+int dictSkimKeyStep(const char *name, size_t len);
+
 /* ---- Seeding, MurmurHash3 and shrinking ---- */
 
 /**
  * Seeds the hash functions and the random draws from the operating system, so that nobody can
- * choose keys that collide. Call it before any dict has keys. Returns DICT_ERR, and leaves the seed
- * as it was, if the system has no randomness to give.
+ * choose keys that collide. Make the first call before any dict has keys. A later one keeps that
+ * seed once a dict has had keys, so each part of a program may make its own. Returns DICT_ERR, and
+ * leaves the seed as it was, if the system has no randomness to give.
  */
 int dictSeedFromSystem(void);
+
+/**
+ * Seeds the random draws and nothing else. The same seed gives the same draws, and any other
+ * gives unrelated ones. A forked child draws differently from its parent and siblings without this.
+ */
+void dictSeedRandom(uint64_t seed);
 
 /** Returns a random number of full width, from the generator that the draws use. Not for secrets. */
 unsigned long dictRandomULong(void);
@@ -785,9 +931,18 @@ void dictSetAutoShrink(int enabled);
 void dictSetAllocator(const dictAllocator *allocator);
 
 /**
+ * Chooses whether a rehash gives the drained part of a large table back to the kernel as it goes,
+ * with madvise, which spares the final free a stall. Unless this is called, that is done for
+ * libc's memory and not for a host's allocator. Do not allow it for memory that is registered
+ * with io_uring or a device, which would go on using the old pages.
+ */
+void dictSetPageRelease(int allowed);
+
+/**
  * Installs a function to hear of a fatal error first, or removes it if NULL. `size` is the size of
  * the allocation that failed, or 0 if the error is another. If the handler returns, the library
- * prints the message and aborts, as it does with no handler.
+ * prints the message and aborts, as it does with no handler. A fatal error inside the handler
+ * prints both messages and aborts.
  *
  * Requires: `handler` can be called from any thread that uses the library.
  */
@@ -807,13 +962,9 @@ void dictFatalError(const char *message) DICT_RS_NORETURN;
 
 /** Run the type's destructor, if any, on an entry's key or value. */
 #define dictFreeKey(d, de) \
-    ((d)->type->keyDestructor ? (d)->type->keyDestructor(DICT_RS_CONTEXT(d), dictGetKey(de)) : (void)0)
+    ((d)->type->keyDestructor ? (d)->type->keyDestructor(DICT_RS_CONTEXT(d) dictGetKey(de)) : (void)0)
 #define dictFreeVal(d, de) \
-    ((d)->type->valDestructor ? (d)->type->valDestructor(DICT_RS_CONTEXT(d), dictGetVal(de)) : (void)0)
-
-/** Whether the type finds two keys equal. */
-#define dictCompareKeys(d, a, b) \
-    ((d)->type->keyCompare ? (d)->type->keyCompare(DICT_RS_CONTEXT(d), a, b) : (a) == (b))
+    ((d)->type->valDestructor ? (d)->type->valDestructor(DICT_RS_CONTEXT(d) dictGetVal(de)) : (void)0)
 
 /** A random number of full width. */
 #define randomULong() dictRandomULong()
@@ -822,20 +973,21 @@ void dictFatalError(const char *message) DICT_RS_NORETURN;
 #define DICT_NOTUSED(argument) ((void)(argument))
 
 /* A pause count after a change. It cannot go below zero, and aborts rather than wrap round. */
-static inline int16_t dictRsCount(int count) {
-    if (count > INT16_MAX)
+static inline int dictRsCount(int count, int change, int most) {
+    if (change > 0 && count >= most)
         dictFatalError("dictPauseRehashing or dictPauseAutoResize: too many pauses; resume each one");
-    return (int16_t)(count < 0 ? 0 : count);
-}
-static inline int dictRsPauseRehashing(dict *d, int change) {
-    int old = d->pauserehash;
-    d->pauserehash = dictRsCount(old + change) & INT16_MAX;
-    return old;
+    return count + change < 0 ? 0 : count + change;
 }
 
 /** Stop and restart the rehashing that ordinary calls do. Pauses nest. Each gives the old count. */
 #define dictPauseRehashing(d) dictRsPauseRehashing(d, 1)
 #define dictResumeRehashing(d) dictRsPauseRehashing(d, -1)
+
+static inline int dictRsPauseRehashing(dict *d, int change) {
+    int old = d->pauserehash;
+    d->pauserehash = dictRsCount(old, change, INT16_MAX) & INT16_MAX;
+    return old;
+}
 
 /** The buckets, and the mask for an index, that an element of ht_size_exp stands for. */
 #define DICTHT_SIZE(exp) ((exp) == -1 ? 0 : 1UL << (exp))
@@ -848,17 +1000,19 @@ static inline int dictRsPauseRehashing(dict *d, int change) {
 /** The exponent of a dict's first table. */
 #define DICT_HT_INITIAL_EXP 2
 
-/** What a dict's callbacks get as their first argument. */
-#define DICT_RS_CONTEXT(d) (d)
-
-/* The two commonest accessors, inline. An entry pointer's low bits tell its form: a bare key is
- * odd, and a set's entry is offset by 2. */
+/* The two commonest accessors, inline for the commonest forms of entry. A pointer's low bits tell
+ * its form: a key that stands for its own entry is odd, or where even keys can, offset by 2. */
 static inline void *dictRsKey(const dictEntry *de) {
     uintptr_t bits = (uintptr_t)de;
-    return bits & 1 ? (void *)bits : *(void *const *)(bits & ~(uintptr_t)2);
+    if (bits & 1) return (void *)bits;
+#ifdef DICT_RS_HAS_EVEN_KEYS
+    if (bits & 2) return (void *)(bits - 2);
+#endif
+    return bits & 4 ? dictGetKey(de) : *(void *const *)((bits & ~(uintptr_t)2) + offsetof(dictRsEntry, key));
 }
 static inline void *dictRsVal(const dictEntry *de) {
-    return (uintptr_t)de & 3 ? dictGetVal(de) : ((void *const *)(const void *)de)[1];
+    uintptr_t bits = (uintptr_t)de;
+    return bits & 7 ? dictGetVal(de) : *(void *const *)(bits + offsetof(dictRsEntry, v));
 }
 #define dictGetKey(de) dictRsKey(de)
 #define dictGetVal(de) dictRsVal(de)
@@ -866,13 +1020,20 @@ static inline void *dictRsVal(const dictEntry *de) {
 /** The buckets in both tables. */
 #define dictSlots(d) DICT_RS_BUCKETS(d)
 
-/** The type's hash of a key. */
-#define dictHashKey(d, key) ((d)->type->hashFunction(key))
-
 /** How many bytes of metadata each entry has, and the dict has. */
 #define dictEntryMetadataSize(d) \
     ((d)->type->dictEntryMetadataBytes ? (d)->type->dictEntryMetadataBytes(d) : 0)
 #define dictMetadataSize(d) ((d)->type->dictMetadataBytes ? (d)->type->dictMetadataBytes() : 0)
+
+/** Whether the type finds two keys equal. */
+#define dictCompareKeys(d, a, b) \
+    ((d)->type->keyCompare ? (d)->type->keyCompare(DICT_RS_CONTEXT(d) a, b) : (a) == (b))
+
+/** The type's hash of a key. */
+#define dictHashKey(d, key) ((d)->type->hashFunction(key))
+
+/** What a dict's callbacks get before their other arguments. */
+#define DICT_RS_CONTEXT(d) (d),
 
 /* Only this generation's library defines this symbol, so linking any other fails with its name.
  * Define DICT_RS_NO_LINK_CHECK to use this header with another implementation. */

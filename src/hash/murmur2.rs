@@ -3,7 +3,7 @@
 use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use super::{Hashes, times33};
-use crate::host::random;
+use crate::host::cpu::keep_branch;
 
 static SEED: AtomicU32 = AtomicU32::new(5381);
 
@@ -19,7 +19,7 @@ impl Murmur2 {
     /// Replaces the seed.
     pub fn replace_seed(seed: u32) {
         SEED.swap(seed, Relaxed);
-        random::reseed(seed.into());
+        super::seed_changed(seed.into());
     }
 }
 
@@ -32,7 +32,8 @@ impl Hashes for Murmur2 {
         let (words, tail) = bytes.as_chunks();
         let hash = words.iter().fold(Self::seed() ^ bytes.len() as u32, |hash, word| {
             let word = scramble(u32::from_ne_bytes(*word));
-            scramble(hash) ^ scramble(word ^ word >> 24)
+            // Unrolled, this loop would take a second unpredictable branch on the length.
+            keep_branch(scramble(hash) ^ scramble(word ^ word >> 24))
         });
         let last = match bytes.last_chunk() {
             // One overlapping load, where a loop over the tail would be mispredicted.

@@ -1,12 +1,9 @@
 //! SipHash-1-2 (Aumasson and Bernstein's SipHash, with one round a word and two to finish).
 
-use core::sync::atomic::{AtomicU64, Ordering::Relaxed};
-
-use super::Hashes;
-use crate::host::random;
+use super::{Hashes, Seed};
 
 /// The 16 bytes of the seed, in the order that the host gave them.
-static SEED: [AtomicU64; 2] = [AtomicU64::new(0), AtomicU64::new(0)];
+static SEED: Seed = Seed::new();
 
 /// SipHash-1-2 under the process's seed.
 pub struct SipHash;
@@ -14,7 +11,7 @@ pub struct SipHash;
 impl SipHash {
     /// Where the seed's 16 bytes are kept.
     pub fn seed_address() -> *mut u8 {
-        SEED.as_ptr().cast_mut().cast()
+        (&raw const SEED).cast_mut().cast()
     }
 }
 
@@ -23,28 +20,26 @@ impl Hashes for SipHash {
 
     #[inline(always)]
     fn exact(bytes: &[u8]) -> u64 {
-        hash(bytes, |word| word)
+        hash(SEED.get(), bytes, |word| word)
     }
 
     #[inline(always)]
     fn any_case(bytes: &[u8]) -> u64 {
-        hash(bytes, lower_case)
+        hash(SEED.get(), bytes, lower_case)
     }
 
     fn set_seed(seed: [u8; 16]) {
-        for (word, bytes) in SEED.iter().zip(seed.as_chunks().0) {
-            word.swap(u64::from_ne_bytes(*bytes), Relaxed);
-        }
+        SEED.set(seed);
         // Hashed, so that the entries a program draws say nothing about its seed.
-        random::reseed(Self::exact(b"sampling"));
+        super::seed_changed(Self::exact(b"sampling"));
     }
 }
 
 /// Hashes `bytes`, passing each eight through `fold` first.
 #[inline(always)]
-fn hash(bytes: &[u8], fold: impl Fn(u64) -> u64) -> u64 {
-    let [k0, k1] = SEED.each_ref().map(|word| u64::from_le(word.load(Relaxed)));
-    let mut state = State::new(k0, k1);
+pub fn hash(seed: [u8; 16], bytes: &[u8], fold: impl Fn(u64) -> u64) -> u64 {
+    let seed = u128::from_le_bytes(seed);
+    let mut state = State::new(seed as u64, (seed >> 64) as u64);
     for word in bytes.as_chunks().0 {
         state.absorb(fold(u64::from_le_bytes(*word)));
     }
@@ -57,7 +52,7 @@ fn hash(bytes: &[u8], fold: impl Fn(u64) -> u64) -> u64 {
 /// Their count is as good as random, so a loop or jump table over it would be mispredicted.
 /// Loads that overlap bytes already read need neither, and stay inside the key.
 #[inline(always)]
-fn tail(bytes: &[u8]) -> u64 {
+pub fn tail(bytes: &[u8]) -> u64 {
     let len = bytes.len();
     if let Some(last) = bytes.last_chunk() {
         // In two steps, because the shift is by all 64 bits when there is no tail.
@@ -75,7 +70,7 @@ fn tail(bytes: &[u8]) -> u64 {
 
 /// Turns `A` to `Z` into lower case in eight bytes at once.
 #[inline(always)]
-fn lower_case(word: u64) -> u64 {
+pub fn lower_case(word: u64) -> u64 {
     const fn each(byte: u8) -> u64 {
         u64::from_ne_bytes([byte; 8])
     }

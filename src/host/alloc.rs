@@ -44,6 +44,7 @@ struct Hooks {
     usable_size: Option<unsafe extern "C" fn(*mut c_void) -> usize>,
     try_allocate: Allocate,
     try_allocate_zeroed: Allocate,
+    is_libc: bool,
 }
 
 static mut HOOKS: Hooks = Hooks {
@@ -54,6 +55,7 @@ static mut HOOKS: Hooks = Hooks {
     usable_size: None,
     try_allocate: libc::malloc,
     try_allocate_zeroed: calloc,
+    is_libc: true,
 };
 
 /// Whether a block may be out, which only the current allocator could free.
@@ -88,6 +90,7 @@ pub unsafe fn install(host: dictAllocator) {
         usable_size: host.usableSize,
         try_allocate: host.tryAllocate.unwrap_or(allocate),
         try_allocate_zeroed: host.tryAllocateZeroed.unwrap_or(allocate_zeroed),
+        is_libc: false,
     };
     if IN_USE.load(Relaxed) && new != hooks() {
         misuse(
@@ -97,6 +100,11 @@ pub unsafe fn install(host: dictAllocator) {
     }
     // SAFETY: the caller keeps other threads out.
     unsafe { HOOKS = new };
+}
+
+/// Whether the host has installed no allocator.
+pub fn is_libc() -> bool {
+    hooks().is_libc
 }
 
 /// Records that the allocator can no longer be swapped. Whatever creates a dict, string or list
@@ -198,4 +206,17 @@ pub unsafe fn release<T>(block: *mut T) {
 pub unsafe fn usable_size(block: Block, size: usize) -> usize {
     // SAFETY: the caller's contract is the hook's.
     hooks().usable_size.map_or(size, |hook| unsafe { hook(block.as_ptr()) }.max(size))
+}
+
+/// The size of a block, if the allocator can tell.
+///
+/// # Safety
+/// `block` is a live block from this allocator.
+#[allow(dead_code, reason = "only some generations report it")]
+pub unsafe fn size_of_block(block: *mut c_void) -> Option<usize> {
+    let hook = hooks().usable_size;
+    #[cfg(target_os = "linux")]
+    let hook = hook.or(is_libc().then_some(libc::malloc_usable_size));
+    // SAFETY: the caller's contract is the hook's.
+    hook.map(|hook| unsafe { hook(block) })
 }

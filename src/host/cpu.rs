@@ -23,3 +23,12 @@ pub fn keep_branch<T>(result: T) -> T {
     core::hint::black_box(());
     result
 }
+
+/// Returns `result`, and has the compiler lay the code out for the other branch.
+#[inline(always)]
+pub fn seldom<T>(result: T) -> T {
+    #[cold]
+    fn cold() {}
+    cold();
+    result
+}

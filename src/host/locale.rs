@@ -1,4 +1,5 @@
 //! Classes and cases of bytes. ASCII is answered here, and the rest by the host's locale.
+//! So are `I` and `i`, which in Turkish are not each other's case.
 
 use core::ffi::c_int;
 
@@ -11,13 +12,21 @@ fn ask(function: unsafe extern "C" fn(c_int) -> c_int, byte: u8) -> c_int {
 /// As `tolower`.
 #[inline]
 pub fn to_lower(byte: u8) -> u8 {
-    if byte.is_ascii() { byte.to_ascii_lowercase() } else { ask(libc::tolower, byte) as u8 }
+    if byte.is_ascii() && byte != b'I' {
+        byte.to_ascii_lowercase()
+    } else {
+        ask(libc::tolower, byte) as u8
+    }
 }
 
 /// As `toupper`.
 #[inline]
 pub fn to_upper(byte: u8) -> u8 {
-    if byte.is_ascii() { byte.to_ascii_uppercase() } else { ask(libc::toupper, byte) as u8 }
+    if byte.is_ascii() && byte != b'i' {
+        byte.to_ascii_uppercase()
+    } else {
+        ask(libc::toupper, byte) as u8
+    }
 }
 
 /// As `isprint`.

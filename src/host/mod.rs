@@ -3,6 +3,7 @@
 pub mod alloc;
 pub mod clock;
 pub mod cpu;
+pub mod errno;
 pub mod fatal;
 pub mod locale;
 pub mod pages;

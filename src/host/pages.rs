@@ -1,6 +1,26 @@
 //! Giving pages back to the kernel ahead of a `free`.
 
 use core::ops::Range;
+use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
+
+use super::{alloc, errno};
+
+/// The host's answer, as a `bool`, or this if it has given none.
+const UNSAID: u8 = 2;
+static ALLOWED: AtomicU8 = AtomicU8::new(UNSAID);
+
+/// Records whether the host's memory may lose its pages.
+pub fn allow(allowed: bool) {
+    ALLOWED.swap(allowed.into(), Relaxed);
+}
+
+/// A host's own pool may be registered with io_uring or a device, which would keep the old pages.
+fn is_allowed() -> bool {
+    match ALLOWED.load(Relaxed) {
+        UNSAID => alloc::is_libc(),
+        answer => answer != 0,
+    }
+}
 
 /// Pages go back this many bytes at a time, at addresses that are multiples of it.
 /// It is itself a multiple of every common page size.
@@ -17,9 +37,9 @@ pub unsafe fn discard(block: *mut u8, newly_zero: Range<usize>) {
     let boundary_below = |offset: usize| (block.addr() + offset) & !(PIECE - 1);
     let start = boundary_below(newly_zero.start).max(block.addr().next_multiple_of(PIECE));
     let end = boundary_below(newly_zero.end);
-    if start < end {
+    if start < end && is_allowed() {
         // SAFETY: `start..end` is whole pages among the block's zero bytes.
-        unsafe { drop_pages(block.with_addr(start), end - start) }
+        errno::preserving(|| unsafe { drop_pages(block.with_addr(start), end - start) });
     }
 }
 

@@ -1,11 +1,13 @@
 //! Random numbers: quick ones for sampling, and the operating system's for seeds.
 
-use core::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use super::{clock, errno};
 
 const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// The number of the next stream.
-static STREAMS: AtomicU64 = AtomicU64::new(0);
+static STREAMS: AtomicUsize = AtomicUsize::new(0);
 
 /// A SplitMix64 generator for the use of one call. Not for secrets.
 pub struct Random(u64);
@@ -17,17 +19,22 @@ impl Random {
         Self::stream(STREAMS.fetch_add(1, Relaxed))
     }
 
+    /// A generator that shares nothing with the streams.
+    pub fn from_seed(seed: u64) -> Self {
+        Self(seed)
+    }
+
     /// Once in `N` streams, a preview of the next `N`.
     #[inline]
     pub fn upcoming<const N: usize>() -> Option<[Self; N]> {
         let next = STREAMS.load(Relaxed);
-        let stream = |i| Self::stream(next.wrapping_add(i as u64));
-        next.is_multiple_of(N as u64).then(|| core::array::from_fn(stream))
+        let stream = |i| Self::stream(next.wrapping_add(i));
+        next.is_multiple_of(N).then(|| core::array::from_fn(stream))
     }
 
     #[inline]
-    fn stream(number: u64) -> Self {
-        Self(Self(number.wrapping_mul(GOLDEN_RATIO)).next())
+    fn stream(number: usize) -> Self {
+        Self(Self((number as u64).wrapping_mul(GOLDEN_RATIO)).next())
     }
 
     /// 64 random bits.
@@ -46,14 +53,40 @@ impl Random {
     }
 }
 
-/// Makes the streams that follow a function of `seed`.
+/// Makes the streams that follow a function of `seed`. Nearby seeds start far apart.
 pub fn reseed(seed: u64) {
-    STREAMS.swap(seed, Relaxed);
+    STREAMS.swap(Random(seed).next() as usize, Relaxed);
 }
+
+/// Sends a forked child's streams elsewhere than its parent's and its siblings'.
+extern "C" fn diverge() {
+    reseed(Random::new().next() ^ circumstances());
+}
+
+/// A number that differs between processes and over time, but can be guessed.
+pub fn circumstances() -> u64 {
+    // SAFETY: getpid has no requirements.
+    Random(unsafe { libc::getpid() } as u64).next() ^ clock::microseconds()
+}
+
+/// Runs at load time, because a program may fork before its first call to the library.
+#[used]
+#[cfg_attr(target_vendor = "apple", unsafe(link_section = "__DATA,__mod_init_func"))]
+#[cfg_attr(not(target_vendor = "apple"), unsafe(link_section = ".init_array"))]
+static WATCH_FOR_FORKS: extern "C" fn() = {
+    extern "C" fn watch() {
+        // SAFETY: the handler is safe in a forked child, and libc forgets it if we are unloaded.
+        unsafe { libc::pthread_atfork(None, None, Some(diverge)) };
+    }
+    watch
+};
 
 /// Unpredictable bytes from the operating system.
 pub fn entropy<const N: usize>() -> Option<[u8; N]> {
+    unsafe extern "C" {
+        fn getentropy(buffer: *mut u8, len: usize) -> core::ffi::c_int;
+    }
     let mut bytes = [0; N];
     // SAFETY: the call writes at most `N` bytes.
-    (unsafe { libc::getentropy(bytes.as_mut_ptr().cast(), N) } == 0).then_some(bytes)
+    (errno::preserving(|| unsafe { getentropy(bytes.as_mut_ptr(), N) }) == 0).then_some(bytes)
 }

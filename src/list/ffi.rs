@@ -14,7 +14,7 @@ fn list_or_null(l: *mut list, ok: bool) -> *mut list {
 }
 
 /// Returns a new, empty list with no callbacks, for listRelease, or NULL if there is no memory.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_listCreate")]
 pub extern "C" fn listCreate() -> *mut list {
     List::create().map_or(ptr::null_mut(), List::as_ptr)
 }
@@ -23,7 +23,7 @@ pub extern "C" fn listCreate() -> *mut list {
 ///
 /// # Safety
 /// `l` is NULL or a live list, and is not used again.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_listRelease")]
 pub unsafe extern "C" fn listRelease(l: *mut list) {
     if !l.is_null() {
         // SAFETY: the list is live, and the caller gives it up.
@@ -35,7 +35,7 @@ pub unsafe extern "C" fn listRelease(l: *mut list) {
 ///
 /// # Safety
 /// `l` is a live list, and none of its nodes is used again.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_listEmpty")]
 pub unsafe extern "C" fn listEmpty(l: *mut list) {
     // SAFETY: the list is live, and the caller gives up its nodes.
     unsafe { List::new(l).clear() }
@@ -46,7 +46,7 @@ pub unsafe extern "C" fn listEmpty(l: *mut list) {
 ///
 /// # Safety
 /// `l` is a live list.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_listAddNodeHead")]
 pub unsafe extern "C" fn listAddNodeHead(l: *mut list, value: *mut c_void) -> *mut list {
     // SAFETY: the caller's contract is the handle's.
     list_or_null(l, unsafe { List::new(l) }.push(End::Head, value))
@@ -56,7 +56,7 @@ pub unsafe extern "C" fn listAddNodeHead(l: *mut list, value: *mut c_void) -> *m
 ///
 /// # Safety
 /// `l` is a live list.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_listAddNodeTail")]
 pub unsafe extern "C" fn listAddNodeTail(l: *mut list, value: *mut c_void) -> *mut list {
     // SAFETY: the caller's contract is the handle's.
     list_or_null(l, unsafe { List::new(l) }.push(End::Tail, value))
@@ -66,7 +66,7 @@ pub unsafe extern "C" fn listAddNodeTail(l: *mut list, value: *mut c_void) -> *m
 ///
 /// # Safety
 /// `node` is in the live list `l`.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_listInsertNode")]
 pub unsafe extern "C" fn listInsertNode(
     l: *mut list,
     node: *mut listNode,
@@ -82,7 +82,7 @@ pub unsafe extern "C" fn listInsertNode(
 ///
 /// # Safety
 /// `node` is in the live list `l`, and is not used again.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_listDelNode")]
 pub unsafe extern "C" fn listDelNode(l: *mut list, node: *mut listNode) {
     // SAFETY: the node is in the list, and the caller gives it up.
     unsafe { List::new(l).delete(Node::live(node)) }
@@ -93,7 +93,7 @@ pub unsafe extern "C" fn listDelNode(l: *mut list, node: *mut listNode) {
 ///
 /// # Safety
 /// `l` is a live list.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_listGetIterator")]
 pub unsafe extern "C" fn listGetIterator(l: *mut list, direction: c_int) -> *mut listIter {
     // SAFETY: the caller's contract is the handle's.
     let iter = unsafe { List::new(l) }.iter(direction);
@@ -104,7 +104,7 @@ pub unsafe extern "C" fn listGetIterator(l: *mut list, direction: c_int) -> *mut
 ///
 /// # Safety
 /// `iter` is NULL or such an iterator, and is not used again.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_listReleaseIterator")]
 pub unsafe extern "C" fn listReleaseIterator(iter: *mut listIter) {
     // SAFETY: the iterator came from the allocator, and the caller gives it up.
     unsafe { alloc::release(iter) }
@@ -114,7 +114,7 @@ pub unsafe extern "C" fn listReleaseIterator(iter: *mut listIter) {
 ///
 /// # Safety
 /// `l` is a live list, and `iter` can be written.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_listRewind")]
 pub unsafe extern "C" fn listRewind(l: *mut list, iter: *mut listIter) {
     // SAFETY: the caller vouches for both.
     unsafe { iter.write(List::new(l).iter(End::Head as c_int)) }
@@ -124,7 +124,7 @@ pub unsafe extern "C" fn listRewind(l: *mut list, iter: *mut listIter) {
 ///
 /// # Safety
 /// `l` is a live list, and `iter` can be written.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_listRewindTail")]
 pub unsafe extern "C" fn listRewindTail(l: *mut list, iter: *mut listIter) {
     // SAFETY: the caller vouches for both.
     unsafe { iter.write(List::new(l).iter(End::Tail as c_int)) }
@@ -134,7 +134,7 @@ pub unsafe extern "C" fn listRewindTail(l: *mut list, iter: *mut listIter) {
 ///
 /// # Safety
 /// `iter` is a live iterator, whose list has changed only in that way.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_listNext")]
 pub unsafe extern "C" fn listNext(iter: *mut listIter) -> *mut listNode {
     // SAFETY: the iterator is live, and so is the node that it has not yet returned.
     Node::into_raw(unsafe { (*iter).advance() })
@@ -145,7 +145,7 @@ pub unsafe extern "C" fn listNext(iter: *mut listIter) -> *mut listNode {
 ///
 /// # Safety
 /// `l` is a live list.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_listDup")]
 pub unsafe extern "C" fn listDup(l: *mut list) -> *mut list {
     // SAFETY: the caller's contract is the handle's.
     unsafe { List::new(l) }.duplicate().map_or(ptr::null_mut(), List::as_ptr)
@@ -156,7 +156,7 @@ pub unsafe extern "C" fn listDup(l: *mut list) -> *mut list {
 ///
 /// # Safety
 /// `l` is a live list, and `key` suits its match callback.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_listSearchKey")]
 pub unsafe extern "C" fn listSearchKey(l: *mut list, key: *mut c_void) -> *mut listNode {
     // SAFETY: the caller's contract is the handle's.
     Node::into_raw(unsafe { List::new(l) }.search(key))
@@ -166,7 +166,7 @@ pub unsafe extern "C" fn listSearchKey(l: *mut list, key: *mut c_void) -> *mut l
 ///
 /// # Safety
 /// `l` is a live list.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_listIndex")]
 pub unsafe extern "C" fn listIndex(l: *mut list, index: c_long) -> *mut listNode {
     // SAFETY: the caller's contract is the handle's.
     Node::into_raw(unsafe { List::new(l) }.at(index as isize))
@@ -176,7 +176,7 @@ pub unsafe extern "C" fn listIndex(l: *mut list, index: c_long) -> *mut listNode
 ///
 /// # Safety
 /// `l` is a live list.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_listRotateTailToHead")]
 pub unsafe extern "C" fn listRotateTailToHead(l: *mut list) {
     // SAFETY: the caller's contract is the handle's.
     unsafe { List::new(l) }.rotate_to(End::Head);
@@ -186,7 +186,7 @@ pub unsafe extern "C" fn listRotateTailToHead(l: *mut list) {
 ///
 /// # Safety
 /// `l` is a live list.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_listRotateHeadToTail")]
 pub unsafe extern "C" fn listRotateHeadToTail(l: *mut list) {
     // SAFETY: the caller's contract is the handle's.
     unsafe { List::new(l) }.rotate_to(End::Tail);
@@ -196,7 +196,7 @@ pub unsafe extern "C" fn listRotateHeadToTail(l: *mut list) {
 ///
 /// # Safety
 /// Both are live lists, and are not the same one.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_listJoin")]
 pub unsafe extern "C" fn listJoin(l: *mut list, other: *mut list) {
     // SAFETY: the caller's contract is the handles'.
     unsafe { List::new(l).take_all(List::new(other)) }

@@ -18,6 +18,10 @@ impl Sds {
     /// Keeps only the bytes from `first` to `last`, where negative positions count from the end.
     /// As in sds.c, a position before the start is not moved up to it, and selects nothing.
     pub fn keep_range(&mut self, first: isize, last: isize) {
+        if self.len() == 0 {
+            // Not even the terminator is written, over what may be the caller's next byte.
+            return;
+        }
         let offset = |position: isize| match usize::try_from(position) {
             Ok(offset) => Some(offset),
             Err(_) => self.len().checked_add_signed(position),

@@ -130,11 +130,15 @@ impl Sds {
         let size = block_size(width, capacity).unwrap_or_else(|| too_long(0, capacity));
         // SAFETY: `size` has room for the header, `capacity >= len` bytes and the terminator, the
         // width is at least the one needed, and the old handle is overwritten.
-        *self = unsafe { Self::in_block(self.move_to(width, size, len), width, len, capacity) };
+        unsafe {
+            *self = Self::in_block(self.move_to(width, size, len), width, len, capacity);
+            self.set_len(len);
+        }
     }
 
-    /// Gives up this block for one of `size` bytes that has the first `len` bytes, terminated,
-    /// behind space for a header of `width`.
+    /// Gives up this block for one of `size` bytes that has the first `len` bytes and the next,
+    /// behind space for a header of `width`. If the width stays, so does whatever the caller has
+    /// written in the free room.
     ///
     /// # Safety
     /// `size` has room for all that, `len <= self.len()`, and `self` is not used again.
@@ -143,16 +147,14 @@ impl Sds {
         // SAFETY: the old block is from the allocator, and the caller vouches for the sizes.
         unsafe {
             let bytes_in = |block: Block| block.cast::<u8>().add(width.header_size()).as_ptr();
-            let block = if width == self.width() {
+            if width == self.width() {
                 alloc::reallocate(self.block(), size)
             } else {
                 let block = alloc::allocate(size);
-                bytes_in(block).copy_from_nonoverlapping(self.at(0), len);
+                bytes_in(block).copy_from_nonoverlapping(self.at(0), len + 1);
                 alloc::release(self.block());
                 block
-            };
-            bytes_in(block).add(len).write(0);
-            block
+            }
         }
     }
 

@@ -13,6 +13,7 @@ pub struct Setup {
     hash: Hash,
     reentry: Reentry,
     set_flags: u8,
+    moves_tables: bool,
 }
 
 impl Setup {
@@ -21,6 +22,7 @@ impl Setup {
         Self {
             hash: [Mixed, Identity, Constant, HighBitsOnly, FewValues][usize::from(hash % 5)],
             reentry: [Nothing, Find, Add][usize::from(reentry % 3)],
+            moves_tables: set >= 128,
             set_flags: if cfg!(part = "opaque_entries") {
                 [0, 0, 1, 3][usize::from(set % 4)]
             } else {
@@ -46,6 +48,7 @@ pub enum Call {
     ResizeMode(u8),
     AutoShrink(bool),
     Relocate,
+    Escape { id: usize, returns: usize },
     Empty,
 }
 
@@ -68,6 +71,7 @@ impl Call {
             28 => Self::ResizeMode([0, 0, 1, 2][first % 4]),
             29 => Self::AutoShrink(a > 127),
             30 if a < 40 => Self::Empty,
+            30 => Self::Escape { id: first, returns: usize::from(b % 4) },
             _ => Self::Relocate,
         }
     }
@@ -75,16 +79,20 @@ impl Call {
 
 /// Makes the calls on a new dict, and panics if it ever disagrees with the model.
 /// It sets the resize mode, so only one thread may be in it.
-pub fn check(Setup { hash, reentry, set_flags }: Setup, calls: impl IntoIterator<Item = Call>) {
+pub fn check(
+    Setup { hash, reentry, set_flags, moves_tables }: Setup,
+    calls: impl IntoIterator<Item = Call>,
+) {
     let mut of_type = host::dict_type(set_flags);
     let (d, is_set) = (create(&raw mut of_type), set_flags != 0);
-    state(|s| *s = State { d, hash, reentry, is_set, ..State::default() });
+    state(|s| *s = State { d, hash, reentry, is_set, moves_tables, ..State::default() });
     let mut cursor = 0;
     let prologue = [Call::ResizeMode(0), Call::AutoShrink(false)];
     for call in prologue.into_iter().chain(calls).chain([Call::Iterate { delete_one_in: None }]) {
         make(call, &mut cursor);
         let (d, expected) = state(|s| (s.d, s.entries.len()));
         assert_eq!(size(d), expected, "after {call:?}");
+        assert!(!is_paused(d), "after {call:?}");
     }
     limiting(Reentry::Delete, || unsafe { dictRelease(state(|s| s.d)) });
     assert_eq!(state(|s| (s.owned_keys.len(), s.owned_values)), (0, 0), "copies not destroyed");
@@ -113,6 +121,16 @@ fn make(call: Call, cursor: &mut c_ulong) {
         Call::Relocate => {
             let moved = relocate(d);
             state(|s| s.d = moved);
+        }
+        Call::Escape { id, returns } => {
+            host::escaping(returns, || host::find(id));
+            host::escaping(returns, || host::add(id, returns));
+            host::escaping(returns, || host::delete(id));
+            host::escaping(returns, || _ = unsafe { dictRehash(d, 5) });
+            // Later generations' scans leave a pause behind, as dict.c's do.
+            if cfg!(not(part = "resize_modes")) {
+                host::escaping(returns, || _ = scan(d, id as c_ulong, &|_| host::perhaps_escape()));
+            }
         }
         Call::Empty => {
             limiting(Reentry::Delete, || unsafe { dictEmpty(d, None) });
@@ -173,16 +191,27 @@ fn iterate(d: *mut dict, delete_one_in: Option<usize>) {
 
 /// Every key that is present from a scan's first call to its last must be reported.
 fn scan_once(d: *mut dict, cursor: &mut c_ulong, deleting: bool) {
-    extern "C" fn visit<const DELETING: bool>(_: *mut c_void, entry: *const dictEntry) {
+    let visit = |entry| {
         let id = id(key_of(entry));
         assert!(state(|s| s.entries.contains_key(&id)), "{id} is no key");
+        let (adds, moves) = state(|s| (s.reentry == Reentry::Add, s.moves_tables));
         state(|s| s.owed_by_scan.remove(&id));
-        limiting(Reentry::Find, || if DELETING { host::delete(id) } else { host::find(id) });
-    }
+        // A link may point into the table, so where the scan holds one the table stays put.
+        state(|s| s.moves_tables &= cfg!(not(part = "links")));
+        host::perhaps_move_tables();
+        limiting(Reentry::Find, || if deleting { host::delete(id) } else { host::find(id) });
+        if adds {
+            host::add_aside(id);
+        }
+        if deleting && cfg!(part = "early_keys") {
+            limiting(Reentry::Find, || host::delete(id + 1));
+        }
+        state(|s| s.moves_tables = moves);
+    };
     if *cursor == 0 {
         state(|s| s.owed_by_scan = s.entries.keys().copied().collect());
     }
-    *cursor = scan(d, *cursor, if deleting { visit::<true> } else { visit::<false> });
+    *cursor = scan(d, *cursor, &visit);
     if *cursor == 0 {
         state(|s| assert_eq!(s.owed_by_scan, BTreeSet::new(), "the scan missed keys"));
     }

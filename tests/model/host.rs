@@ -4,6 +4,8 @@ use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::{c_int, c_void};
 
+use cee_scape::{JmpBuf, call_with_setjmp, longjmp};
+
 use super::api::*;
 
 /// How keys are hashed.
@@ -36,6 +38,10 @@ pub struct State {
     pub hash: Hash,
     pub reentry: Reentry,
     pub is_set: bool,
+    /// Whether callbacks move the bucket arrays.
+    pub moves_tables: bool,
+    /// How many more hashes and comparisons return, and where the next one goes instead.
+    pub escape: Option<(usize, JmpBuf)>,
     /// The keys and values that the dict should hold.
     pub entries: BTreeMap<usize, usize>,
     /// The keys that the scan under way has yet to report.
@@ -99,7 +105,40 @@ pub fn find(id: usize) {
     }
 }
 
+/// Runs `work`, whose hashes and comparisons return only so many times. It must own nothing.
+pub fn escaping(returns: usize, work: impl FnOnce()) {
+    limiting(Reentry::Nothing, || {
+        call_with_setjmp(|place| {
+            state(|s| s.escape = Some((returns, place)));
+            work();
+            0
+        })
+    });
+    state(|s| s.escape = None);
+}
+
+/// Leaves by `longjmp`, if that is due.
+pub fn perhaps_escape() {
+    match state(|s| s.escape) {
+        Some((0, place)) => unsafe { longjmp(place, 1) },
+        Some((returns, place)) => state(|s| s.escape = Some((returns - 1, place))),
+        None => {}
+    }
+}
+
+pub fn perhaps_move_tables() {
+    if state(|s| s.moves_tables) {
+        relocate_tables(state(|s| s.d), 256);
+    }
+}
+
+/// Adds one of the callbacks' own keys.
+pub fn add_aside(turn: usize) {
+    limiting(Reentry::Nothing, || add(FIRST_SIDE_KEY + turn % 23, turn));
+}
+
 fn reenter(limit: Reentry) {
+    perhaps_move_tables();
     let (reentry, turn) = state(|s| {
         s.callbacks += 1;
         (if s.reentry < limit { s.reentry } else { limit }, s.callbacks)
@@ -114,6 +153,10 @@ fn reenter(limit: Reentry) {
 }
 
 extern "C" fn hash(key: *const c_void) -> dictHashValue {
+    perhaps_escape();
+    if id(key).is_multiple_of(8) {
+        perhaps_move_tables();
+    }
     let id = id(key) as dictHashValue;
     match state(|s| s.hash) {
         Hash::Mixed => id.wrapping_mul(0x9e37_79b9) >> 9,
@@ -124,20 +167,29 @@ extern "C" fn hash(key: *const c_void) -> dictHashValue {
     }
 }
 
-extern "C" fn compare(_: dictContext, a: *const c_void, b: *const c_void) -> c_int {
+extern "C" fn compare(
+    #[cfg(part = "compare_cache")] _: *mut dictCmpCache,
+    #[cfg(all(part = "compare_macro", not(part = "bare_callbacks")))] _: dictContext,
+    a: *const c_void,
+    b: *const c_void,
+) -> c_int {
+    perhaps_escape();
     if (id(a) + id(b)).is_multiple_of(8) {
         reenter(Reentry::Find);
     }
     (id(a) == id(b)).into()
 }
 
-extern "C" fn copy_key(_: dictContext, key: *const c_void) -> *mut c_void {
+extern "C" fn copy_key(
+    #[cfg(not(part = "bare_callbacks"))] _: dictContext,
+    key: *const c_void,
+) -> *mut c_void {
     assert!(state(|s| s.owned_keys.insert(id(key))), "{} was copied twice", id(key));
     reenter(Reentry::Add);
     (key as usize | 2) as *mut c_void
 }
 
-extern "C" fn destroy_key(_: dictContext, key: *mut c_void) {
+extern "C" fn destroy_key(#[cfg(not(part = "bare_callbacks"))] _: dictContext, key: *mut c_void) {
     assert!(
         key as usize & 2 != 0 && state(|s| s.owned_keys.remove(&id(key))),
         "{key:?} is not owned"
@@ -146,14 +198,23 @@ extern "C" fn destroy_key(_: dictContext, key: *mut c_void) {
     reenter(Reentry::Add);
 }
 
-extern "C" fn copy_value(_: dictContext, value: *const c_void) -> *mut c_void {
+#[cfg(not(part = "embedded_keys"))]
+extern "C" fn copy_value(
+    #[cfg(not(part = "bare_callbacks"))] _: dictContext,
+    value: *const c_void,
+) -> *mut c_void {
     state(|s| s.owned_values += value as usize);
     reenter(Reentry::Add);
     value.cast_mut()
 }
 
-extern "C" fn destroy_value(_: dictContext, value: *mut c_void) {
-    state(|s| s.owned_values -= value as usize);
+extern "C" fn destroy_value(
+    #[cfg(not(part = "bare_callbacks"))] _: dictContext,
+    value: *mut c_void,
+) {
+    if cfg!(not(part = "embedded_keys")) {
+        state(|s| s.owned_values -= value as usize);
+    }
     reenter(Reentry::Add);
 }
 
@@ -163,6 +224,7 @@ pub fn dict_type(_set_flags: u8) -> dictType {
     dictType {
         hashFunction: Some(hash),
         keyDup: Some(copy_key),
+        #[cfg(not(part = "embedded_keys"))]
         valDup: Some(copy_value),
         keyCompare: Some(compare),
         keyDestructor: Some(destroy_key),

@@ -5,4 +5,6 @@
 mod api;
 pub mod dict;
 mod host;
+pub mod packed;
+pub mod requests;
 pub mod sds;

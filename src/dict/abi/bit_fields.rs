@@ -1,40 +1,33 @@
-//! C's bit-fields, which Rust sees as the integers that hold them.
+//! C's bit-fields, which Rust sees as the integers that hold them. Compilers fill a unit from its
+//! low end on little-endian targets, and from its high end on the others.
 
-use crate::dict::table::EntryKind;
+use core::ffi::c_uint;
 
-/// Where C compilers put a bit-field of `width` bits that starts `offset` bits into a unit.
-const fn bit_field_shift(unit: u32, offset: u32, width: u32) -> u32 {
-    if cfg!(target_endian = "little") { offset } else { unit - offset - width }
-}
+const LOW_FIRST: bool = cfg!(target_endian = "little");
 
-/// What the bit-fields `no_value : 1, keys_are_odd : 1` ask for.
+/// Whether the one-bit field at this place in a unit is set.
 #[inline(always)]
-pub fn entry_kind(flags: core::ffi::c_uint) -> EntryKind {
-    let is_set = |offset| flags >> bit_field_shift(32, offset, 1) & 1 != 0;
-    match (is_set(0), is_set(1)) {
-        (false, _) => EntryKind::Full,
-        (true, false) => EntryKind::KeyOnly,
-        (true, true) => EntryKind::OddKeys,
-    }
+pub fn flag(unit: c_uint, place: u32) -> bool {
+    unit >> if LOW_FIRST { place } else { c_uint::BITS - 1 - place } & 1 != 0
 }
 
-/// The bit-fields `pauserehash : 15, useStoredKeyApi : 1`.
-pub mod pause_bits {
-    const COUNT: u32 = super::bit_field_shift(16, 0, 15);
-    const STORED_KEYS: u16 = 1 << super::bit_field_shift(16, 15, 1);
+/// The bit-fields `count : 15, flag : 1`.
+pub mod count_and_flag {
+    const COUNT: u32 = if super::LOW_FIRST { 0 } else { 1 };
+    const FLAG: u16 = if super::LOW_FIRST { 1 << 15 } else { 1 };
 
     #[inline(always)]
     pub fn count(bits: u16) -> u16 {
-        (bits & !STORED_KEYS) >> COUNT
+        (bits & !FLAG) >> COUNT
     }
 
     #[inline(always)]
-    pub fn with_count(bits: u16, count: u16) -> u16 {
-        bits & STORED_KEYS | count << COUNT
+    pub fn flag(bits: u16) -> bool {
+        bits & FLAG != 0
     }
 
     #[inline(always)]
-    pub fn uses_stored_keys(bits: u16) -> bool {
-        bits & STORED_KEYS != 0
+    pub fn join(count: u16, flag: bool) -> u16 {
+        count << COUNT | if flag { FLAG } else { 0 }
     }
 }

@@ -27,16 +27,40 @@ macro_rules! progress_fields {
     };
 }
 
+/// The items for a pause count that shares `pause_bits` with a flag.
+macro_rules! pauses_in_bits {
+    () => {
+        #[inline(always)]
+        fn pauses(&self) -> isize {
+            count_and_flag::count(self.pause_bits) as isize
+        }
+
+        #[inline(always)]
+        fn set_pauses(&mut self, pauses: isize) {
+            self.pause_bits = count_and_flag::join(pauses as u16, self.uses_stored_keys());
+        }
+    };
+}
+
+/// The items for `pauseAutoResize` as a plain integer field.
+macro_rules! auto_resize_pauses {
+    () => {
+        #[inline(always)]
+        fn auto_resize_paused(&self) -> bool {
+            self.pauseAutoResize > 0
+        }
+
+        fn clear_pauses(&mut self) {
+            self.set_pauses(0);
+            self.pauseAutoResize = 0;
+        }
+    };
+}
+
 /// The `Generation` items for a dict with `privdata` and `dictht ht[2]`.
 macro_rules! dictht_tables {
     () => {
-        type Context = dictContext;
         type Hash = dictHashValue;
-
-        #[inline(always)]
-        fn context(d: Dict) -> dictContext {
-            d.fields(|d| d.privdata)
-        }
 
         #[inline(always)]
         fn table(&self, side: Side) -> Table<Self> {
@@ -67,13 +91,7 @@ macro_rules! dictht_tables {
 /// The `Generation` items for a dict with `ht_table`, `ht_used` and `ht_size_exp`.
 macro_rules! exponent_tables {
     () => {
-        type Context = dictContext;
         type Hash = dictHashValue;
-
-        #[inline(always)]
-        fn context(d: Dict) -> dictContext {
-            d.as_ptr()
-        }
 
         #[inline(always)]
         fn table(&self, side: Side) -> Table<Self> {

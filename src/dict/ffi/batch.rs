@@ -19,14 +19,14 @@ pub unsafe extern "C" fn dictFindMany(
     let mut hits = 0;
     // SAFETY: the dict is live, and each index is below `count`.
     unsafe {
-        Dict::new(d).find_many(
+        either!(d.find_many(
             count,
             |index| *keys.add(index),
             |index, entry| {
                 hits += usize::from(entry.is_some());
                 found.add(index).write(Entry::into_raw(entry));
             },
-        );
+        ));
     }
     hits
 }
@@ -49,17 +49,17 @@ pub unsafe extern "C" fn dictAddMany(
     // SAFETY: the dict is live, each index is below `count`, and the optional arrays are tested.
     unsafe {
         let value = |index| if vals.is_null() { ptr::null_mut() } else { *vals.add(index) };
-        Dict::new(d).add_many(
+        either!(d.add_many(
             count,
             |index| *keys.add(index),
             value,
             |index, added| {
-                total += usize::from(added);
+                total += usize::from(added == Status::OK);
                 if !results.is_null() {
-                    results.add(index).write(status(added));
+                    results.add(index).write(added.0);
                 }
             },
-        );
+        ));
     }
     total
 }
@@ -75,6 +75,9 @@ pub unsafe extern "C" fn dictFindWithHash(
     hash: u64,
 ) -> *mut dictEntry {
     // SAFETY: the caller's contract is the handle's.
-    let d = unsafe { Dict::new(d) };
-    Entry::into_raw(if d.is_empty() { None } else { d.find_hashed(key, hash) })
+    Entry::into_raw(match unsafe { Either::new(d) } {
+        Either::Ordinary(d) if d.is_empty() => None,
+        Either::Ordinary(d) => d.find_hashed(key, hash),
+        Either::Packed(d) => d.find(key),
+    })
 }

@@ -5,11 +5,19 @@ use crate::hash::murmur3;
 use crate::host::random::{self, Random};
 
 /// Seeds the hash functions and the random draws from the operating system, so that nobody can
-/// choose keys that collide. Call it before any dict has keys. Returns DICT_ERR, and leaves the seed
-/// as it was, if the system has no randomness to give.
+/// choose keys that collide. Make the first call before any dict has keys. A later one keeps that
+/// seed once a dict has had keys, so each part of a program may make its own. Returns DICT_ERR, and
+/// leaves the seed as it was, if the system has no randomness to give.
 #[unsafe(no_mangle)]
 pub extern "C" fn dictSeedFromSystem() -> c_int {
-    status(random::entropy().map(Hasher::set_seed).is_some())
+    status(crate::hash::seed_from_system::<Hasher>())
+}
+
+/// Seeds the random draws and nothing else. The same seed gives the same draws, and any other
+/// gives unrelated ones. A forked child draws differently from its parent and siblings without this.
+#[unsafe(no_mangle)]
+pub extern "C" fn dictSeedRandom(seed: u64) {
+    random::reseed(seed);
 }
 
 /// Returns a random number of full width, from the generator that the draws use. Not for secrets.

@@ -1,9 +1,9 @@
 //! The host's allocator and fatal errors
 
-use core::ffi::{CStr, c_char};
+use core::ffi::{CStr, c_char, c_int};
 
 pub use crate::host::alloc::dictAllocator;
-use crate::host::{alloc, fatal};
+use crate::host::{alloc, fatal, pages};
 
 /// Makes dicts, strings and lists use this allocator in place of libc's. The struct is copied.
 /// Aborts if anything has been allocated already, unless this is the allocator in use.
@@ -21,9 +21,19 @@ pub unsafe extern "C" fn dictSetAllocator(allocator: *const dictAllocator) {
     }
 }
 
+/// Chooses whether a rehash gives the drained part of a large table back to the kernel as it goes,
+/// with madvise, which spares the final free a stall. Unless this is called, that is done for
+/// libc's memory and not for a host's allocator. Do not allow it for memory that is registered
+/// with io_uring or a device, which would go on using the old pages.
+#[unsafe(no_mangle)]
+pub extern "C" fn dictSetPageRelease(allowed: c_int) {
+    pages::allow(allowed != 0);
+}
+
 /// Installs a function to hear of a fatal error first, or removes it if NULL. `size` is the size of
 /// the allocation that failed, or 0 if the error is another. If the handler returns, the library
-/// prints the message and aborts, as it does with no handler.
+/// prints the message and aborts, as it does with no handler. A fatal error inside the handler
+/// prints both messages and aborts.
 ///
 /// # Safety
 /// `handler` can be called from any thread that uses the library.

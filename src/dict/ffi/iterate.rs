@@ -30,7 +30,12 @@ fn heap_iterator(d: *mut dict, safe: bool) -> *mut dictIterator {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictNext(iter: *mut dictIterator) -> *mut dictEntry {
     // SAFETY: both are live, and neither kind of iterator allows deleting the next entry.
-    Entry::into_raw(unsafe { (*iter).next() })
+    Entry::into_raw(unsafe {
+        match Either::new((*iter).d.cast()) {
+            Either::Ordinary(_) => (*iter).next(),
+            Either::Packed(d) => d.next(&mut *iter),
+        }
+    })
 }
 
 /// Ends and frees an iterator. Does nothing for NULL.
@@ -44,7 +49,7 @@ pub unsafe extern "C" fn dictReleaseIterator(iter: *mut dictIterator) {
     if !iter.is_null() {
         // SAFETY: the iterator is live and from the allocator, and the caller gives it up.
         unsafe {
-            (*iter).reset::<dict>();
+            reset(iter);
             alloc::release(iter);
         }
     }
@@ -58,16 +63,33 @@ pub(super) unsafe fn scan(
     cursor: c_ulong,
     visit: dictScanFunction,
     privdata: *mut c_void,
-    on_bucket: impl Fn(Link),
+    on_bucket: Option<impl Fn(Link) + Copy>,
 ) -> c_ulong {
-    // SAFETY: the caller vouches for the callback, and the entry is live.
-    let on_entry = |entry: Entry| unsafe { visit(privdata, entry.as_ptr()) };
+    // SAFETY: the caller vouches for the callback.
+    let on_entry = move |entry, link| unsafe { super::show(visit, privdata, entry, link) };
     // SAFETY: the caller's contract is the handle's.
-    unsafe { Dict::new(d) }.scan(cursor as usize, on_bucket, on_entry) as c_ulong
+    let next = match unsafe { Either::new(d) } {
+        Either::Ordinary(d) => d.scan(
+            cursor as usize,
+            move |bucket| on_bucket.into_iter().for_each(|show| show(bucket)),
+            move |entry, link| on_entry(entry, Some(link)),
+        ),
+        Either::Packed(d) if on_bucket.is_none() => {
+            d.scan(cursor as usize, &move |entry| on_entry(entry, None))
+        }
+        Either::Packed(_) => refuse_packed("a scan that defragments or has a bucket callback"),
+    };
+    next as c_ulong
 }
 
-/// Visits an entry in a scan. A scan starts with cursor 0, and stops when 0 comes back. The dict
-/// may change and resize between calls: every key that is present throughout is visited, though
-/// perhaps more than once. This callback may find, add, and delete the entry that it was given.
-/// In C: `typedef void(dictScanFunction)(void *privdata, const dictEntry *de);`
-pub type dictScanFunction = unsafe extern "C" fn(privdata: *mut c_void, de: *const dictEntry);
+/// # Safety
+/// `iter` is a live iterator. If it has started, its dict is live.
+pub(super) unsafe fn reset(iter: *mut dictIterator) {
+    // SAFETY: the caller vouches for both.
+    unsafe {
+        match (*iter).has_started().then(|| Either::new((*iter).d.cast())) {
+            Some(Either::Packed(d)) => d.reset(&mut *iter),
+            _ => (*iter).reset::<dict>(),
+        }
+    }
+}

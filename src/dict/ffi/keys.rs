@@ -10,7 +10,7 @@ use super::prelude::*;
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictAdd(d: *mut dict, key: *mut c_void, val: *mut c_void) -> c_int {
     // SAFETY: the caller's contract is the handle's.
-    status(unsafe { Dict::new(d) }.add(key, val))
+    unsafe { either!(d.add(key, val)) }.0
 }
 
 /// Sets the value of `key`. Returns 1 if it added the key, as dictAdd does. Otherwise stores the
@@ -21,7 +21,7 @@ pub unsafe extern "C" fn dictAdd(d: *mut dict, key: *mut c_void, val: *mut c_voi
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictReplace(d: *mut dict, key: *mut c_void, val: *mut c_void) -> c_int {
     // SAFETY: the caller's contract is the handle's.
-    unsafe { Dict::new(d) }.replace(key, val).into()
+    unsafe { either!(d.replace(key, val)) }.into()
 }
 
 /// Returns the entry for `key`, which the dict still owns, or NULL.
@@ -31,7 +31,7 @@ pub unsafe extern "C" fn dictReplace(d: *mut dict, key: *mut c_void, val: *mut c
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictFind(d: *mut dict, key: *const c_void) -> *mut dictEntry {
     // SAFETY: the caller's contract is the handle's.
-    Entry::into_raw(unsafe { Dict::new(d) }.find(key))
+    Entry::into_raw(unsafe { either!(d.find(key)) })
 }
 
 /// Returns the value for `key`, which the dict still owns, or NULL if the key is absent.
@@ -41,7 +41,7 @@ pub unsafe extern "C" fn dictFind(d: *mut dict, key: *const c_void) -> *mut dict
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictFetchValue(d: *mut dict, key: *const c_void) -> *mut c_void {
     // SAFETY: the caller's contract is the handle's.
-    unsafe { Dict::new(d) }.find(key).map_or(ptr::null_mut(), Entry::value)
+    unsafe { either!(d.fetch(key)) }
 }
 
 /// Removes `key`, destroys the stored key and value, and returns DICT_OK; or DICT_ERR if absent.
@@ -51,5 +51,5 @@ pub unsafe extern "C" fn dictFetchValue(d: *mut dict, key: *const c_void) -> *mu
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictDelete(d: *mut dict, key: *const c_void) -> c_int {
     // SAFETY: the caller's contract is the handle's.
-    status(unsafe { Dict::new(d) }.delete(key))
+    unsafe { either!(d.delete(key)) }.0
 }

@@ -10,7 +10,7 @@ use super::prelude::*;
 pub unsafe extern "C" fn dictRelease(d: *mut dict) {
     if !d.is_null() {
         // SAFETY: the dict is live, and the caller gives it up.
-        unsafe { Dict::new(d).release() }
+        unsafe { either!(d.release()) }
     }
 }
 
@@ -24,8 +24,9 @@ pub unsafe extern "C" fn dictEmpty(
     d: *mut dict,
     progress: Option<unsafe extern "C" fn(context: dictContext)>,
 ) {
-    // SAFETY: the caller's contract is the handle's.
-    let d = unsafe { Dict::new(d) };
-    // SAFETY: the caller supplied the callback for this dict's context.
-    d.empty(|| progress.into_iter().for_each(|report| unsafe { report(dict::context(d)) }));
+    // SAFETY: the dict is live, and the caller supplied the callback for its context.
+    unsafe {
+        let report = || progress.into_iter().for_each(|report| report(context(Dict::new(d))));
+        either!(d.empty(report));
+    }
 }

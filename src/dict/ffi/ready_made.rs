@@ -7,6 +7,7 @@
 //! allocator, and what they take ownership of must have come from it. A NULL value is allowed.
 
 use super::prelude::*;
+use crate::dict::abi::string_values::{copy_string, free_copied_value};
 use crate::sds::Sds;
 
 /// C string keys, which the dict copies and frees. Values are not touched.
@@ -23,8 +24,9 @@ pub static mut dictTypeHeapStringCopyKeyAnyCase: dictType =
 #[unsafe(no_mangle)]
 pub static mut dictTypeHeapStringCopyKeyValue: dictType = dictType {
     keyDup: Some(copy_string),
+    #[cfg(not(part = "embedded_keys"))]
     valDup: Some(copy_string),
-    valDestructor: Some(CStrings::free),
+    valDestructor: Some(free_copied_value),
     ..owning::<CStrings, false>()
 };
 
@@ -68,7 +70,10 @@ trait Strings {
 
     /// # Safety
     /// `key` is a string of this kind from the allocator, and is not used again.
-    unsafe extern "C" fn free(_: dictContext, key: *mut c_void);
+    unsafe extern "C" fn free(
+        #[cfg(not(part = "bare_callbacks"))] _: dictContext,
+        key: *mut c_void,
+    );
 }
 
 struct CStrings;
@@ -79,7 +84,10 @@ impl Strings for CStrings {
         unsafe { string(key.cast()) }
     }
 
-    unsafe extern "C" fn free(_: dictContext, key: *mut c_void) {
+    unsafe extern "C" fn free(
+        #[cfg(not(part = "bare_callbacks"))] _: dictContext,
+        key: *mut c_void,
+    ) {
         // SAFETY: the string is its own block, or a null value.
         unsafe { alloc::release(key) }
     }
@@ -93,9 +101,15 @@ impl Strings for SdsStrings {
         unsafe { slice(key.cast(), Sds::from_raw(key.cast_mut().cast()).len()) }
     }
 
-    unsafe extern "C" fn free(_: dictContext, key: *mut c_void) {
-        // SAFETY: the key is an sds, and the caller gives it up.
-        unsafe { Sds::from_raw(key.cast()) }.free();
+    unsafe extern "C" fn free(
+        #[cfg(not(part = "bare_callbacks"))] _: dictContext,
+        key: *mut c_void,
+    ) {
+        // A host that has taken a key out of an entry leaves null in its place.
+        if !key.is_null() {
+            // SAFETY: the key is an sds, and the caller gives it up.
+            unsafe { Sds::from_raw(key.cast()) }.free();
+        }
     }
 }
 
@@ -110,6 +124,9 @@ unsafe extern "C" fn hash<K: Strings, const ANY_CASE: bool>(key: Key) -> dictHas
 /// # Safety
 /// Both keys are strings of kind `K`.
 unsafe extern "C" fn equal<K: Strings, const ANY_CASE: bool>(
+    #[cfg(part = "compare_cache")] _: *mut dictCmpCache,
+    #[cfg(part = "compare_macro")]
+    #[cfg(not(part = "bare_callbacks"))]
     _: dictContext,
     a: Key,
     b: Key,
@@ -117,21 +134,6 @@ unsafe extern "C" fn equal<K: Strings, const ANY_CASE: bool>(
     // SAFETY: the caller vouches for the keys.
     let (a, b) = unsafe { (K::bytes(a), K::bytes(b)) };
     c_int::from(if ANY_CASE { a.eq_ignore_ascii_case(b) } else { a == b })
-}
-
-/// # Safety
-/// `text` is null or a C string.
-unsafe extern "C" fn copy_string(_: dictContext, text: *const c_void) -> *mut c_void {
-    if text.is_null() {
-        return ptr::null_mut();
-    }
-    // SAFETY: the string has its length and a terminator, and so does the fresh block.
-    unsafe {
-        let size = string(text.cast()).len() + 1;
-        let copy = alloc::allocate(size).as_ptr();
-        copy.copy_from_nonoverlapping(text, size);
-        copy
-    }
 }
 
 extern "C" fn hash_integer(key: Key) -> dictHashValue {

@@ -11,7 +11,7 @@ use super::prelude::*;
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictExpand(d: *mut dict, size: c_ulong) -> c_int {
     // SAFETY: the caller's contract is the handle's.
-    status(unsafe { Dict::new(d) }.expand(size as usize, OnFailure::Stop).is_ok())
+    status(unsafe { either!(d.expand(size as usize, OnFailure::Stop)) }.is_ok())
 }
 
 /// Moves up to `n` occupied buckets to the new table, giving up after 10 * n empty ones, even if
@@ -23,5 +23,5 @@ pub unsafe extern "C" fn dictExpand(d: *mut dict, size: c_ulong) -> c_int {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictRehash(d: *mut dict, n: c_int) -> c_int {
     // SAFETY: the caller's contract is the handle's.
-    unsafe { Dict::new(d) }.rehash(n.try_into().unwrap_or(usize::MAX)).into()
+    unsafe { either!(d.rehash(n.try_into().unwrap_or(usize::MAX))) }.into()
 }

@@ -10,7 +10,7 @@ use super::prelude::*;
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictGetRandomKey(d: *mut dict) -> *mut dictEntry {
     // SAFETY: the caller's contract is the handle's.
-    Entry::into_raw(unsafe { Dict::new(d) }.random_entry())
+    Entry::into_raw(unsafe { either!(d.random_entry()) })
 }
 
 /// Stores up to `count` entries from a random part of the dict, and returns how many. There may be
@@ -25,10 +25,11 @@ pub unsafe extern "C" fn dictGetSomeKeys(
     count: c_uint,
 ) -> c_uint {
     // SAFETY: the caller's contract is the handle's.
-    let d = unsafe { Dict::new(d) };
-    match d.len().min(count as usize) {
+    match unsafe { either!(d.len()) }.min(count as usize) {
         0 => 0,
         // SAFETY: `des` has that much room, and an `Entry` is laid out as its pointer.
-        room => d.sample(unsafe { core::slice::from_raw_parts_mut(des.cast(), room) }) as c_uint,
+        room => unsafe {
+            either!(d.sample(core::slice::from_raw_parts_mut(des.cast(), room))) as c_uint
+        },
     }
 }

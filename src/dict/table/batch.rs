@@ -4,10 +4,10 @@ use core::mem::MaybeUninit;
 use core::slice;
 
 use super::look_ahead::{self, Reach};
-use super::{Dict, Entry, Generation, Key, Side, Value};
+use super::{Dict, Entry, Generation, Key, Purpose, Side, Status, Value, prefetch_lookups};
 
 /// The keys that are hashed and loaded together.
-const BATCH: usize = 64;
+pub const BATCH: usize = 64;
 
 impl<G: Generation> Dict<G> {
     /// Passes the index and entry of each of `count` keys to `report`, in order.
@@ -24,21 +24,22 @@ impl<G: Generation> Dict<G> {
         // Every step comes first, because one may replace a set's entry that was already reported.
         self.steps(count);
         self.for_each_hashed(count, key, |index, key, hash| {
-            report(index, self.locate(key, hash).map(|found| found.entry));
+            report(index, self.locate(key, hash, Purpose::Find).map(|found| found.entry));
         });
     }
 
-    /// Adds each of `count` keys as [`Self::add`] does, and tells `report` whether it was added.
+    /// Adds each of `count` keys as [`Self::add`] does, and tells `report` the result.
     #[inline(always)]
     pub fn add_many(
         self,
         count: usize,
         key: impl Fn(usize) -> Key,
         value: impl Fn(usize) -> Value,
-        mut report: impl FnMut(usize, bool),
+        mut report: impl FnMut(usize, Status),
     ) {
-        self.for_each_hashed(count, key, |index, key, hash| {
-            report(index, self.add_hashed(key, hash, value(index)));
+        let lookup = |index| G::lookup_key(self, key(index));
+        self.for_each_hashed(count, lookup, |index, lookup, hash| {
+            report(index, self.add_hashed(key(index), lookup, hash, value(index)));
         });
     }
 
@@ -59,21 +60,11 @@ impl<G: Generation> Dict<G> {
             // SAFETY: the first `len` slots have just been written.
             let hashes = unsafe { slice::from_raw_parts(buffer.as_ptr().cast::<u64>(), len) };
             if look_ahead::pays(self.table(Side::Main)) {
-                self.look_ahead_of_hashes(hashes);
+                prefetch_lookups(hashes.iter().map(|&hash| (self, hash)), Reach::keys(self));
             }
             for (index, &hash) in (start..).zip(hashes) {
                 work(index, key(index), hash);
             }
         }
-    }
-
-    #[inline(never)]
-    fn look_ahead_of_hashes(self, hashes: &[u64]) {
-        hashes.iter().for_each(|&hash| self.prefetch_buckets(hash));
-        let newest = self.table(self.newest());
-        let in_newest = hashes.iter().map(|&hash| newest.bucket(hash));
-        let if_rehashing = if self.is_rehashing() { hashes } else { &[] };
-        let in_main = if_rehashing.iter().map(|&hash| self.draining_bucket(hash));
-        look_ahead::fetch(in_newest.chain(in_main), Reach::keys(self));
     }
 }

@@ -4,11 +4,11 @@ use core::marker::PhantomData;
 use core::ops::Range;
 use core::ptr::{self, NonNull};
 
-use super::{Entry, Generation, dictEntry};
+use super::{Chains, Entry, Generation, dictEntry};
 use crate::host::cpu::prefetch;
 
 /// The buckets in the smallest table.
-pub(super) const MIN_SIZE: usize = 4;
+pub const MIN_SIZE: usize = 4;
 
 /// The buckets that a search for an occupied one tests together.
 const GROUP: usize = MIN_SIZE;
@@ -33,21 +33,28 @@ impl Side {
 /// An array of buckets, or the absence of one. Rehashing frees arrays and hosts move them, so
 /// take this afresh from the dict after any callback that is allowed to do either.
 #[derive(Clone, Copy)]
-pub struct Table<G> {
+pub struct Table<G, L = Chains> {
     slots: *mut *mut dictEntry,
     size: usize,
-    generation: PhantomData<G>,
+    of: PhantomData<(G, L)>,
 }
 
-impl<G: Generation> Table<G> {
+impl<G, L> Table<G, L> {
     /// No table.
-    pub const NONE: Self = Self { slots: ptr::null_mut(), size: 0, generation: PhantomData };
+    pub const NONE: Self = Self { slots: ptr::null_mut(), size: 0, of: PhantomData };
 
     /// # Safety
-    /// `size` is 0, or a power of two from [`MIN_SIZE`] for which `slots` keeps the buckets invariant.
+    /// `size` is 0, or a power of two for which `slots` is laid out as `L`. For [`Chains`] that
+    /// is the buckets invariant, and at least [`MIN_SIZE`] of them.
     #[inline(always)]
     pub unsafe fn new(slots: *mut *mut dictEntry, size: usize) -> Self {
-        Self { slots, size, generation: PhantomData }
+        Self { slots, size, of: PhantomData }
+    }
+
+    /// The same table, as a dict's fields hold it whatever its layout, or the reverse.
+    #[inline(always)]
+    pub fn cast<Other>(self) -> Table<G, Other> {
+        Table { slots: self.slots, size: self.size, of: PhantomData }
     }
 
     /// The array.
@@ -64,8 +71,16 @@ impl<G: Generation> Table<G> {
 
     /// The index of the bucket for `hash`.
     #[inline(always)]
-    pub(super) fn index(self, hash: u64) -> usize {
+    pub fn index(self, hash: u64) -> usize {
         hash as usize & self.size.wrapping_sub(1)
+    }
+}
+
+impl<G: Generation> Table<G> {
+    /// The bucket for `hash`, or for an index, if the table exists.
+    #[inline(always)]
+    pub(super) fn try_bucket(self, hash: u64) -> Option<Link<G>> {
+        (self.size != 0).then(|| self.bucket(hash))
     }
 
     /// The bucket for `hash`, or for an index. The table must exist.
@@ -143,7 +158,7 @@ impl<G: Generation> Link<G> {
     }
 
     #[inline(always)]
-    pub(super) fn set(self, entry: Option<Entry<G>>) {
+    pub fn set(self, entry: Option<Entry<G>>) {
         // SAFETY: the place is live.
         unsafe { self.0.write(Entry::into_raw(entry)) }
     }

@@ -2,42 +2,57 @@
 
 use core::ffi::c_void;
 
-use super::{Dict, Generation, Link};
+use super::{Dict, Entry, Generation, Link};
 
 /// Moves a block and returns its new address, or leaves it and returns null.
 pub type Relocate = unsafe extern "C" fn(*mut c_void) -> *mut c_void;
+
+/// What a host offers to move blocks with.
+pub trait Defragmenter<G> {
+    /// Its functions for entries, keys and values.
+    fn functions(&self) -> [Option<Relocate>; 3];
+
+    /// Hears that an entry is about to be offered, and the key inside it with it.
+    fn before_embedded(&self, _: Entry<G>) {}
+
+    /// Hears where that entry went, if it moved.
+    fn after_embedded(&self, _: Option<Entry<G>>) {}
+}
 
 impl<G: Generation> Dict<G> {
     /// Offers each key, value and entry of a chain to the host's defragmenter.
     ///
     /// # Safety
     /// The functions keep [`Relocate`]'s promise, and no handle to these entries is used again.
-    pub unsafe fn defragment(
-        self,
-        mut link: Link<G>,
-        [entries, keys, values]: [Option<Relocate>; 3],
-    ) {
+    pub unsafe fn defragment(self, mut link: Link<G>, host: &impl Defragmenter<G>) {
+        let [entries, keys, values] = host.functions();
         // SAFETY: each function is given only the kind of block that the caller supplied it for.
         let offer = |relocate: Option<Relocate>, block| unsafe {
             relocate.map(|relocate| relocate(block)).filter(|moved| !moved.is_null())
         };
         while let Some(old) = link.get() {
-            let key = offer(keys, old.key().cast_mut());
-            let value = if old.has_value() { offer(values, old.value()) } else { None };
-            // SAFETY: `entries` copies the block, and `old` is not used after a move.
+            let key = offer(keys, old.key().cast_mut()).filter(|_| !old.is_embedded());
+            let value = if self.has_values() { offer(values, old.value()) } else { None };
+            if old.is_embedded() {
+                host.before_embedded(old);
+            }
+            // SAFETY: `entries` copies the block, and only the tag of `old` is used after a move.
             let moved = unsafe { old.relocate(|block| offer(entries, block).unwrap_or_default()) };
+            if old.is_embedded() {
+                host.after_embedded(moved);
+            }
             let entry = moved.unwrap_or(old);
             let entry = key.map_or(entry, |key| entry.with_key(key));
             if let Some(value) = value {
                 entry.set_value(value);
             }
-            if entry.as_ptr() != old.as_ptr() {
+            if entry != old {
                 link.set(Some(entry));
             }
             if moved.is_some() {
                 G::entry_moved(self, entry);
             }
-            let Some(next) = entry.link() else { return };
+            let Some(next) = link.get().and_then(Entry::link) else { return };
             link = next;
         }
     }

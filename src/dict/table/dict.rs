@@ -1,41 +1,32 @@
 //! The handle to a dict: its fields, its callbacks and its pauses.
 
+use core::marker::PhantomData;
 use core::ptr::NonNull;
 
-use super::{Entry, Generation, Key, Side, Table, Value};
+use super::{Chains, Entry, EntryKind, Generation, HashFunction, Key, Layout, Side, Table};
 use crate::host::alloc;
 use crate::host::fatal::misuse;
 
-/// A live dict.
+/// A live dict, whose buckets are laid out as `L`.
 #[derive(Clone, Copy)]
-pub struct Dict<G>(NonNull<G>);
+pub struct Dict<G, L = Chains>(NonNull<G>, PhantomData<L>);
 
 impl<G: Generation> Dict<G> {
-    /// # Safety
-    /// While the handle is in use: `d` is a dict that keeps this module's invariants; no other
-    /// thread changes it, or reads it during a change; its type's callbacks can be called; and
-    /// every key, value, entry and link given to the handle's methods belongs with this dict.
-    #[inline(always)]
-    pub unsafe fn new(d: *mut G) -> Self {
-        // SAFETY: a dict is not null.
-        Self(unsafe { NonNull::new_unchecked(d) })
-    }
-
     /// Creates an empty dict on the heap, with zeroed metadata after it.
     ///
     /// # Safety
     /// `fields` is zero but for its `privdata` and its type, which is fit for [`Self::new`]. As in
     /// dict.c, a generation without metadata takes a null type for a dict that stays empty.
     pub unsafe fn create(mut fields: G, has_type: bool) -> *mut G {
-        fields.set_table(Side::Main, Table::NONE);
-        fields.set_table(Side::Target, Table::NONE);
-        fields.set_rehash_index(-1);
+        Self::initialise(&mut fields);
         // SAFETY: `fields` is now an empty dict, and the handle is not used after it moves.
         let draft = unsafe { Self::new(&raw mut fields) };
-        if has_type && G::callbacks(draft).hash_stored.is_none() {
-            no_hash_function();
+        let mut metadata_size = 0;
+        if has_type {
+            G::stored_hash_function(draft).unwrap_or_else(|| no_hash_function());
+            G::check_type(draft);
+            metadata_size = G::metadata_size(draft);
         }
-        let metadata_size = if has_type { G::metadata_size(draft) } else { 0 };
         alloc::mark_in_use();
         let d = alloc::allocate(size_of::<G>().saturating_add(metadata_size)).cast::<G>();
         // SAFETY: the block is fresh, and has room for the struct and then the metadata.
@@ -44,6 +35,32 @@ impl<G: Generation> Dict<G> {
             d.add(1).cast::<u8>().write_bytes(0, metadata_size);
         }
         d.as_ptr()
+    }
+
+    /// Makes zeroed fields those of an empty dict.
+    pub fn initialise(fields: &mut G) {
+        fields.set_table(Side::Main, Table::NONE);
+        fields.set_table(Side::Target, Table::NONE);
+        fields.set_rehash_index(-1);
+    }
+}
+
+impl<G: Generation, L: Layout<G>> Dict<G, L> {
+    /// # Safety
+    /// While the handle is in use: `d` is a dict of this layout that keeps this module's
+    /// invariants; no other thread changes it, or reads it during a change; its type's callbacks
+    /// can be called; and every key, value, entry and link given to the handle's methods belongs
+    /// with this dict.
+    #[inline(always)]
+    pub unsafe fn new(d: *mut G) -> Self {
+        // SAFETY: a dict is not null.
+        Self(unsafe { NonNull::new_unchecked(d) }, PhantomData)
+    }
+
+    /// The handle that [`Generation`]'s methods take. They read its type, never its buckets.
+    #[inline(always)]
+    pub(super) fn typed(self) -> Dict<G> {
+        Dict(self.0, PhantomData)
     }
 
     /// The pointer that C knows this dict by.
@@ -61,15 +78,15 @@ impl<G: Generation> Dict<G> {
 
     /// Writes fields. `write` must not call the host or use a handle.
     #[inline(always)]
-    pub(super) fn update(mut self, write: impl FnOnce(&mut G)) {
+    pub fn update(mut self, write: impl FnOnce(&mut G)) {
         // SAFETY: the dict is live, and the reference ends before anything else can reach it.
         write(unsafe { self.0.as_mut() });
     }
 
     /// One of the two tables.
     #[inline(always)]
-    pub fn table(self, side: Side) -> Table<G> {
-        self.fields(|d| d.table(side))
+    pub fn table(self, side: Side) -> Table<G, L> {
+        self.fields(|d| d.table(side)).cast()
     }
 
     /// The entries in one table.
@@ -79,12 +96,12 @@ impl<G: Generation> Dict<G> {
     }
 
     #[inline(always)]
-    pub(super) fn count_in(self, side: Side) {
+    pub fn count_in(self, side: Side) {
         self.update(|d| d.set_used(side, d.used(side) + 1));
     }
 
     #[inline(always)]
-    pub(super) fn count_out(self, side: Side) {
+    pub fn count_out(self, side: Side) {
         self.update(|d| d.set_used(side, d.used(side) - 1));
     }
 
@@ -113,13 +130,13 @@ impl<G: Generation> Dict<G> {
 
     /// How many of the main table's buckets rehashing has been through.
     #[inline(always)]
-    pub(super) fn drained(self) -> usize {
+    pub fn drained(self) -> usize {
         self.fields(G::rehash_index).max(0) as usize
     }
 
     /// The table that takes new entries.
     #[inline(always)]
-    pub(super) fn newest(self) -> Side {
+    pub fn newest(self) -> Side {
         if self.is_rehashing() { Side::Target } else { Side::Main }
     }
 }
@@ -129,46 +146,36 @@ impl<G: Generation> Dict<G> {
     /// Hashes a key that a caller passed.
     #[inline(always)]
     pub fn hash(self, key: Key) -> u64 {
-        Self::hash_with(G::callbacks(self).hash, key)
+        Self::hash_with(G::hash_function(self), key)
     }
 
     /// Hashes the key that an entry holds.
     #[inline(always)]
     pub(super) fn hash_stored(self, entry: Entry<G>) -> u64 {
-        Self::hash_with(G::callbacks(self).hash_stored, entry.key())
+        let key = G::lookup_key(self, entry.key());
+        Self::hash_with(G::stored_hash_function(self), key)
     }
 
     #[inline(always)]
-    fn hash_with(hash: Option<unsafe extern "C" fn(Key) -> G::Hash>, key: Key) -> u64 {
+    fn hash_with(hash: HashFunction<G>, key: Key) -> u64 {
         let Some(hash) = hash else { no_hash_function() };
         // SAFETY: the key suits the type's callbacks.
         unsafe { hash(key) }.into()
     }
 
-    /// The key to store for a caller's key.
+    /// Whether entries have values: the dict is not a set.
     #[inline(always)]
-    pub fn dup_key(self, key: Key) -> Key {
-        // SAFETY: the key suits the type's callbacks.
-        G::callbacks(self).dup_key.map_or(key, |dup| unsafe { dup(G::context(self), key) })
+    pub fn has_values(self) -> bool {
+        matches!(G::entry_kind(self), EntryKind::Full | EntryKind::Embedded(_))
     }
 
-    /// The value to store for a caller's value.
-    #[inline(always)]
-    pub fn dup_value(self, value: Value) -> Value {
-        // SAFETY: the value suits the type's callbacks.
-        G::callbacks(self).dup_value.map_or(value, |dup| unsafe { dup(G::context(self), value) })
-    }
-
-    /// Runs the value destructor.
+    /// Frees an entry, and leaves its key and value to the caller.
     ///
     /// # Safety
-    /// The dict owns `value`, and no entry in it holds that value any more.
-    #[inline(always)]
-    pub(super) unsafe fn drop_value(self, value: Value) {
-        if let Some(destroy) = G::callbacks(self).drop_value {
-            // SAFETY: the value is the dict's to destroy.
-            unsafe { destroy(G::context(self), value) }
-        }
+    /// The entry came out of this dict, is in no chain, and is not used again.
+    pub unsafe fn discard(self, entry: Entry<G>) {
+        // SAFETY: the contracts are the same.
+        unsafe { entry.free() }
     }
 
     /// Destroys an entry's key, then its value, and frees it.
@@ -179,11 +186,11 @@ impl<G: Generation> Dict<G> {
     pub unsafe fn destroy(self, entry: Entry<G>) {
         // SAFETY: an unlinked entry is the only holder of its key and value.
         unsafe {
-            if let Some(destroy) = G::callbacks(self).drop_key {
-                destroy(G::context(self), entry.key().cast_mut());
+            if let [true, _] = G::destructors(self) {
+                G::drop_key(self, entry.key());
             }
-            if entry.has_value() && G::callbacks(self).drop_value.is_some() {
-                self.drop_value(entry.value());
+            if G::destructors(self)[1] && self.has_values() {
+                G::drop_value(self, entry.value());
             }
             entry.free();
         }
@@ -199,7 +206,7 @@ fn no_hash_function() -> ! {
 }
 
 /// Pausing.
-impl<G: Generation> Dict<G> {
+impl<G: Generation, L: Layout<G>> Dict<G, L> {
     /// Whether ordinary calls must leave entries where they are.
     #[inline(always)]
     pub(super) fn is_paused(self) -> bool {
@@ -222,12 +229,16 @@ impl<G: Generation> Dict<G> {
         self.update(|d| d.set_pauses(d.pauses().max(1) - 1));
     }
 
-    /// Runs `work`, whose callbacks may re-enter the dict, with every entry held in place.
+    /// Runs `work`, whose callbacks may re-enter the dict, perhaps with every entry held in place.
     #[inline(always)]
-    pub fn paused<T>(self, work: impl FnOnce() -> T) -> T {
-        self.pause();
+    pub(super) fn paused_if<T>(self, pause: bool, work: impl FnOnce() -> T) -> T {
+        if pause {
+            self.pause();
+        }
         let result = work();
-        self.resume();
+        if pause {
+            self.resume();
+        }
         result
     }
 }

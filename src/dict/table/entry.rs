@@ -1,15 +1,18 @@
-//! Entries, in their three forms.
+//! Entries, in their four forms.
 //!
-//! Where a generation tags entry pointers, the low bits say what a pointer is:
+//! Where a generation tags entry pointers, the low three bits say what a pointer is:
 //!
-//! | Bits | Points to |
+//! | Tag | Points to |
 //! |---|---|
-//! | `000` | a [`dictEntry`] |
-//! | `010` | a [`SetEntry`], two bytes before |
-//! | `xx1` | no entry at all: it is the key, and ends its chain |
+//! | 0 | a full entry |
+//! | odd | no entry at all: it is the key, and ends its chain |
+//! | 2, with `even_keys` | the same, for the key two bytes before |
+//! | `set_tag` | a set's entry |
+//! | 4, with `embedded_keys` | an [`EmbeddedEntry`] |
 
 use core::ffi::c_void;
 use core::marker::PhantomData;
+use core::mem::offset_of;
 use core::ptr::{self, NonNull};
 
 use super::{Generation, Key, Link, Value};
@@ -41,22 +44,88 @@ pub struct dictEntry {
     pub next: *mut dictEntry,
 }
 
-/// The entry of a set.
+/// A key and its value, where entries begin with their link.
+#[repr(C)]
+pub struct NextFirstEntry {
+    /// The next entry in the same bucket, or NULL.
+    pub next: *mut dictEntry,
+    /// The key.
+    pub key: *mut c_void,
+    /// The value, which a set's entry lacks.
+    pub v: dictEntryValue,
+}
+
+/// The entry of a set, where entries begin with their key.
 #[repr(C)]
 struct SetEntry {
     key: Key,
     next: *mut dictEntry,
 }
 
-const BARE_KEY: usize = 0b001;
-const SET_ENTRY: usize = 0b010;
+/// An entry that holds its key, which starts `key_offset` into the bytes.
+#[repr(C)]
+struct EmbeddedEntry {
+    v: dictEntryValue,
+    next: *mut dictEntry,
+    key_offset: u8,
+    bytes: [u8; 0],
+}
+
+/// Writes a key into a buffer and gives its offset there. With no buffer it returns the size.
+pub type EmbedKey = unsafe extern "C" fn(*mut u8, usize, Key, *mut u8) -> usize;
+
+/// Where the members of a full entry are.
+pub struct Shape {
+    pub key: usize,
+    pub value: usize,
+    pub next: usize,
+    pub size: usize,
+}
+
+macro_rules! shape_of {
+    ($entry:ty) => {
+        Shape {
+            key: offset_of!($entry, key),
+            value: offset_of!($entry, v),
+            next: offset_of!($entry, next),
+            size: size_of::<$entry>(),
+        }
+    };
+}
+
+// A set's key is read as a full entry's is, here and in dict.h, and so is its link if that is first.
+const _: () = assert!(offset_of!(SetEntry, key) == 0 && offset_of!(dictEntry, key) == 0);
+const _: () = assert!(offset_of!(NextFirstEntry, key) + size_of::<Key>() == size_of::<SetEntry>());
+
+const TAG_BITS: usize = 0b111;
+const ODD_KEY: usize = 1;
+const EVEN_KEY: usize = 2;
+const EMBEDDED: usize = 4;
 
 /// A live entry.
 #[derive(Clone, Copy)]
 #[repr(transparent)]
 pub struct Entry<G>(NonNull<dictEntry>, PhantomData<G>);
 
+impl<G> PartialEq for Entry<G> {
+    #[inline(always)]
+    fn eq(&self, other: &Self) -> bool {
+        self.0 == other.0
+    }
+}
+
 impl<G: Generation> Entry<G> {
+    /// This generation's full entry.
+    pub const SHAPE: Shape =
+        if G::RULES.entries.next_first { shape_of!(NextFirstEntry) } else { shape_of!(dictEntry) };
+
+    /// The bytes in a set's entry.
+    pub const SET_SIZE: usize = size_of::<SetEntry>();
+
+    /// Metadata is a flexible array of pointers after the link, so on some targets it starts
+    /// before the padding at the struct's end.
+    const METADATA: usize = offset_of!(dictEntry, next) + size_of::<Key>();
+
     /// # Safety
     /// `entry` is null, or stays a live entry of generation `G` while the handle is in use.
     #[inline(always)]
@@ -84,84 +153,153 @@ impl<G: Generation> Entry<G> {
         self.0.as_ptr()
     }
 
-    /// Allocates an entry with a zero value and zeroed metadata, in no chain.
+    #[inline(always)]
+    fn tagged(block: NonNull<c_void>, tag: usize) -> Self {
+        Self(block.cast().map_addr(|address| address | tag), PhantomData)
+    }
+
+    /// Allocates an entry with a zero value and zeroed metadata. [`Link::push`] sets its link.
     #[inline(always)]
     pub(super) fn full(key: Key, metadata_size: usize) -> Self {
-        let size = size_of::<dictEntry>().saturating_add(metadata_size);
-        let entry = alloc::allocate(size).cast::<dictEntry>();
-        let v = dictEntryValue { u64: 0 };
+        let entry =
+            Self::tagged(alloc::allocate(Self::SHAPE.size.saturating_add(metadata_size)), 0);
         // SAFETY: the block is fresh, and has room for the struct and then the metadata.
         unsafe {
-            entry.write(dictEntry { key: key.cast_mut(), v, next: ptr::null_mut() });
+            entry.member::<Key>(0, Self::SHAPE.key).write(key);
+            entry.member::<u64>(0, Self::SHAPE.value).write(0);
             if metadata_size > 0 {
-                entry.add(1).cast::<u8>().write_bytes(0, metadata_size);
+                entry.member::<u8>(0, Self::METADATA).write_bytes(0, metadata_size);
             }
         }
-        Self(entry, PhantomData)
+        entry
     }
 
-    /// Allocates a set's entry, in no chain.
+    /// Allocates an entry with a zero value and a copy of `key`. [`Link::push`] sets its link.
     #[inline]
-    pub(super) fn key_only(key: Key) -> Self {
-        let entry = alloc::boxed(SetEntry { key, next: ptr::null_mut() });
-        Self(entry.cast().map_addr(|address| address | SET_ENTRY), PhantomData)
-    }
-
-    /// Lets an odd key stand for its own entry.
-    #[inline]
-    pub(super) fn bare(key: Key) -> Self {
-        match NonNull::new(key.cast_mut()) {
-            Some(odd) if key.addr() & BARE_KEY != 0 => Self(odd.cast(), PhantomData),
-            _ => misuse("dictAdd: the type sets keys_are_odd but a key is even; clear that flag"),
+    pub(super) fn embedding(key: Key, embed: EmbedKey) -> Self {
+        // SAFETY: the key suits the callback, and the fresh block has the room that it asks for.
+        unsafe {
+            let len = embed(ptr::null_mut(), 0, key, ptr::null_mut());
+            let block = alloc::allocate(offset_of!(EmbeddedEntry, bytes).saturating_add(len));
+            let entry = block.cast::<EmbeddedEntry>().as_ptr();
+            (*entry).v.u64 = 0;
+            embed((&raw mut (*entry).bytes).cast(), len, key, &raw mut (*entry).key_offset);
+            Self::tagged(block, EMBEDDED)
         }
     }
 
+    /// Allocates a set's entry. [`Link::push`] sets its link.
+    #[inline]
+    pub(super) fn key_only(key: Key) -> Self {
+        Self::tagged(alloc::allocate(Self::SET_SIZE), G::RULES.entries.set_tag).with_key(key)
+    }
+
+    /// Lets a key stand for its own entry.
+    #[inline]
+    pub(super) fn bare(key: Key) -> Self {
+        let tag = match key.addr() & TAG_BITS {
+            bits if bits & ODD_KEY != 0 => 0,
+            0 if G::RULES.entries.even_keys => EVEN_KEY,
+            _ if G::RULES.entries.even_keys => misuse(
+                "dictAdd: a set's keys must be odd addresses or multiples of 8; clear no_value",
+            ),
+            _ => misuse("dictAdd: the type sets keys_are_odd but a key is even; clear that flag"),
+        };
+        // SAFETY: the address has one of its low bits set, so it is not null.
+        unsafe { Self::live(key.map_addr(|address| address | tag).cast()) }
+    }
+
+    /// Whether the generation has this tag, and the entry bears it. Odd keys bear any.
+    #[inline(always)]
+    fn bears(self, tag: usize, in_generation: bool) -> bool {
+        G::RULES.entries.tagged && in_generation && self.as_ptr().addr() & tag != 0
+    }
+
+    /// Whether this is a key that stands for its own entry.
+    #[inline(always)]
+    pub fn is_bare(self) -> bool {
+        Self::bare_tag(self.as_ptr()) != 0
+    }
+
+    /// The bits of a pointer that make it a key and no entry.
+    #[inline(always)]
+    pub fn bare_tag(entry: *const dictEntry) -> usize {
+        let even = if G::RULES.entries.even_keys { EVEN_KEY } else { 0 };
+        if G::RULES.entries.tagged { entry.addr() & (ODD_KEY | even) } else { 0 }
+    }
+
+    /// Whether this is an entry that holds its key's bytes.
+    #[inline(always)]
+    pub fn is_embedded(self) -> bool {
+        !self.is_bare() && self.bears(EMBEDDED, G::RULES.entries.embedded_keys)
+    }
+
+    /// Whether the pointer shows that this belongs to a set. An untagged one may too.
+    #[inline(always)]
+    pub fn is_of_set(self) -> bool {
+        self.is_bare() || self.bears(G::RULES.entries.set_tag, true)
+    }
+
+    /// The tag of an entry that is not bare.
     #[inline(always)]
     fn tag(self) -> usize {
-        if G::RULES.entries.tagged { self.as_ptr().addr() & (BARE_KEY | SET_ENTRY) } else { 0 }
-    }
-
-    /// The allocation behind the entry, unless it is a bare key. Both structs start with the key.
-    #[inline(always)]
-    fn block(self) -> Option<*mut Key> {
-        (!self.is_bare()).then(|| self.as_ptr().wrapping_byte_sub(self.tag()).cast())
+        let rules = G::RULES.entries;
+        let embedded = if rules.embedded_keys { EMBEDDED } else { 0 };
+        if rules.tagged { self.as_ptr().addr() & (rules.set_tag | embedded) } else { 0 }
     }
 
     #[inline(always)]
-    pub(super) fn is_bare(self) -> bool {
-        self.tag() & BARE_KEY != 0
+    fn member<T>(self, tag: usize, offset: usize) -> *mut T {
+        self.as_ptr().wrapping_byte_sub(tag).wrapping_byte_add(offset).cast()
     }
 
-    /// Whether this is a full entry, and not a set's.
+    /// The allocation behind the entry, unless it is a bare key.
     #[inline(always)]
-    pub fn has_value(self) -> bool {
-        self.tag() == 0
+    pub fn block(self) -> Option<*mut c_void> {
+        (!self.is_bare()).then(|| self.member(self.tag(), 0))
     }
 
     /// The key.
     #[inline(always)]
     pub fn key(self) -> Key {
-        // SAFETY: the entry is live.
-        self.block().map_or(self.as_ptr().cast(), |key| unsafe { key.read() })
+        if self.bears(ODD_KEY, true) {
+            return self.member(0, 0);
+        } else if self.is_bare() {
+            return self.member(EVEN_KEY, 0);
+        }
+        // SAFETY: the tag says which struct the live block holds.
+        unsafe {
+            if self.is_embedded() {
+                let start = *self.member::<u8>(EMBEDDED, offset_of!(EmbeddedEntry, key_offset));
+                return self
+                    .member(EMBEDDED, offset_of!(EmbeddedEntry, bytes) + usize::from(start));
+            }
+            self.member::<Key>(self.tag(), Self::SHAPE.key).read()
+        }
     }
 
     /// Replaces the key with an equal one, and returns the entry, which changes if it is bare.
     #[inline(always)]
     pub fn with_key(self, key: Key) -> Self {
-        let Some(field) = self.block() else { return Self::bare(key) };
-        // SAFETY: the entry is live.
-        unsafe { field.write(key) };
+        if self.is_bare() {
+            return Self::bare(key);
+        } else if self.is_embedded() {
+            misuse("dictSetKey: an embedded key cannot be replaced; delete it and add the new one");
+        }
+        // SAFETY: the entry is live, and both its other forms keep their key there.
+        unsafe { self.member::<Key>(self.tag(), Self::SHAPE.key).write(key) };
         self
     }
 
-    /// Where the value is. Stops the program if the entry is a set's.
+    /// Where the value is. Stops the program if the entry is seen to be a set's.
     #[inline(always)]
     pub fn value_field(self) -> *mut dictEntryValue {
-        if !self.has_value() {
+        if self.is_of_set() {
             no_value();
+        } else if self.is_embedded() {
+            return self.member(EMBEDDED, offset_of!(EmbeddedEntry, v));
         }
-        // SAFETY: an untagged entry is a live `dictEntry`.
-        unsafe { &raw mut (*self.as_ptr()).v }
+        self.member(0, Self::SHAPE.value)
     }
 
     /// The value, as a pointer.
@@ -180,30 +318,31 @@ impl<G: Generation> Entry<G> {
 
     /// Where the metadata is. Stops the program if the entry is a set's.
     pub fn metadata(self) -> *mut c_void {
-        if !self.has_value() {
+        if self.is_of_set() {
             misuse("dictEntryMetadata: a set's entries have none; clear no_value in its dictType");
         }
-        self.as_ptr().wrapping_add(1).cast()
+        self.member(0, Self::METADATA)
     }
 
     /// The link to the next entry. A bare key has none.
     #[inline(always)]
-    pub(super) fn link(self) -> Option<Link<G>> {
-        let block = self.block()?;
+    pub fn link(self) -> Option<Link<G>> {
+        let place = if self.is_bare() {
+            return None;
+        } else if self.is_of_set() {
+            self.member(G::RULES.entries.set_tag, offset_of!(SetEntry, next))
+        } else if self.is_embedded() {
+            self.member(EMBEDDED, offset_of!(EmbeddedEntry, next))
+        } else {
+            self.member(0, Self::SHAPE.next)
+        };
         // SAFETY: the tag says which struct the live block holds.
-        unsafe {
-            let field = if self.has_value() {
-                &raw mut (*block.cast::<dictEntry>()).next
-            } else {
-                &raw mut (*block.cast::<SetEntry>()).next
-            };
-            Some(Link::new(field))
-        }
+        Some(unsafe { Link::new(place) })
     }
 
     /// The next entry in the chain.
     #[inline(always)]
-    pub(super) fn next(self) -> Option<Self> {
+    pub fn next(self) -> Option<Self> {
         self.link()?.get()
     }
 
@@ -215,8 +354,7 @@ impl<G: Generation> Entry<G> {
         self,
         relocate: impl FnOnce(*mut c_void) -> *mut c_void,
     ) -> Option<Self> {
-        let moved = NonNull::new(relocate(self.block()?.cast()))?;
-        Some(Self(moved.cast().map_addr(|address| address | self.tag()), PhantomData))
+        Some(Self::tagged(NonNull::new(relocate(self.block()?))?, self.tag()))
     }
 
     /// Frees the entry, but not its key or value.
@@ -233,7 +371,7 @@ impl<G: Generation> Entry<G> {
 }
 
 #[cold]
-fn no_value() -> ! {
+pub(super) fn no_value() -> ! {
     misuse(
         "dictGetVal, dictSetVal, dictFetchValue, dictReplace or the like: this dict is a set and \
          has no values; use dictAdd and dictFind, or clear no_value in its dictType",

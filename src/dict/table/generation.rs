@@ -1,8 +1,6 @@
 //! What the algorithms need to know about a generation of dict.c.
 
-use core::ffi::{c_int, c_void};
-
-use super::{Dict, Entry, Key, Rules, Side, Table, Value};
+use super::{Dict, EmbedKey, Entry, Key, Rules, Side, Table, Value};
 
 /// A generation, implemented by its `dict` struct.
 ///
@@ -12,17 +10,8 @@ pub trait Generation: Copy {
     /// How it behaves.
     const RULES: Rules;
 
-    /// The first argument of its callbacks.
-    type Context: Copy;
-
     /// What its hash callback returns.
     type Hash: Into<u64>;
-
-    /// The first argument of this dict's callbacks.
-    fn context(d: Dict<Self>) -> Self::Context;
-
-    /// The callbacks of this dict's type. Inlining reduces a call to a load of the one in use.
-    fn callbacks(d: Dict<Self>) -> Callbacks<Self>;
 
     /// One of the tables.
     fn table(&self, side: Side) -> Table<Self>;
@@ -54,6 +43,64 @@ pub trait Generation: Copy {
         self.set_pauses(0);
     }
 
+    /// Chooses whether callers pass keys in the form that entries hold, where we ever do that.
+    fn use_stored_keys(&mut self, _: bool) {}
+
+    /// What hashes a key that a caller passes.
+    fn hash_function(d: Dict<Self>) -> HashFunction<Self>;
+
+    /// What hashes the [`Self::lookup_key`] of a key that an entry holds.
+    fn stored_hash_function(d: Dict<Self>) -> HashFunction<Self> {
+        Self::hash_function(d)
+    }
+
+    /// The key by which a stored one is looked up.
+    fn lookup_key(_: Dict<Self>, stored: Key) -> Key {
+        stored
+    }
+
+    /// Whether keys can be equal without being the same pointer.
+    fn compares(d: Dict<Self>) -> bool;
+
+    /// For one search, a test of whether a stored key is equal to `key`.
+    fn matcher(d: Dict<Self>, key: Key, purpose: Purpose) -> impl FnMut(Key) -> bool;
+
+    /// The key to store for a caller's key.
+    fn dup_key(d: Dict<Self>, key: Key) -> Key;
+
+    /// The value to store for a caller's value.
+    fn dup_value(_: Dict<Self>, value: Value) -> Value {
+        value
+    }
+
+    /// Whether the type has a destructor for keys, and one for values.
+    fn destructors(d: Dict<Self>) -> [bool; 2];
+
+    /// Runs the key destructor, if any.
+    ///
+    /// # Safety
+    /// The dict owns `key`, and no entry in it holds that key any more.
+    unsafe fn drop_key(d: Dict<Self>, key: Key);
+
+    /// Runs the value destructor, if any.
+    ///
+    /// # Safety
+    /// The dict owns `value`, and no entry in it holds that value any more.
+    unsafe fn drop_value(d: Dict<Self>, value: Value);
+
+    /// Whether the type allows a new table of so many bytes, at the present load.
+    fn allows_resize(_: Dict<Self>, _bytes: usize, _load: f64) -> bool {
+        true
+    }
+
+    /// Whether the type wants each rehash done in the call that starts it.
+    fn rehashes_at_once(_: Dict<Self>) -> bool {
+        false
+    }
+
+    /// Stops the program if the type's members contradict each other.
+    fn check_type(_: Dict<Self>) {}
+
     /// How this dict's entries are stored.
     fn entry_kind(_: Dict<Self>) -> EntryKind {
         EntryKind::Full
@@ -76,15 +123,29 @@ pub trait Generation: Copy {
     fn notify(_: Dict<Self>, _: Event) {}
 }
 
-/// How a dict stores its entries.
+/// A type's hash callback.
+pub type HashFunction<G> = Option<unsafe extern "C" fn(Key) -> <G as Generation>::Hash>;
+
+/// Why a key is searched for. A type may compare differently for each.
 #[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    /// To return its entry.
+    Find,
+    /// To add or remove it.
+    Change,
+}
+
+/// How a dict stores its entries.
+#[derive(Clone, Copy)]
 pub enum EntryKind {
     /// A key, a value and a link.
     Full,
+    /// A value, a link, and the key's bytes as this callback writes them.
+    Embedded(EmbedKey),
     /// A key and a link: the dict is a set.
     KeyOnly,
-    /// A set whose keys are odd addresses, so that the last of a chain can stand for its entry.
-    OddKeys,
+    /// A set in which the last key of a chain stands for its own entry.
+    BareKeys,
 }
 
 /// What a host may ask to be told.
@@ -94,29 +155,8 @@ pub enum Event {
     RehashStarted,
     /// The main table is about to go.
     RehashCompleted,
+    /// The dict has gained this many buckets, or is about to lose them.
+    BucketsChanged(i64),
     /// The dict is about to be released.
     Releasing,
-}
-
-/// A callback that says whether two keys are equal.
-pub type Compare<G> = unsafe extern "C" fn(<G as Generation>::Context, Key, Key) -> c_int;
-
-/// A type's callbacks, whatever order its struct keeps them in.
-pub struct Callbacks<G: Generation> {
-    /// Hashes a key that a caller passes.
-    pub hash: Option<unsafe extern "C" fn(Key) -> G::Hash>,
-    /// Hashes a key that an entry holds.
-    pub hash_stored: Option<unsafe extern "C" fn(Key) -> G::Hash>,
-    /// Compares a caller's key with an entry's.
-    pub compare: Option<Compare<G>>,
-    /// Copies a key.
-    pub dup_key: Option<unsafe extern "C" fn(G::Context, Key) -> *mut c_void>,
-    /// Copies a value.
-    pub dup_value: Option<unsafe extern "C" fn(G::Context, *const c_void) -> Value>,
-    /// Destroys a key.
-    pub drop_key: Option<unsafe extern "C" fn(G::Context, *mut c_void)>,
-    /// Destroys a value.
-    pub drop_value: Option<unsafe extern "C" fn(G::Context, Value)>,
-    /// May forbid a resize, given the new table's bytes and the present load.
-    pub allow_resize: Option<unsafe extern "C" fn(usize, f64) -> c_int>,
 }

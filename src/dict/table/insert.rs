@@ -1,83 +1,69 @@
 //! Adding keys and replacing values.
 
-use super::{Dict, Entry, EntryKind, Generation, Key, Link, Side, Value};
+use super::{Added, Dict, Entry, EntryKind, Generation, Key, Link, Purpose, Side, Status, Value};
 use crate::host::fatal::misuse;
 
-/// The outcome of adding a key.
-#[derive(Clone, Copy)]
-pub enum Added<G> {
-    /// The key was absent, and this is its entry.
-    New(Entry<G>),
-    /// This entry already had the key.
-    Existing(Entry<G>),
-}
-
-impl<G> Added<G> {
-    /// The key's entry, whichever way it came.
-    #[inline(always)]
-    pub fn entry(self) -> Entry<G> {
-        let (Self::New(entry) | Self::Existing(entry)) = self;
-        entry
-    }
-
-    /// The entry, if it is new.
-    #[inline(always)]
-    pub fn new_entry(self) -> Option<Entry<G>> {
-        if let Self::New(entry) = self { Some(entry) } else { None }
-    }
-
-    /// The entry, if it is not new.
-    #[inline(always)]
-    pub fn existing(self) -> Option<Entry<G>> {
-        if let Self::Existing(entry) = self { Some(entry) } else { None }
-    }
-}
-
 impl<G: Generation> Dict<G> {
-    /// Adds `key` and `value` unless the key is present, and says whether it did.
-    #[inline(always)]
-    pub fn add(self, key: Key, value: Value) -> bool {
-        self.add_hashed(key, self.hash(key), value)
+    /// Adds `key` and `value`, unless the key is present.
+    #[inline(never)]
+    pub fn add(self, key: Key, value: Value) -> Status {
+        let lookup = G::lookup_key(self, key);
+        self.add_hashed(key, lookup, self.hash(lookup), value)
     }
 
     #[inline(always)]
-    pub(super) fn add_hashed(self, key: Key, hash: u64, value: Value) -> bool {
-        let Added::New(entry) = self.add_key_hashed(key, hash) else { return false };
-        if entry.has_value() {
-            entry.set_value(self.dup_value(value));
+    pub(super) fn add_hashed(self, key: Key, lookup: Key, hash: u64, value: Value) -> Status {
+        let Added::New(entry) = self.add_key_hashed(key, lookup, hash) else { return Status::ERR };
+        if self.has_values() {
+            entry.set_value(G::dup_value(self, value));
         }
-        true
+        Status::OK
     }
 
     /// Adds `key`, with a zero value, unless it is present.
+    #[inline(never)]
     pub fn add_key(self, key: Key) -> Added<G> {
-        self.add_key_hashed(key, self.hash(key))
+        let lookup = G::lookup_key(self, key);
+        self.add_key_hashed(key, lookup, self.hash(lookup))
     }
 
     #[inline(always)]
-    fn add_key_hashed(self, key: Key, hash: u64) -> Added<G> {
-        if let Some(entry) = self.prepare_insert(key, hash) {
-            return Added::Existing(entry);
+    fn add_key_hashed(self, key: Key, lookup: Key, hash: u64) -> Added<G> {
+        self.prepare_insert(hash);
+        match self.locate(lookup, hash, Purpose::Change) {
+            Some(found) => Added::Existing(found.entry),
+            None => Added::New(self.link_copy(key, hash)),
         }
-        Added::New(if G::RULES.entries.linked_before_key_dup {
-            self.link(key, || self.bucket_for_insert(hash)).with_key(self.dup_key(key))
+    }
+
+    /// Adds `key`, which the caller knows to be absent, with a zero value.
+    pub fn add_absent(self, key: Key, hash: u64) -> Entry<G> {
+        self.prepare_insert(hash);
+        self.link_copy(key, hash)
+    }
+
+    #[inline(always)]
+    fn link_copy(self, key: Key, hash: u64) -> Entry<G> {
+        if G::RULES.entries.linked_before_key_dup {
+            self.link(key, || self.bucket_for_insert(hash)).with_key(G::dup_key(self, key))
         } else {
-            self.link(self.dup_key(key), || self.bucket_for_insert(hash))
-        })
+            self.link(G::dup_key(self, key), || self.bucket_for_insert(hash))
+        }
     }
 
     /// Sets the value of `key`, adding the key if need be, and says whether it was added.
     pub fn replace(self, key: Key, value: Value) -> bool {
         let added = self.add_key(key);
+        self.insist_on_values();
         let (entry, old) = (added.entry(), added.existing().map(Entry::value));
         if old.is_some() && G::RULES.stepping.twice_on_replace {
             self.step();
         }
         // The new value goes in first, because it may be the old one with a reference count.
-        entry.set_value(self.dup_value(value));
+        entry.set_value(G::dup_value(self, value));
         if let Some(old) = old {
             // SAFETY: the entry owned `old`, and holds it no longer.
-            unsafe { self.drop_value(old) };
+            unsafe { G::drop_value(self, old) };
         }
         old.is_none()
     }
@@ -85,26 +71,29 @@ impl<G: Generation> Dict<G> {
     /// The first half of an insert: the bucket that `key` would go in, or the entry that has it.
     pub fn find_position(self, key: Key) -> Result<Link<G>, Entry<G>> {
         let hash = self.hash(key);
-        self.prepare_insert(key, hash).map_or_else(|| Ok(self.bucket_for_insert(hash)), Err)
+        self.prepare_insert(hash);
+        let found = self.locate(key, hash, Purpose::Change);
+        found.map_or_else(|| Ok(self.bucket_for_insert(hash)), |found| Err(found.entry))
     }
 
     /// The second half: puts `key` itself, not a copy, in the bucket from [`Self::find_position`].
     pub fn insert_at(self, key: Key, bucket: Link<G>) -> Entry<G> {
         if !self.table(self.newest()).contains(bucket) {
             misuse(
-                "dictInsertAtPosition: the position is stale; \
-                 make no other call on the dict after dictFindPositionForInsert",
+                "dictSetKeyAtLink or dictInsertAtPosition: the position is stale; \
+                 make no other call on the dict after finding it",
             );
         }
         self.link(key, || bucket)
     }
 
-    /// Does the rehashing and growth that every insert owes, and returns the key's entry if any.
+    /// Does the rehashing and growth that every insert owes.
     #[inline(always)]
-    fn prepare_insert(self, key: Key, hash: u64) -> Option<Entry<G>> {
-        self.step_for(hash);
+    fn prepare_insert(self, hash: u64) {
+        if self.is_rehashing() {
+            self.keyed_step(hash, true);
+        }
         self.grow_before_insert();
-        self.locate(key, hash).map(|found| found.entry)
     }
 
     #[inline(always)]
@@ -122,8 +111,9 @@ impl<G: Generation> Dict<G> {
     fn link(self, key: Key, bucket: impl Fn() -> Link<G>) -> Entry<G> {
         let entry = match G::entry_kind(self) {
             EntryKind::Full => Entry::full(key, G::entry_metadata_size(self)),
-            EntryKind::OddKeys if bucket().get().is_none() => Entry::bare(key),
-            EntryKind::OddKeys | EntryKind::KeyOnly => Entry::key_only(key),
+            EntryKind::Embedded(embed) => Entry::embedding(key, embed),
+            EntryKind::BareKeys if bucket().get().is_none() => Entry::bare(key),
+            EntryKind::BareKeys | EntryKind::KeyOnly => Entry::key_only(key),
         };
         bucket().push(entry);
         self.count_in(self.newest());

@@ -42,7 +42,7 @@ impl dictIterator {
     }
 
     #[inline(always)]
-    fn has_started(&self) -> bool {
+    pub(crate) fn has_started(&self) -> bool {
         self.index != -1
     }
 
@@ -89,7 +89,7 @@ impl dictIterator {
             if let Some((index, entry)) = table.first_occupied(from..table.size()) {
                 // A caller who wants only the first entry should not pay for a span of them.
                 if !starting {
-                    look_ahead::along(table, index, Reach::contents(d));
+                    look_ahead::along(d, table, index, Reach::contents(d));
                 }
                 self.index = index as c_long;
                 return Some(self.stand_on(entry));
@@ -114,13 +114,18 @@ impl dictIterator {
             if self.safe != 0 {
                 d.resume();
             } else if self.fingerprint != fingerprint(d) {
-                misuse(
-                    "dictReleaseIterator or dictResetIterator: the dict changed under a plain \
-                     iterator; use dictGetSafeIterator to add, find or delete while iterating",
-                );
+                Self::dict_changed();
             }
         }
         *self = Self::new(self.d, self.safe != 0);
+    }
+
+    #[cold]
+    pub(crate) fn dict_changed() -> ! {
+        misuse(
+            "dictReleaseIterator or dictResetIterator: the dict changed under a plain iterator; \
+             use dictGetSafeIterator to add, find or delete while iterating",
+        )
     }
 }
 

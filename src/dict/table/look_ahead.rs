@@ -11,14 +11,14 @@
 
 use core::mem::MaybeUninit;
 
-use super::{Dict, Entry, Generation, Link, Table, dictEntry};
+use super::{Dict, Entry, Generation, Layout, Link, Table};
 use crate::host::cpu::prefetch;
 
 /// The buckets in one batch.
 pub const SPAN: usize = 256;
 
-/// Smaller tables than this tend to be in the cache already.
-const MIN_TABLE_SIZE: usize = 1 << 16;
+/// Tables for fewer entries than this tend to be in the cache already.
+const MIN_CAPACITY: usize = 1 << 16;
 
 /// How far down a chain to go. Almost none is longer, unless the hash is poor.
 const MAX_DEPTH: usize = 6;
@@ -36,38 +36,49 @@ impl Reach {
     pub const ENTRIES: Self = Self { keys: false, values: false };
 
     /// What hashing and comparing read.
-    pub fn keys<G: Generation>(d: Dict<G>) -> Self {
-        Self { keys: G::callbacks(d).compare.is_some(), values: false }
+    pub fn keys<G: Generation, L: Layout<G>>(d: Dict<G, L>) -> Self {
+        Self { keys: G::compares(d.typed()), values: false }
     }
 
     /// What a caller who is handed the entries is likely to read.
-    pub fn contents<G: Generation>(d: Dict<G>) -> Self {
-        Self { values: G::callbacks(d).drop_value.is_some(), ..Self::keys(d) }
+    pub fn contents<G: Generation, L: Layout<G>>(d: Dict<G, L>) -> Self {
+        Self { values: G::destructors(d.typed())[1] && d.typed().has_values(), ..Self::keys(d) }
     }
 
     /// What the destructors read.
     pub fn destroyed<G: Generation>(d: Dict<G>) -> Self {
-        Self { keys: G::callbacks(d).drop_key.is_some(), ..Self::contents(d) }
+        Self { keys: G::destructors(d)[0], ..Self::contents(d) }
+    }
+
+    /// What can be loaded for the entries of this dict and of any others alike.
+    pub fn and(self, others: Option<Self>) -> Self {
+        let other = others.unwrap_or(self);
+        Self { keys: self.keys && other.keys, values: self.values && other.values }
     }
 }
 
 /// Whether a table is large enough for look-ahead to repay its cost.
 #[inline(always)]
-pub fn pays<G: Generation>(table: Table<G>) -> bool {
-    table.size() >= MIN_TABLE_SIZE
+pub fn pays<G: Generation, L: Layout<G>>(table: Table<G, L>) -> bool {
+    table.size() >= MIN_CAPACITY / L::LOAD
 }
 
-/// Whether a walk that goes from one bucket index to another has left its span.
-#[inline(always)]
-pub fn enters_span(from: usize, to: usize) -> bool {
-    from ^ to >= SPAN
+/// The buckets that hold about as many entries as [`SPAN`] chains do.
+pub const fn span<G: Generation, L: Layout<G>>() -> usize {
+    SPAN / L::LOAD
 }
 
 /// For a walk in index order: loads from bucket `index` to the end of its span.
 #[inline(always)]
-pub fn along<G: Generation>(table: Table<G>, index: usize, reach: Reach) {
+pub fn along<G: Generation, L: Layout<G>>(
+    d: Dict<G, L>,
+    table: Table<G, L>,
+    index: usize,
+    reach: Reach,
+) {
     if pays(table) {
-        fetch(table.buckets(index..(index | (SPAN - 1)) + 1), reach);
+        let end = (index | (span::<G, L>() - 1)) + 1;
+        L::look_ahead(d, table, index..end.min(table.size()), reach);
     }
 }
 
@@ -124,14 +135,14 @@ impl<G: Generation> Level<'_, G> {
         for entry in (0..len).map(|index| self.get(index).as_ptr()) {
             // An entry may straddle two cache lines.
             prefetch(entry);
-            prefetch(entry.wrapping_byte_add(size_of::<dictEntry>() - 1));
+            prefetch(entry.wrapping_byte_add(Entry::<G>::SHAPE.size - 1));
         }
         for index in 0..len {
             let entry = self.get(index);
             if reach.keys {
                 prefetch(entry.key());
             }
-            if reach.values && entry.has_value() {
+            if reach.values {
                 prefetch(entry.value());
             }
             self.push(entry.next());

@@ -1,23 +1,26 @@
 //! Finding a key.
 
-use super::generation::Compare;
-use super::{Dict, Entry, Generation, Key, Link, Side};
+use super::entry::no_value;
+use super::{Dict, Entry, Finding, Generation, Key, Link, Purpose, Side, Value};
+use crate::host::cpu::seldom;
 
 /// Where an entry is.
 #[derive(Clone, Copy)]
-pub struct Found<G> {
-    /// The table that holds it.
+pub(super) struct Found<G> {
     pub side: Side,
-    /// The link that leads to it.
+    /// The link that led to it. A comparison may have moved that: see [`Dict::with_fresh_link`].
     pub link: Link<G>,
-    /// The entry.
     pub entry: Entry<G>,
 }
 
 impl<G: Generation> Found<G> {
     /// The first `wanted` entry of the chain that starts at `link`.
     #[inline(always)]
-    fn in_chain(side: Side, mut link: Link<G>, wanted: impl Fn(Entry<G>) -> bool) -> Option<Self> {
+    fn in_chain(
+        side: Side,
+        mut link: Link<G>,
+        mut wanted: impl FnMut(Entry<G>) -> bool,
+    ) -> Option<Self> {
         loop {
             let entry = link.get()?;
             if wanted(entry) {
@@ -28,85 +31,204 @@ impl<G: Generation> Found<G> {
     }
 }
 
+/// A search of a settled dict was overtaken: a comparison added keys, and started a rehash.
+pub(super) struct Unsettled;
+
 impl<G: Generation> Dict<G> {
     /// The entry for `key`.
     #[inline(always)]
     pub fn find(self, key: Key) -> Option<Entry<G>> {
-        if self.is_empty() { None } else { self.find_hashed(key, self.hash(key)) }
+        self.look_up(key)
+    }
+
+    /// The value for `key`, or null.
+    #[inline(always)]
+    pub fn fetch(self, key: Key) -> Value {
+        self.look_up(key)
+    }
+
+    /// Only the plainest case is inline, because the fewer instructions a settled lookup has, the
+    /// more of them the processor overlaps.
+    #[inline(always)]
+    fn look_up<F: Finding<G>>(self, key: Key) -> F {
+        if self.is_empty() {
+            seldom(F::of(None))
+        } else if G::compares(self) {
+            self.look_up_by_comparing(key)
+        } else {
+            self.look_up_settled::<F, false>(key)
+        }
+    }
+
+    #[inline(never)]
+    fn look_up_by_comparing<F: Finding<G>>(self, key: Key) -> F {
+        self.look_up_settled::<F, true>(key)
+    }
+
+    #[inline(always)]
+    fn look_up_settled<F: Finding<G>, const COMPARES: bool>(self, key: Key) -> F {
+        let hash = self.hash(key);
+        let found = match self.is_rehashing() {
+            true => seldom(Err(Unsettled)),
+            false if COMPARES => self.compare_settled(key, hash, Purpose::Find),
+            false => Ok(self.locate_pointer(key, hash)),
+        };
+        let entry = found
+            .map_or_else(|_| self.find_hashed(key, hash), |found| found.map(|found| found.entry));
+        if F::IS_VALUE && entry.is_some() {
+            self.insist_on_values();
+        }
+        F::of(entry)
+    }
+
+    /// Stops the program if the dict is a set whose entries do not show it.
+    #[inline(always)]
+    pub(super) fn insist_on_values(self) {
+        if G::RULES.entries.next_first && !self.has_values() {
+            no_value();
+        }
     }
 
     /// The entry for `key`, whose hash is known.
-    #[inline(always)]
-    pub fn find_hashed(self, key: Key, hash: u64) -> Option<Entry<G>> {
-        if self.is_rehashing() {
-            return self.find_while_rehashing(key, hash);
-        }
-        self.locate(key, hash).map(|found| found.entry)
-    }
-
-    /// Out of line, because the fewer instructions a settled lookup has, the more of them the
-    /// processor overlaps.
     #[inline(never)]
-    fn find_while_rehashing(self, key: Key, hash: u64) -> Option<Entry<G>> {
+    pub fn find_hashed(self, key: Key, hash: u64) -> Option<Entry<G>> {
         self.step_for(hash);
-        self.locate(key, hash).map(|found| found.entry)
+        self.locate(key, hash, Purpose::Find).map(|found| found.entry)
     }
 
     /// The entry that holds this very pointer. No key is read, so it may already be freed.
     #[inline(always)]
-    pub fn find_pointer(self, key: Key, hash: u64) -> Option<Found<G>> {
-        self.search(hash, |entry| entry.key() == key)
+    pub fn find_pointer(self, key: Key, hash: u64) -> Option<Entry<G>> {
+        self.locate_pointer(key, hash).map(|found| found.entry)
+    }
+
+    /// The link to that entry.
+    pub fn link_to_pointer(self, key: Key, hash: u64) -> Option<Link<G>> {
+        self.locate_pointer(key, hash).map(|found| found.link)
+    }
+
+    /// The link to the entry for `key`, and the last bucket searched. The dict has a table.
+    #[inline(always)]
+    pub fn find_link(self, key: Key) -> (Option<Link<G>>, Link<G>) {
+        let hash = self.hash(key);
+        self.step_for(hash);
+        let found = self.with_fresh_link(
+            hash,
+            #[inline(always)]
+            || self.locate(key, hash, Purpose::Find),
+        );
+        let side = found.map_or(self.newest(), |found| found.side);
+        (found.map(|found| found.link), self.table(side).bucket(hash))
+    }
+
+    /// What `search` finds, with a link that still leads to it. Its comparisons may have moved the
+    /// table, or put other entries at the head of the chain.
+    #[inline(always)]
+    pub(super) fn with_fresh_link(
+        self,
+        hash: u64,
+        search: impl FnOnce() -> Option<Found<G>>,
+    ) -> Option<Found<G>> {
+        let slots = |side| self.table(side).slots();
+        let before = (slots(Side::Main), slots(Side::Target));
+        let found = search()?;
+        let is_in_place =
+            slots(found.side) == if found.side == Side::Main { before.0 } else { before.1 };
+        if is_in_place && found.link.get() == Some(found.entry) {
+            Some(found)
+        } else {
+            self.locate_again(found.entry, hash)
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn locate_again(self, entry: Entry<G>, hash: u64) -> Option<Found<G>> {
+        self.locate_pointer(entry.key(), hash)
     }
 
     /// Where `key` is. Moves nothing.
     #[inline(always)]
-    pub(super) fn locate(self, key: Key, hash: u64) -> Option<Found<G>> {
-        match G::callbacks(self).compare {
-            None => self.find_pointer(key, hash),
-            Some(compare) if self.is_rehashing() => self.find_equal_paused(key, hash, compare),
-            Some(compare) => self.find_equal(key, hash, compare),
+    pub(super) fn locate(self, key: Key, hash: u64, purpose: Purpose) -> Option<Found<G>> {
+        if !G::compares(self) {
+            self.locate_pointer(key, hash)
+        } else if !self.is_rehashing()
+            && let Ok(found) = self.compare_settled(key, hash, purpose)
+        {
+            found
+        } else {
+            self.compare_while_rehashing(key, hash, purpose)
         }
     }
 
     #[inline(always)]
-    fn find_equal(self, key: Key, hash: u64, compare: Compare<G>) -> Option<Found<G>> {
-        self.search(
-            hash,
-            #[inline(always)]
-            |entry| {
-                // SAFETY: both keys suit the type's callbacks, by `Dict::new`'s contract.
-                entry.key() == key || unsafe { compare(G::context(self), key, entry.key()) != 0 }
-            },
-        )
+    pub(super) fn locate_pointer(self, key: Key, hash: u64) -> Option<Found<G>> {
+        self.search(hash, |_, entry| entry.key() == key)
     }
 
-    /// A comparison that looked something up would otherwise rehash the chain from under us.
-    #[inline(never)]
-    fn find_equal_paused(self, key: Key, hash: u64, compare: Compare<G>) -> Option<Found<G>> {
-        let must_pause = self.may_step();
-        if must_pause {
-            self.pause();
+    /// Where `key` is in a dict that is not rehashing, by the type's comparison.
+    #[inline(always)]
+    pub(super) fn compare_settled(
+        self,
+        key: Key,
+        hash: u64,
+        purpose: Purpose,
+    ) -> Result<Option<Found<G>>, Unsettled> {
+        let Some(bucket) = self.table(Side::Main).try_bucket(hash) else { return Ok(None) };
+        let mut matches = G::matcher(self, key, purpose);
+        let found = Found::in_chain(
+            Side::Main,
+            bucket,
+            #[inline(always)]
+            |entry| matches(entry.key()),
+        );
+        if found.is_none() && self.is_rehashing() { Err(Unsettled) } else { Ok(found) }
+    }
+
+    /// A comparison that looks something up may move the chain from under us. Then its bucket is
+    /// empty or its table is gone, and the search starts again.
+    #[inline(always)]
+    fn compare_while_rehashing(self, key: Key, hash: u64, purpose: Purpose) -> Option<Found<G>> {
+        loop {
+            let (size, mut moved) = (self.table(Side::Main).size(), false);
+            let mut matches = G::matcher(self, key, purpose);
+            let found = self.search(
+                hash,
+                #[inline(always)]
+                |side, entry| {
+                    let matched = matches(entry.key());
+                    moved = self.table(Side::Main).size() != size
+                        || self.table(side).bucket(hash).get().is_none();
+                    matched || moved
+                },
+            );
+            if !moved {
+                return found;
+            }
         }
-        let found = self.find_equal(key, hash, compare);
-        if must_pause {
-            self.resume();
-        }
-        found
     }
 
     /// The first `wanted` entry in the buckets for `hash`.
     #[inline(always)]
-    fn search(self, hash: u64, wanted: impl Fn(Entry<G>) -> bool + Copy) -> Option<Found<G>> {
-        if self.is_rehashing() {
-            let in_main = Found::in_chain(Side::Main, self.draining_bucket(hash), wanted);
-            if in_main.is_some() {
-                return in_main;
-            }
-            Found::in_chain(Side::Target, self.table(Side::Target).bucket(hash), wanted)
-        } else if self.table(Side::Main).size() > 0 {
-            Found::in_chain(Side::Main, self.table(Side::Main).bucket(hash), wanted)
+    fn search(self, hash: u64, mut wanted: impl FnMut(Side, Entry<G>) -> bool) -> Option<Found<G>> {
+        macro_rules! look {
+            ($side:expr, $bucket:expr) => {
+                Found::in_chain(
+                    $side,
+                    $bucket,
+                    #[inline(always)]
+                    |entry| wanted($side, entry),
+                )
+            };
+        }
+        if !self.is_rehashing() {
+            return look!(Side::Main, self.table(Side::Main).try_bucket(hash)?);
+        }
+        let in_main = look!(Side::Main, self.draining_bucket(hash));
+        if in_main.is_some() {
+            in_main
         } else {
-            None
+            look!(Side::Target, self.table(Side::Target).bucket(hash))
         }
     }
 

@@ -3,7 +3,7 @@
 use core::ffi::c_int;
 
 use super::look_ahead::{self, Reach};
-use super::{Dict, Entry, EntryKind, Event, Generation, Link, ResizeMode, Side, Table};
+use super::{Chains, Dict, Event, Generation, Layout, ResizeMode, Side, Table};
 use crate::host::pages;
 
 /// A rehash gives up after this many empty buckets for each occupied one that it was asked for.
@@ -17,44 +17,61 @@ impl<G: Generation> Dict<G> {
     #[inline(always)]
     pub(super) fn step_for(self, hash: u64) {
         if self.is_rehashing() {
-            self.keyed_step(hash);
+            self.step_out_of_line(hash);
         }
     }
 
     #[inline(never)]
-    fn keyed_step(self, hash: u64) {
+    fn step_out_of_line(self, hash: u64) {
+        self.keyed_step(hash, false);
+    }
+
+    #[inline(always)]
+    pub(super) fn keyed_step(self, hash: u64, adding: bool) {
         if look_ahead::pays(self.table(Side::Main)) {
             // The caller searches these buckets next, so let them load during the step.
             self.prefetch_buckets(hash);
         }
-        if !self.may_step() {
+        if self.is_paused() || !self.mode_allows_moving() || !adding && self.is_completing() {
             return;
         }
-        if G::RULES.stepping.own_bucket && self.draining_bucket(hash).get().is_some() {
-            self.move_bucket(self.table(Side::Main).index(hash));
+        if G::RULES.stepping.own_bucket
+            && !self.is_completing()
+            && self.draining_bucket(hash).get().is_some()
+        {
+            Chains::move_bucket(self, self.table(Side::Main).index(hash));
             self.finish_rehash_if_drained();
         } else {
             self.advance(1);
         }
     }
+}
 
-    /// The share of rehashing that a call without a key owes.
+impl<G: Generation, L: Layout<G>> Dict<G, L> {
+    /// The share of rehashing that any other call owes.
     #[inline(always)]
-    pub(super) fn step(self) {
-        if self.is_rehashing() && !self.is_paused() {
-            self.rehash(1);
+    pub fn step(self) {
+        if self.is_rehashing() && !self.is_paused() && !self.is_completing() {
+            self.rehash(L::STEP);
         }
     }
 
     /// As many steps as `count` calls would do.
-    pub(super) fn steps(self, count: usize) {
+    pub fn steps(self, count: usize) {
         (0..count).take_while(|_| self.is_rehashing()).for_each(|_| self.step());
     }
 
-    /// Whether an ordinary call on this rehashing dict moves entries.
+    /// The next bucket to move, in a dict that is rehashing.
     #[inline(always)]
-    pub(super) fn may_step(self) -> bool {
-        !self.is_paused() && self.mode_allows_moving()
+    fn cursor(self) -> usize {
+        self.fields(G::rehash_index) as usize
+    }
+
+    /// Whether the host is being told that the rehash is complete, or left that callback by
+    /// `longjmp`. A lookup must not complete it again, but an add or a call to rehash will.
+    #[inline(always)]
+    fn is_completing(self) -> bool {
+        self.cursor() == self.table(Side::Main).size()
     }
 
     #[inline(always)]
@@ -62,8 +79,8 @@ impl<G: Generation> Dict<G> {
         let (from, to) = (self.table(Side::Main).size(), self.table(Side::Target).size());
         match ResizeMode::current() {
             ResizeMode::Enable => true,
-            ResizeMode::Avoid if to > from => to / G::RULES.resizing.urgent_growth >= from,
-            ResizeMode::Avoid => from / G::RULES.resizing.urgent_shrink >= to,
+            ResizeMode::Avoid if to > from => to / L::RESIZING.urgent_growth >= from,
+            ResizeMode::Avoid => from / L::RESIZING.urgent_shrink >= to,
             ResizeMode::Forbid => false,
         }
     }
@@ -89,60 +106,30 @@ impl<G: Generation> Dict<G> {
 
     /// Moves the next `buckets` occupied buckets. Says whether the dict is still rehashing.
     #[inline(always)]
-    fn advance(self, buckets: usize) -> bool {
+    pub(super) fn advance(self, buckets: usize) -> bool {
         let mut patience = buckets.saturating_mul(EMPTY_BUCKETS_PER_STEP);
         for _ in 0..buckets {
             if self.used(Side::Main) == 0 {
                 break;
             }
-            let (main, start) = (self.table(Side::Main), self.drained());
-            // Entries can run out before their count does, while one is being destroyed.
+            let (main, start) = (self.table(Side::Main), self.cursor());
             let end = start.saturating_add(patience).min(main.size());
-            let Some((index, _)) = main.first_occupied(start..end) else {
+            let Some(index) = L::first_occupied(main, start..end) else {
                 self.mark_drained(start, end);
-                return true;
+                break;
             };
             patience -= index - start;
-            self.move_bucket(index);
+            L::move_bucket(self, index);
             self.mark_drained(start, index + 1);
         }
         !self.finish_rehash_if_drained()
-    }
-
-    #[inline(always)]
-    fn move_bucket(self, index: usize) {
-        let source = self.table(Side::Main).bucket(index as u64);
-        let target = self.table(Side::Target);
-        let growing = target.size() > self.table(Side::Main).size();
-        while let Some(entry) = source.get() {
-            // A smaller table needs fewer bits of the hash, and the index already has them.
-            let hash = if growing { self.hash_stored(entry) } else { index as u64 };
-            source.set(entry.next());
-            self.relink(entry, target.bucket(hash));
-            self.count_out(Side::Main);
-            self.count_in(Side::Target);
-        }
-    }
-
-    /// Puts an unlinked entry in `bucket`. An odd key has an entry only if it has a successor.
-    #[inline(always)]
-    fn relink(self, entry: Entry<G>, bucket: Link<G>) {
-        if G::entry_kind(self) != EntryKind::OddKeys {
-            bucket.push(entry);
-        } else if bucket.get().is_some() {
-            bucket.push(if entry.is_bare() { Entry::key_only(entry.key()) } else { entry });
-        } else {
-            bucket.push(Entry::bare(entry.key()));
-            // SAFETY: the entry is in no chain, and its key now stands for it.
-            unsafe { entry.free() };
-        }
     }
 
     /// Moves the rehash index from `old` to `new`.
     #[inline(always)]
     fn mark_drained(self, old: usize, new: usize) {
         self.update(|d| d.set_rehash_index(new as isize));
-        if look_ahead::enters_span(old, new) {
+        if old ^ new >= look_ahead::span::<G, L>() {
             self.enter_span(old, new);
         }
     }
@@ -152,20 +139,22 @@ impl<G: Generation> Dict<G> {
     #[inline(never)]
     fn enter_span(self, old: usize, new: usize) {
         let main = self.table(Side::Main);
-        look_ahead::along(main, new, Reach::keys(self));
-        let offset = |index: usize| index * size_of::<Link<G>>();
+        look_ahead::along(self, main, new, Reach::keys(self));
+        let offset = |index: usize| index * L::BUCKET_BYTES;
         if offset(main.size()) >= 4 * pages::PIECE {
             // Whole spans only, so that successive calls cover every offset between them.
-            let [old, new] = [old, new].map(|index| offset(index - index % look_ahead::SPAN));
-            // SAFETY: by the drained invariant, the slots before `new` are null.
+            let [old, new] =
+                [old, new].map(|index| offset(index - index % look_ahead::span::<G, L>()));
+            // SAFETY: by the drained invariant, the buckets before `new` are all zeroes.
             unsafe { pages::discard(main.slots().cast(), old..new) };
         }
     }
 
     /// Makes the target the main table if nothing is left to move, and says whether it did.
+    /// Buckets run out before the count does if a destructor is running, or never returned.
     #[inline(always)]
     pub(super) fn finish_rehash_if_drained(self) -> bool {
-        let drained = self.used(Side::Main) == 0;
+        let drained = self.used(Side::Main) == 0 || self.is_completing();
         if drained {
             self.finish_rehash();
         }
@@ -174,14 +163,33 @@ impl<G: Generation> Dict<G> {
 
     #[inline(never)]
     fn finish_rehash(self) {
-        G::notify(self, Event::RehashCompleted);
-        self.free_table(Side::Main);
+        let size = self.table(Side::Main).size();
+        if !self.is_empty() {
+            self.update(|d| d.set_rehash_index(size as isize));
+        }
+        for event in [Event::RehashCompleted, Event::BucketsChanged(-(size as i64))] {
+            G::notify(self.typed(), event);
+        }
+        // A callback that added a key has done the rest.
+        if self.is_rehashing() && self.table(Side::Main).size() == size {
+            self.promote_target();
+        }
+    }
+
+    /// Replaces the main table, which has no entries, with the target, which need not exist.
+    #[inline(always)]
+    pub fn promote_target(self) {
+        let (old, used) = (self.table(Side::Main), self.len());
         self.update(|d| {
             d.set_table(Side::Main, d.table(Side::Target));
-            d.set_used(Side::Main, d.used(Side::Target));
+            d.set_used(Side::Main, used);
             d.set_table(Side::Target, Table::NONE);
             d.set_used(Side::Target, 0);
             d.set_rehash_index(-1);
         });
+        if old.size() > 0 {
+            // SAFETY: the dict has just forgotten the table.
+            unsafe { L::free(old) };
+        }
     }
 }

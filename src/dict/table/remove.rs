@@ -1,13 +1,19 @@
 //! Taking keys out.
 
-use super::{Dict, Entry, Found, Generation, Key, Side};
+use super::lookup::Found;
+use super::{Dict, Entry, Generation, Key, Link, Purpose, Shrinking, Side, Status};
 
 impl<G: Generation> Dict<G> {
-    /// Removes `key` and destroys its entry. Says whether it was there.
-    #[inline(always)]
-    pub fn delete(self, key: Key) -> bool {
+    /// Removes `key` and destroys its entry, if it is there.
+    #[inline(never)]
+    pub fn delete(self, key: Key) -> Status {
         // SAFETY: `remove` hands over an entry that it has unlinked and does not use again.
-        self.remove(key, |entry| unsafe { self.destroy(entry) }).is_some()
+        let deleted = self.remove(
+            key,
+            #[inline(always)]
+            move |entry| unsafe { self.destroy(entry) },
+        );
+        if deleted.is_some() { Status::OK } else { Status::ERR }
     }
 
     /// Removes `key`, and gives its entry to the caller.
@@ -15,8 +21,8 @@ impl<G: Generation> Dict<G> {
         self.remove(key, |entry| entry)
     }
 
-    /// Unlinks the entry for `key` and passes it to `dispose`. As in dict.c, it is counted out
-    /// only afterwards, so destructors see a size that still includes it.
+    /// Unlinks the entry for `key` and passes it to `dispose`. The usual case, a settled dict and a
+    /// comparison that leaves it alone, has a short path of its own.
     #[inline(always)]
     fn remove<T>(self, key: Key, dispose: impl FnOnce(Entry<G>) -> T) -> Option<T> {
         if self.is_empty() {
@@ -26,10 +32,51 @@ impl<G: Generation> Dict<G> {
             return None;
         }
         let hash = self.hash(key);
-        self.step_for(hash);
-        let Found { side, link, entry } = self.locate(key, hash)?;
-        link.set(entry.next());
+        if self.is_rehashing() {
+            return self.remove_in_general(key, hash, dispose);
+        }
+        let found = if G::compares(self) {
+            let slots = self.table(Side::Main).slots();
+            match self.compare_settled(key, hash, Purpose::Change) {
+                Ok(None) => return None,
+                Ok(Some(found))
+                    if self.table(Side::Main).slots() == slots
+                        && found.link.get() == Some(found.entry) =>
+                {
+                    found
+                }
+                _ => return self.remove_in_general(key, hash, dispose),
+            }
+        } else {
+            self.locate_pointer(key, hash)?
+        };
+        Some(self.take_out(found, dispose))
+    }
 
+    #[inline(never)]
+    fn remove_in_general<T>(
+        self,
+        key: Key,
+        hash: u64,
+        dispose: impl FnOnce(Entry<G>) -> T,
+    ) -> Option<T> {
+        self.step_for(hash);
+        let found = self.with_fresh_link(
+            hash,
+            #[inline(always)]
+            || self.locate(key, hash, Purpose::Change),
+        )?;
+        Some(self.take_out(found, dispose))
+    }
+
+    /// As in dict.c, the entry is counted out last, so destructors see a size that includes it.
+    #[inline(always)]
+    fn take_out<T>(
+        self,
+        Found { side, link, entry }: Found<G>,
+        dispose: impl FnOnce(Entry<G>) -> T,
+    ) -> T {
+        link.set(entry.next());
         // A destructor that uses the dict may finish the rehash, which makes the target the main
         // table. A table is known by its size, since a resize never keeps it.
         let target_size = (side == Side::Target).then(|| self.table(side).size());
@@ -40,28 +87,39 @@ impl<G: Generation> Dict<G> {
             self.count_out(Side::Main);
         }
         self.shrink_after_delete();
-        Some(result)
+        result
     }
 
-    /// The first half of a delete: finds `key`, and if it is there pauses rehashing.
-    pub fn begin_delete(self, key: Key) -> Option<Found<G>> {
+    /// The first half of a delete: finds the table and link of `key`, and if it is there pauses
+    /// rehashing.
+    pub fn begin_delete(self, key: Key) -> Option<(Side, Link<G>)> {
         if self.is_empty() {
             return None;
         }
         self.step();
-        self.locate(key, self.hash(key)).inspect(|_| self.pause())
+        let hash = self.hash(key);
+        let found = self.with_fresh_link(hash, || self.locate(key, hash, Purpose::Change))?;
+        self.pause();
+        Some((found.side, found.link))
     }
 
     /// The second half: unlinks and destroys the entry, and resumes rehashing.
     ///
     /// # Safety
-    /// `found` came from [`Self::begin_delete`], and its chain has not changed since.
-    pub unsafe fn finish_delete(self, Found { side, link, entry }: Found<G>) {
+    /// The table and link came from [`Self::begin_delete`], and the link still leads to `entry`.
+    pub unsafe fn finish_delete(self, side: Side, link: Link<G>, entry: Entry<G>) {
         self.count_out(side);
         link.set(entry.next());
         // SAFETY: the entry has just left its chain.
         unsafe { self.destroy(entry) };
-        self.shrink_after_delete();
+        // A dict that shrinks by itself does so before it resumes. Any other waits out a pause.
+        let by_itself = matches!(G::RULES.resizing.shrinking, Shrinking::OnDelete { .. });
+        if by_itself {
+            self.shrink_after_delete();
+        }
         self.resume();
+        if !by_itself {
+            self.shrink_after_delete();
+        }
     }
 }

@@ -3,10 +3,9 @@
 use core::sync::atomic::{AtomicBool, AtomicU8, Ordering::Relaxed};
 
 use super::bucket::MIN_SIZE;
-use super::{Dict, Event, Generation, Growth, Shrinking, Side, Table, dictEntry};
-use crate::host::alloc;
-
-const SLOT_SIZE: usize = size_of::<*mut dictEntry>();
+use super::{Dict, Event, Generation, Growth, Layout, Shrinking, Side};
+use crate::hash;
+use crate::host::alloc::{self, Block};
 
 /// Under [`Shrinking::OnRequest`], a table is sparse with more than this many buckets an entry.
 const SPARSE: usize = 10;
@@ -56,6 +55,17 @@ pub enum OnFailure {
     Report,
 }
 
+impl OnFailure {
+    /// Allocates zeroed bytes.
+    #[inline(always)]
+    pub fn allocate_zeroed(self, size: usize) -> Option<Block> {
+        match self {
+            Self::Stop => Some(alloc::allocate_zeroed(size)),
+            Self::Report => alloc::try_allocate_zeroed(size),
+        }
+    }
+}
+
 /// Why a resize did not start. The dict is unchanged.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Refusal {
@@ -65,17 +75,23 @@ pub enum Refusal {
     NoMemory,
 }
 
-/// The size of table that fits `entries`, if its bytes can be counted.
-fn size_to_fit(entries: usize) -> Option<usize> {
-    let size = entries.max(MIN_SIZE).checked_next_power_of_two()?;
-    size.checked_mul(SLOT_SIZE).map(|_| size)
-}
-
 /// Resizing on request.
-impl<G: Generation> Dict<G> {
+impl<G: Generation, L: Layout<G>> Dict<G, L> {
+    /// The entries that the main table holds when full.
+    #[inline(always)]
+    fn capacity(self) -> usize {
+        L::capacity(self.table(Side::Main).size())
+    }
+
+    /// The size of table that fits `entries`, if its bytes can be counted.
+    fn size_to_fit(entries: usize) -> Option<usize> {
+        let size = entries.div_ceil(L::LOAD).max(MIN_SIZE).checked_next_power_of_two()?;
+        size.checked_mul(L::BUCKET_BYTES).map(|_| size)
+    }
+
     /// Starts a resize to fit `entries`.
     pub fn expand(self, entries: usize, on_failure: OnFailure) -> Result<(), Refusal> {
-        if !G::RULES.resizing.expand_can_shrink && entries <= self.table(Side::Main).size() {
+        if !L::RESIZING.expand_can_shrink && entries <= self.capacity() {
             return Err(Refusal::NotNeeded);
         }
         self.resize(entries, on_failure)
@@ -83,7 +99,7 @@ impl<G: Generation> Dict<G> {
 
     /// Starts a resize to fit `entries`, if that is a smaller table.
     pub fn shrink(self, entries: usize) -> bool {
-        entries < self.table(Side::Main).size() && self.resize(entries, OnFailure::Stop).is_ok()
+        entries < self.capacity() && self.resize(entries, OnFailure::Stop).is_ok()
     }
 
     /// Starts a resize to fit the entries that there are, if the mode allows.
@@ -94,38 +110,44 @@ impl<G: Generation> Dict<G> {
 
     #[inline(never)]
     fn resize(self, entries: usize, on_failure: OnFailure) -> Result<(), Refusal> {
-        let size = size_to_fit(entries).ok_or(Refusal::NoMemory)?;
+        let size = Self::size_to_fit(entries).ok_or(Refusal::NoMemory)?;
         let old_size = self.table(Side::Main).size();
         if self.is_rehashing() || entries < self.used(Side::Main) || size == old_size {
             return Err(Refusal::NotNeeded);
         }
-        let bytes = size * SLOT_SIZE;
-        let slots = match on_failure {
-            OnFailure::Stop => alloc::allocate_zeroed(bytes),
-            OnFailure::Report => alloc::try_allocate_zeroed(bytes).ok_or(Refusal::NoMemory)?,
-        };
-        // SAFETY: the block is `size` null slots, and `size` is a power of two.
-        let target = unsafe { Table::new(slots.as_ptr().cast(), size) };
+        let target = L::allocate(self, size, on_failure).ok_or(Refusal::NoMemory)?;
         self.update(|d| {
-            d.set_table(Side::Target, target);
+            d.set_table(Side::Target, target.cast());
             d.set_rehash_index(0);
         });
-        G::notify(self, Event::RehashStarted);
-        if self.is_rehashing() && (old_size == 0 || G::RULES.resizing.swaps_empty_table) {
+        if old_size == 0 {
+            hash::mark_seed_in_use();
+        }
+        for event in [Event::RehashStarted, Event::BucketsChanged(size as i64)] {
+            G::notify(self.typed(), event);
+        }
+        if self.is_rehashing() && (old_size < MIN_SIZE || L::RESIZING.swaps_empty_table) {
+            // A packed dict's first few entries have no real table, and move at once.
+            if (1..MIN_SIZE).contains(&old_size) && L::LOAD > 1 {
+                L::move_bucket(self, 0);
+            }
             self.finish_rehash_if_drained();
+        }
+        if G::rehashes_at_once(self.typed()) {
+            self.rehash(usize::MAX);
         }
         Ok(())
     }
 }
 
 /// Resizing as the load changes.
-impl<G: Generation> Dict<G> {
+impl<G: Generation, L: Layout<G>> Dict<G, L> {
     #[inline(always)]
-    pub(super) fn grow_before_insert(self) {
+    pub fn grow_before_insert(self) {
         let size = self.table(Side::Main).size();
         if !self.is_rehashing()
-            && self.used(Side::Main) >= size
-            && (size == 0 || !self.fields(G::auto_resize_paused))
+            && self.used(Side::Main) >= L::capacity(size)
+            && (size < MIN_SIZE || !self.fields(G::auto_resize_paused))
         {
             self.grow_if_needed();
         }
@@ -135,30 +157,30 @@ impl<G: Generation> Dict<G> {
     /// calls for nothing.
     #[inline(never)]
     pub fn grow_if_needed(self) -> bool {
-        let (used, size) = (self.used(Side::Main), self.table(Side::Main).size());
+        let (used, capacity) = (self.used(Side::Main), self.capacity());
         if self.is_rehashing() {
             return true;
         }
-        let needed = size == 0
-            || match ResizeMode::current() {
-                ResizeMode::Enable => used >= size,
-                ResizeMode::Avoid => used / size >= G::RULES.resizing.forced_growth_load,
-                ResizeMode::Forbid => false,
-            };
-        let entries = match G::RULES.resizing.growth {
-            Growth::Double => used * 2,
-            Growth::OneMore => used + 1,
+        let is_first = self.table(Side::Main).size() < MIN_SIZE;
+        let needed = match ResizeMode::current() {
+            ResizeMode::Avoid if !is_first => used / capacity >= L::RESIZING.forced_growth_load,
+            ResizeMode::Forbid if !is_first => false,
+            _ => used >= capacity,
         };
-        if needed && (size == 0 || self.type_allows_resize(entries)) {
+        let entries = || match L::RESIZING.growth {
+            Growth::Double => self.used(Side::Main) * 2,
+            Growth::OneMore => self.used(Side::Main) + 1,
+        };
+        if needed && (is_first || self.type_allows_resize(entries())) {
             // A refusal leaves the present table, which still works.
-            let _ = self.resize(entries, OnFailure::Stop);
+            let _ = self.resize(entries(), OnFailure::Stop);
         }
         needed
     }
 
     #[inline(always)]
-    pub(super) fn shrink_after_delete(self) {
-        let wanted = match G::RULES.resizing.shrinking {
+    pub fn shrink_after_delete(self) {
+        let wanted = match L::RESIZING.shrinking {
             Shrinking::OnRequest => AUTO_SHRINK.load(Relaxed),
             Shrinking::OnDelete { sparse, .. } => {
                 self.is_sparse(sparse) && !self.fields(G::auto_resize_paused)
@@ -174,7 +196,7 @@ impl<G: Generation> Dict<G> {
     #[inline(never)]
     pub fn shrink_if_needed(self) -> bool {
         let (used, size) = (self.used(Side::Main), self.table(Side::Main).size());
-        let Shrinking::OnDelete { sparse, forced } = G::RULES.resizing.shrinking else {
+        let Shrinking::OnDelete { sparse, forced } = L::RESIZING.shrinking else {
             return size > MIN_SIZE && used * SPARSE < size && !self.is_paused() && self.fit();
         };
         if self.is_rehashing() || size <= MIN_SIZE {
@@ -186,20 +208,19 @@ impl<G: Generation> Dict<G> {
             ResizeMode::Forbid => false,
         };
         if needed && self.type_allows_resize(used) {
-            self.shrink(used);
+            self.shrink(self.used(Side::Main));
         }
         needed
     }
 
     #[inline(always)]
-    fn is_sparse(self, buckets_per_entry: usize) -> bool {
-        self.used(Side::Main) <= self.table(Side::Main).size() / buckets_per_entry
+    fn is_sparse(self, room_per_entry: usize) -> bool {
+        self.used(Side::Main) <= self.capacity() / room_per_entry
     }
 
     fn type_allows_resize(self, entries: usize) -> bool {
-        let Some(allow) = G::callbacks(self).allow_resize else { return true };
-        let load = self.used(Side::Main) as f64 / self.table(Side::Main).size() as f64;
-        // SAFETY: the type's callbacks can be called, by `Dict::new`'s contract.
-        size_to_fit(entries).is_some_and(|size| unsafe { allow(size * SLOT_SIZE, load) } != 0)
+        let load = self.used(Side::Main) as f64 / self.capacity() as f64;
+        let allows = |size| G::allows_resize(self.typed(), size * L::BUCKET_BYTES, load);
+        Self::size_to_fit(entries).is_some_and(allows)
     }
 }

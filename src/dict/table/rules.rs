@@ -8,8 +8,10 @@ pub struct Rules {
     pub stepping: Stepping,
     /// What entries look like.
     pub entries: Entries,
-    /// Whether the statistics of an empty table say which table it is.
-    pub titles_empty_stats: bool,
+    /// What a scan allows its callback.
+    pub scanning: Scanning,
+    /// What the host is told.
+    pub reporting: Reporting,
 }
 
 /// When a resize starts, and to what size.
@@ -103,17 +105,72 @@ impl Stepping {
     }
 }
 
-/// What entries look like.
+/// What entries look like. `entry.rs` has the forms and their tags.
 pub struct Entries {
     /// Whether entry pointers carry their form in their low bits.
     pub tagged: bool,
+    /// The tag of a set's entry.
+    pub set_tag: usize,
+    /// Whether even keys, as well as odd ones, can stand for their entries.
+    pub even_keys: bool,
+    /// Whether an entry can hold its key's bytes.
+    pub embedded_keys: bool,
+    /// Whether an entry begins with its link, rather than its key.
+    pub next_first: bool,
+    /// Whether the host may replace the key in a set's entry.
+    pub replaces_set_keys: bool,
     /// Whether a new entry is in the dict by the time its key is copied.
     pub linked_before_key_dup: bool,
 }
 
 impl Entries {
     /// Every entry is a `dictEntry`.
-    pub const PLAIN: Self = Self { tagged: false, linked_before_key_dup: true };
-    /// Sets have smaller entries, or none.
-    pub const TAGGED: Self = Self { tagged: true, linked_before_key_dup: false };
+    pub const PLAIN: Self = Self { tagged: false, linked_before_key_dup: true, ..Self::ODD_KEYS };
+
+    /// Sets have smaller entries, or none for an odd key.
+    pub const ODD_KEYS: Self = Self {
+        tagged: true,
+        set_tag: 2,
+        even_keys: false,
+        embedded_keys: false,
+        next_first: false,
+        replaces_set_keys: false,
+        linked_before_key_dup: false,
+    };
+
+    /// Any key of a set can do without an entry.
+    pub const EVEN_KEYS: Self = Self { set_tag: 4, even_keys: true, ..Self::ODD_KEYS };
+
+    /// The same, and a set's entry is the start of a full one, so it needs no tag.
+    pub const NEXT_FIRST: Self = Self { set_tag: 0, next_first: true, ..Self::EVEN_KEYS };
+
+    /// As [`Self::ODD_KEYS`], and entries may hold their keys.
+    pub const EMBEDDED_KEYS: Self =
+        Self { embedded_keys: true, replaces_set_keys: true, ..Self::ODD_KEYS };
+}
+
+/// What a scan allows its callback.
+#[derive(PartialEq)]
+pub enum Scanning {
+    /// The scan writes nothing, and the callback may delete any key.
+    ReadsNextLate,
+    /// The scan writes nothing, and the callback may delete the key in hand.
+    ReadsNextEarly,
+    /// The same, but the scan pauses rehashing.
+    Pauses,
+    /// The same, and the callback also gets the link to its entry.
+    PausesAndShowsLinks,
+}
+
+/// What the host is told.
+pub struct Reporting {
+    /// Whether the statistics of an empty table say which table it is.
+    pub titles_empty_stats: bool,
+    /// Whether emptying reports progress before a table's first bucket, and not only later.
+    pub progress_at_start: bool,
+}
+
+impl Reporting {
+    /// Both.
+    pub const ALL: Self = Self { titles_empty_stats: true, progress_at_start: true };
 }

@@ -3,9 +3,9 @@
 use core::mem::MaybeUninit;
 use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::look_ahead::{self, Reach, SPAN};
-use super::{Dict, Entry, Generation, Link, Side};
-use crate::host::random::Random;
+use super::look_ahead::{self, Reach};
+use super::{Dict, Entry, Generation, Layout, Side};
+use crate::host::{cpu::prefetch, random::Random};
 
 /// A sample gives up after this many buckets for each entry wanted.
 const BUCKETS_PER_ENTRY: usize = 10;
@@ -31,7 +31,7 @@ const FAIR_SAMPLE: usize = 20;
 /// A random probe costs about as much as reading this many buckets in order.
 const PROBE_COST: usize = 64;
 
-impl<G: Generation> Dict<G> {
+impl<G: Generation, L: Layout<G>> Dict<G, L> {
     /// A random entry of a random occupied bucket, so one in a long chain is less likely.
     pub fn random_entry(self) -> Option<Entry<G>> {
         if self.is_empty() {
@@ -41,19 +41,18 @@ impl<G: Generation> Dict<G> {
         let mut random = Random::new();
         let (main, target) = (self.table(Side::Main), self.table(Side::Target));
         let (drained, end) = (self.drained(), self.buckets());
+        let entries = |index: usize| match index.checked_sub(main.size()) {
+            None => L::entries(self, main, index),
+            Some(index) => L::entries(self, target, index),
+        };
         for _ in 0..PROBE_COST + end / PROBE_COST {
             let index = drained + random.below(end - drained);
-            let bucket = match index.checked_sub(main.size()) {
-                None => main.bucket(index as u64),
-                Some(index) => target.bucket(index as u64),
-            };
-            if bucket.get().is_some() {
-                return bucket.entries().nth(random.below(bucket.entries().count()));
+            if let count @ 1.. = entries(index).count() {
+                return entries(index).nth(random.below(count));
             }
         }
         // So few buckets are occupied that one pass is cheaper than more luck.
-        let buckets = main.buckets(drained..end).chain(target.buckets(0..end));
-        buckets.flat_map(Link::entries).nth(random.below(self.len()))
+        (drained..end).flat_map(entries).nth(random.below(self.len()))
     }
 
     /// A random entry, with little regard to the length of its chain.
@@ -105,8 +104,8 @@ impl<G: Generation> Dict<G> {
             let span = self.span_holding(wanted - seen, positions).min(budget).min(run.len());
             empty_run += span;
             for table in tables.into_iter().filter(|table| run.start < table.size()) {
-                let buckets = table.buckets(run.start..run.start + span);
-                look_ahead::breadth_first(buckets, reach, usize::MAX, |entry| {
+                let buckets = run.start..(run.start + span).min(table.size());
+                L::visit(self, table, buckets, reach, |entry| {
                     // Once the sample is full, the entries that remain compete for its places.
                     let place = if seen < wanted { seen } else { random.below(seen + 1) };
                     if place < wanted {
@@ -128,7 +127,8 @@ impl<G: Generation> Dict<G> {
     /// How many of these `buckets` are likely to hold that many `entries`.
     #[inline(always)]
     fn span_holding(self, entries: usize, buckets: usize) -> usize {
-        ((entries + SPARE_ENTRIES).saturating_mul(buckets) / self.len().max(1)).clamp(1, SPAN)
+        ((entries + SPARE_ENTRIES).saturating_mul(buckets) / self.len().max(1))
+            .clamp(1, look_ahead::span::<G, L>())
     }
 
     /// Eviction samples one dict again and again, and the random numbers that will place the next
@@ -140,9 +140,11 @@ impl<G: Generation> Dict<G> {
         let span = self.span_holding(wanted, table.size());
         if repeated && let Some(streams) = Random::upcoming::<SAMPLES_AHEAD>() {
             let starts = streams.map(|mut random| random.below(table.size()));
-            starts.iter().for_each(|&start| table.bucket(start as u64).prefetch());
-            let buckets = starts.into_iter().flat_map(|start| table.buckets(start..start + span));
-            look_ahead::fetch(buckets, Reach::contents(self));
+            for start in starts {
+                prefetch(table.slots().wrapping_byte_add(start * L::BUCKET_BYTES));
+            }
+            let indices = starts.into_iter().flat_map(|start| start..start + span);
+            L::look_ahead(self, table, indices, Reach::contents(self));
         }
     }
 }

@@ -13,8 +13,11 @@
 //! While rehashing, one call covers a bucket of the smaller table and every bucket of the larger
 //! that lies in the rest of the same interval, so it does not matter which table a key is in.
 
-use super::look_ahead::{self, Reach, SPAN};
-use super::{Dict, Entry, Generation, Link, Side};
+use super::look_ahead::{self, Reach};
+use super::{Dict, Entry, Generation, Layout, Link, Scanning, Side};
+
+/// How often a scan that writes nothing starts a call over, before it resorts to a pause.
+const RETRIES: usize = 8;
 
 /// The cursor after `cursor` in a table of `size` buckets, or 0 at the end.
 ///
@@ -24,67 +27,167 @@ fn advance(cursor: usize, size: usize) -> usize {
     (!cursor & (size - 1)).checked_ilog2().map_or(0, |bit| cursor & ((1 << bit) - 1) | 1 << bit)
 }
 
-impl<G: Generation> Dict<G> {
-    /// Reports the entries at `cursor`, showing each bucket to `on_bucket` first, and returns the
-    /// next cursor.
+impl<G: Generation, L: Layout<G>> Dict<G, L> {
+    const PAUSES: bool =
+        matches!(G::RULES.scanning, Scanning::Pauses | Scanning::PausesAndShowsLinks);
+
+    /// Calls `visit` with the table and cursor of each bucket that is due, and returns the next
+    /// cursor.
     #[inline(always)]
-    pub fn scan(
-        self,
-        cursor: usize,
-        on_bucket: impl Fn(Link<G>),
-        on_entry: impl Fn(Entry<G>),
-    ) -> usize {
+    pub fn scan_buckets(self, cursor: usize, visit: impl Fn(Side, usize) + Copy) -> usize {
         if self.is_empty() {
             return 0;
         }
-        let visit = |side, cursor: usize| {
-            let table = self.table(side);
-            if look_ahead::pays(table) && table.index(cursor as u64) < table.size() / SPAN {
-                self.look_ahead_of_cursor(side, cursor);
+        if !self.is_rehashing() {
+            let size = self.table(Side::Main).size();
+            let next = advance(cursor, size);
+            self.paused_if(
+                Self::PAUSES,
+                #[inline(always)]
+                || self.visit_ahead(Side::Main, cursor, visit),
+            );
+            if Self::PAUSES
+                || !self.is_rehashing() && self.table(Side::Main).size() == size
+                || !self.may_have_hidden_keys(cursor, [size, 0], 0)
+            {
+                return next;
             }
-            let bucket = table.bucket(cursor as u64);
-            on_bucket(bucket);
-            bucket.entries().for_each(&on_entry);
-        };
-        self.paused(|| {
-            if self.is_rehashing() {
-                return self.scan_both(cursor, &visit);
-            }
-            let next = advance(cursor, self.table(Side::Main).size());
-            visit(Side::Main, cursor);
-            next
-        })
+        }
+        self.scan_in_general(cursor, visit)
     }
 
+    /// Goes over the cursor's interval until no callback has moved a key out of the way.
     #[inline(never)]
-    fn scan_both(self, mut cursor: usize, visit: &impl Fn(Side, usize)) -> usize {
-        let mut sides = [Side::Main, Side::Target].map(|side| (side, self.table(side).size()));
-        if sides[0].1 > sides[1].1 {
-            sides.reverse();
-        }
-        let [(small, small_size), (large, large_size)] = sides;
-        // A callback may have emptied the dict, and its tables with it.
-        let intact = || self.table(large).size() == large_size;
-        visit(small, cursor);
+    fn scan_in_general(self, cursor: usize, visit: impl Fn(Side, usize) + Copy) -> usize {
+        let mut retries = if Self::PAUSES { 0 } else { RETRIES };
         loop {
-            if intact() {
-                visit(large, cursor);
+            let sizes = [Side::Main, Side::Target].map(|side| self.table(side).size());
+            let drained = self.drained();
+            let next = self.paused_if(retries == 0, || self.scan_tables(cursor, sizes, visit));
+            if retries == 0 || !self.may_have_hidden_keys(cursor, sizes, drained) {
+                return next;
+            }
+            retries -= 1;
+        }
+    }
+
+    #[inline(always)]
+    fn visit_ahead(self, side: Side, cursor: usize, visit: impl Fn(Side, usize)) {
+        let table = self.table(side);
+        if look_ahead::pays(table)
+            && table.index(cursor as u64) < table.size() / look_ahead::span::<G, L>()
+        {
+            self.look_ahead_of_cursor(side, cursor);
+        }
+        visit(side, cursor);
+    }
+
+    /// Whether callbacks that rehashed may have moved a key of this cursor's interval from a place
+    /// that was still due to one that was not. Growth cannot, because the target is visited last.
+    #[inline(always)]
+    fn may_have_hidden_keys(
+        self,
+        cursor: usize,
+        [main, target]: [usize; 2],
+        drained: usize,
+    ) -> bool {
+        if self.table(Side::Main).size() != main {
+            return !self.is_empty();
+        }
+        let small = if target == 0 { main } else { target };
+        target < main
+            && cursor.wrapping_sub(drained) & (small - 1) < self.drained().wrapping_sub(drained)
+    }
+
+    /// Visits a bucket of the smaller table, if there are two, and then those of the larger.
+    #[inline(always)]
+    fn scan_tables(
+        self,
+        mut cursor: usize,
+        [main, target]: [usize; 2],
+        visit: impl Fn(Side, usize) + Copy,
+    ) -> usize {
+        let (small, large) =
+            if main < target { (Side::Main, Side::Target) } else { (Side::Target, Side::Main) };
+        let (small_size, large_size) = (main.min(target), main.max(target));
+        if small_size > 0 {
+            self.visit_ahead(small, cursor, visit);
+        }
+        loop {
+            // A callback may have emptied the dict, and its tables with it.
+            if self.table(large).size() == large_size {
+                self.visit_ahead(large, cursor, visit);
             }
             cursor = advance(cursor, large_size);
-            if cursor < small_size {
+            if cursor < small_size || small_size == 0 {
                 return cursor;
             }
         }
     }
 
-    /// The cursor's top bits change fastest. When they are all zero, the next [`SPAN`] buckets
-    /// are this one with every setting of those bits.
+    /// The cursor's top bits change fastest. When they are all zero, the next span of buckets is
+    /// this one with every setting of those bits.
     #[inline(never)]
     fn look_ahead_of_cursor(self, side: Side, cursor: usize) {
-        let table = self.table(side);
-        let stride = table.size() / SPAN;
-        let buckets = (0..SPAN).map(|i| table.bucket(cursor.wrapping_add(i * stride) as u64));
-        look_ahead::fetch(buckets, Reach::contents(self));
+        let (table, span) = (self.table(side), look_ahead::span::<G, L>());
+        let indices = (0..span).map(|i| cursor.wrapping_add(i * (table.size() / span)));
+        L::look_ahead(self, table, indices, Reach::contents(self));
+    }
+}
+
+impl<G: Generation> Dict<G> {
+    /// Reports the entries at `cursor`, each with its link, showing each bucket to `on_bucket`
+    /// first. Returns the next cursor.
+    #[inline(always)]
+    pub fn scan(
+        self,
+        cursor: usize,
+        on_bucket: impl Fn(Link<G>) + Copy,
+        on_entry: impl Fn(Entry<G>, Link<G>) + Copy,
+    ) -> usize {
+        self.scan_buckets(
+            cursor,
+            #[inline(always)]
+            move |side, cursor| {
+                let bucket = || self.table(side).try_bucket(cursor as u64);
+                bucket().into_iter().for_each(on_bucket);
+                let Some(mut link) = bucket() else { return };
+                let mut current = link.get();
+                while let Some(entry) = current {
+                    current = entry.next();
+                    on_entry(entry, link);
+                    let Some(next) = current else { return };
+                    if G::RULES.scanning == Scanning::ReadsNextLate {
+                        current =
+                            bucket().and_then(|bucket| Self::resume_after(bucket, entry, next));
+                    } else if G::RULES.scanning == Scanning::PausesAndShowsLinks
+                        && link.get() == Some(entry)
+                    {
+                        link = entry.link().unwrap_or(link);
+                    }
+                }
+            },
+        )
+    }
+
+    /// Where to go on in a chain from which `entry`, its successor `next` or both may have been
+    /// deleted, and perhaps added again at its head. Neither is read unless it is still there.
+    #[inline(always)]
+    fn resume_after(bucket: Link<G>, entry: Entry<G>, next: Entry<G>) -> Option<Entry<G>> {
+        if bucket.get() == Some(entry) && entry.next() == Some(next) {
+            return Some(next);
+        }
+        let (mut after_entry, mut has_next) = (None, false);
+        for found in bucket.entries() {
+            if found == entry {
+                after_entry = Some(entry.next());
+            } else if found == next && after_entry.is_some() {
+                return Some(next);
+            } else {
+                has_next |= found == next;
+            }
+        }
+        after_entry.unwrap_or(if has_next { Some(next) } else { bucket.get() })
     }
 }
 

@@ -1,7 +1,7 @@
 //! Statistics of a table's chains, and dict.c's text for them.
 
-use super::look_ahead::{self, Reach, SPAN};
-use super::{Dict, Generation, Side};
+use super::look_ahead::{self, Reach};
+use super::{Dict, Generation, Layout, Side};
 use crate::text::{CText, TwoDecimals};
 
 /// Chains are counted by length up to one less than this, and longer ones with the last.
@@ -41,7 +41,7 @@ pub struct Stats {
     pub histogram: [usize; HISTOGRAM_LEN],
 }
 
-impl<G: Generation> Dict<G> {
+impl<G: Generation, L: Layout<G>> Dict<G, L> {
     /// Measures one table.
     pub fn stats(self, side: Side, detail: Detail) -> Stats {
         let table = self.table(side);
@@ -55,11 +55,11 @@ impl<G: Generation> Dict<G> {
             histogram: [0; HISTOGRAM_LEN],
         };
         if detail == Detail::Chains {
-            for start in (0..table.size()).step_by(SPAN) {
-                look_ahead::along(table, start, Reach::ENTRIES);
-                for bucket in table.buckets(start..start + SPAN) {
-                    stats.count_chain(bucket.entries().count());
+            for index in 0..table.size() {
+                if index % look_ahead::span::<G, L>() == 0 {
+                    look_ahead::along(self, table, index, Reach::ENTRIES);
                 }
+                stats.count_chain(L::entries(self, table, index).count());
             }
         }
         stats
@@ -95,7 +95,7 @@ impl Stats {
     pub fn write<G: Generation>(&self, out: &mut CText, detail: Detail) {
         let Self { side, size, used, occupied, longest, counted, histogram } = *self;
         let ratio = |part: usize, whole: usize| part as f32 / whole as f32;
-        if used > 0 || G::RULES.titles_empty_stats {
+        if used > 0 || G::RULES.reporting.titles_empty_stats {
             match side {
                 Side::Main => writeln!(out, "Hash table 0 stats (main hash table):"),
                 Side::Target => writeln!(out, "Hash table 1 stats (rehashing target):"),

@@ -15,7 +15,7 @@ static NO_INIT: [u8; 11] = *b"SDS_NOINIT\0";
 
 /// As the `init` of sdsnewlen, leaves the bytes uninitialised.
 #[unsafe(no_mangle)]
-pub static mut SDS_NOINIT: *const c_char = NO_INIT.as_ptr().cast();
+pub static mut dict_rs_SDS_NOINIT: *const c_char = NO_INIT.as_ptr().cast();
 
 fn init_from(init: *const c_void) -> Init {
     match init.cast::<u8>() {
@@ -42,7 +42,7 @@ pub(super) unsafe fn edit(s: sds, change: impl FnOnce(&mut Sds)) -> sds {
 ///
 /// # Safety
 /// `init` is NULL, SDS_NOINIT, or has `initlen` bytes.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_sdsnewlen")]
 pub unsafe extern "C" fn sdsnewlen(init: *const c_void, initlen: usize) -> sds {
     // SAFETY: the caller vouches for the bytes.
     unsafe { Sds::create(init_from(init), initlen) }.into_raw()
@@ -52,7 +52,7 @@ pub unsafe extern "C" fn sdsnewlen(init: *const c_void, initlen: usize) -> sds {
 ///
 /// # Safety
 /// As sdsnewlen.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_sdstrynewlen")]
 pub unsafe extern "C" fn sdstrynewlen(init: *const c_void, initlen: usize) -> sds {
     // SAFETY: the caller vouches for the bytes.
     let s = unsafe { Sds::create_with(alloc::try_allocate, init_from(init), initlen) };
@@ -63,14 +63,14 @@ pub unsafe extern "C" fn sdstrynewlen(init: *const c_void, initlen: usize) -> sd
 ///
 /// # Safety
 /// `init` is NULL or a C string.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_sdsnew")]
 pub unsafe extern "C" fn sdsnew(init: *const c_char) -> sds {
     // SAFETY: the caller vouches for the C string.
     Sds::new(if init.is_null() { &[] } else { unsafe { string(init) } }).into_raw()
 }
 
 /// Returns a new, empty string.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_sdsempty")]
 pub extern "C" fn sdsempty() -> sds {
     Sds::new(&[]).into_raw()
 }
@@ -79,7 +79,7 @@ pub extern "C" fn sdsempty() -> sds {
 ///
 /// # Safety
 /// `s` is a live string.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_sdsdup")]
 pub unsafe extern "C" fn sdsdup(s: sds) -> sds {
     // SAFETY: the caller vouches for the string.
     Sds::new(unsafe { Sds::from_raw(s) }.bytes()).into_raw()
@@ -89,7 +89,7 @@ pub unsafe extern "C" fn sdsdup(s: sds) -> sds {
 ///
 /// # Safety
 /// `s` is NULL or a live string, and is not used again.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_sdsfree")]
 pub unsafe extern "C" fn sdsfree(s: sds) {
     if !s.is_null() {
         // SAFETY: the caller vouches for the string, and gives it up.
@@ -101,7 +101,7 @@ pub unsafe extern "C" fn sdsfree(s: sds) {
 ///
 /// # Safety
 /// `s` is a live string, and only the result is used afterwards. `t` has `len` bytes.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_sdscatlen")]
 pub unsafe extern "C" fn sdscatlen(s: sds, t: *const c_void, len: usize) -> sds {
     // SAFETY: the caller vouches for the string and the bytes.
     unsafe { edit(s, |s| s.append_raw(t.cast(), len)) }
@@ -111,7 +111,7 @@ pub unsafe extern "C" fn sdscatlen(s: sds, t: *const c_void, len: usize) -> sds 
 ///
 /// # Safety
 /// `s` is a live string, and only the result is used afterwards. `t` is a C string.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_sdscat")]
 pub unsafe extern "C" fn sdscat(s: sds, t: *const c_char) -> sds {
     // SAFETY: the caller vouches for the strings.
     unsafe { edit(s, |s| s.append_raw(t.cast(), libc::strlen(t))) }
@@ -121,7 +121,7 @@ pub unsafe extern "C" fn sdscat(s: sds, t: *const c_char) -> sds {
 ///
 /// # Safety
 /// Both are live strings, and the result is used afterwards in place of `s`.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_sdscatsds")]
 pub unsafe extern "C" fn sdscatsds(s: sds, t: sds) -> sds {
     // SAFETY: the caller vouches for the strings.
     unsafe { edit(s, |s| s.append_raw(t.cast(), Sds::from_raw(t).len())) }
@@ -131,7 +131,7 @@ pub unsafe extern "C" fn sdscatsds(s: sds, t: sds) -> sds {
 ///
 /// # Safety
 /// `s` is a live string, and only the result is used afterwards. `t` has `len` bytes.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_sdscpylen")]
 pub unsafe extern "C" fn sdscpylen(s: sds, t: *const c_char, len: usize) -> sds {
     // SAFETY: the caller vouches for the string and the bytes.
     unsafe { edit(s, |s| s.assign_raw(t.cast(), len)) }
@@ -141,7 +141,7 @@ pub unsafe extern "C" fn sdscpylen(s: sds, t: *const c_char, len: usize) -> sds 
 ///
 /// # Safety
 /// `s` is a live string, and only the result is used afterwards. `t` is a C string.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_sdscpy")]
 pub unsafe extern "C" fn sdscpy(s: sds, t: *const c_char) -> sds {
     // SAFETY: the caller vouches for the strings.
     unsafe { edit(s, |s| s.assign_raw(t.cast(), libc::strlen(t))) }
@@ -151,7 +151,7 @@ pub unsafe extern "C" fn sdscpy(s: sds, t: *const c_char) -> sds {
 ///
 /// # Safety
 /// `s` is a live string, and only the result is used afterwards.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_sdsgrowzero")]
 pub unsafe extern "C" fn sdsgrowzero(s: sds, len: usize) -> sds {
     // SAFETY: the caller vouches for the string.
     unsafe { edit(s, |s| s.grow_zeroed(len)) }
@@ -161,7 +161,7 @@ pub unsafe extern "C" fn sdsgrowzero(s: sds, len: usize) -> sds {
 ///
 /// # Safety
 /// `s` is a live string.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_sdsclear")]
 pub unsafe extern "C" fn sdsclear(s: sds) {
     // SAFETY: the caller vouches for the string.
     unsafe { edit(s, |s| s.truncate(0)) };
@@ -171,7 +171,7 @@ pub unsafe extern "C" fn sdsclear(s: sds) {
 ///
 /// # Safety
 /// `s` is a live string, with a NUL within its allocation.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_sdsupdatelen")]
 pub unsafe extern "C" fn sdsupdatelen(s: sds) {
     // SAFETY: the string is live, and the bytes before its NUL are initialised and allocated.
     unsafe { Sds::from_raw(s).set_len(libc::strlen(s)) }
@@ -182,7 +182,7 @@ pub unsafe extern "C" fn sdsupdatelen(s: sds) {
 ///
 /// # Safety
 /// `s` is a live string, and only the result is used afterwards.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_sdsMakeRoomFor")]
 pub unsafe extern "C" fn sdsMakeRoomFor(s: sds, addlen: usize) -> sds {
     // SAFETY: the caller vouches for the string.
     unsafe { edit(s, |s| s.reserve(addlen)) }
@@ -193,7 +193,7 @@ pub unsafe extern "C" fn sdsMakeRoomFor(s: sds, addlen: usize) -> sds {
 ///
 /// # Safety
 /// `s` is a live string, and the caller has written the bytes that it gains.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_sdsIncrLen")]
 pub unsafe extern "C" fn sdsIncrLen(s: sds, incr: ssize_t) {
     // SAFETY: the caller vouches for the string and its new bytes.
     unsafe { edit(s, |s| s.adjust_len(incr)) };
@@ -203,7 +203,7 @@ pub unsafe extern "C" fn sdsIncrLen(s: sds, incr: ssize_t) {
 ///
 /// # Safety
 /// `s` is a live string, and only the result is used afterwards.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_sdsRemoveFreeSpace")]
 pub unsafe extern "C" fn sdsRemoveFreeSpace(s: sds, would_regrow: c_int) -> sds {
     // SAFETY: the caller vouches for the string.
     unsafe { edit(s, |s| s.set_capacity(s.len(), would_regrow != 0)) }
@@ -214,7 +214,7 @@ pub unsafe extern "C" fn sdsRemoveFreeSpace(s: sds, would_regrow: c_int) -> sds 
 ///
 /// # Safety
 /// `s` is a live string, and only the result is used afterwards.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_sdsResize")]
 pub unsafe extern "C" fn sdsResize(s: sds, size: usize, would_regrow: c_int) -> sds {
     // SAFETY: the caller vouches for the string.
     unsafe { edit(s, |s| s.set_capacity(size, would_regrow != 0)) }
@@ -224,7 +224,7 @@ pub unsafe extern "C" fn sdsResize(s: sds, size: usize, would_regrow: c_int) -> 
 ///
 /// # Safety
 /// `s` is a live string.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_sdsAllocSize")]
 pub unsafe extern "C" fn sdsAllocSize(s: sds) -> usize {
     // SAFETY: the caller vouches for the string.
     unsafe { Sds::from_raw(s) }.block_size()
@@ -234,14 +234,14 @@ pub unsafe extern "C" fn sdsAllocSize(s: sds) -> usize {
 ///
 /// # Safety
 /// `s` is a live string.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_sdsAllocPtr")]
 pub unsafe extern "C" fn sdsAllocPtr(s: sds) -> *mut c_void {
     // SAFETY: the caller vouches for the string.
     unsafe { Sds::from_raw(s) }.block()
 }
 
 /// As malloc, from the allocator that strings use.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_sds_malloc")]
 pub extern "C" fn sds_malloc(size: usize) -> *mut c_void {
     alloc::mark_in_use();
     alloc::checked_allocate(size).map_or(core::ptr::null_mut(), |block| block.as_ptr())
@@ -251,7 +251,7 @@ pub extern "C" fn sds_malloc(size: usize) -> *mut c_void {
 ///
 /// # Safety
 /// `ptr` is NULL or from that allocator, and is not used after a success.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_sds_realloc")]
 pub unsafe extern "C" fn sds_realloc(ptr: *mut c_void, size: usize) -> *mut c_void {
     alloc::mark_in_use();
     // SAFETY: the contracts are the same.
@@ -263,7 +263,7 @@ pub unsafe extern "C" fn sds_realloc(ptr: *mut c_void, size: usize) -> *mut c_vo
 ///
 /// # Safety
 /// `ptr` is NULL or from that allocator, and is not used again.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_sds_free")]
 pub unsafe extern "C" fn sds_free(ptr: *mut c_void) {
     // SAFETY: the contracts are the same.
     unsafe { alloc::release(ptr) }

@@ -14,7 +14,7 @@ use crate::sds::{Sds, Tokens};
 ///
 /// # Safety
 /// `s` is a live string, and `cset` is a C string outside it.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_sdstrim")]
 pub unsafe extern "C" fn sdstrim(s: sds, cset: *const c_char) -> sds {
     // SAFETY: the caller vouches for the strings.
     unsafe { edit(s, |s| s.trim(string(cset))) }
@@ -24,7 +24,7 @@ pub unsafe extern "C" fn sdstrim(s: sds, cset: *const c_char) -> sds {
 ///
 /// # Safety
 /// `s` is a live string.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_sdssubstr")]
 pub unsafe extern "C" fn sdssubstr(s: sds, start: usize, len: usize) {
     // SAFETY: the caller vouches for the string.
     unsafe { edit(s, |s| s.keep(start, len)) };
@@ -35,7 +35,7 @@ pub unsafe extern "C" fn sdssubstr(s: sds, start: usize, len: usize) {
 ///
 /// # Safety
 /// `s` is a live string.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_sdsrange")]
 pub unsafe extern "C" fn sdsrange(s: sds, start: ssize_t, end: ssize_t) {
     // SAFETY: the caller vouches for the string.
     unsafe { edit(s, |s| s.keep_range(start, end)) };
@@ -45,7 +45,7 @@ pub unsafe extern "C" fn sdsrange(s: sds, start: ssize_t, end: ssize_t) {
 ///
 /// # Safety
 /// `s` is a live string.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_sdstolower")]
 pub unsafe extern "C" fn sdstolower(s: sds) {
     // SAFETY: the caller vouches for the string.
     unsafe { edit(s, |s| s.map(locale::to_lower)) };
@@ -55,7 +55,7 @@ pub unsafe extern "C" fn sdstolower(s: sds) {
 ///
 /// # Safety
 /// `s` is a live string.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_sdstoupper")]
 pub unsafe extern "C" fn sdstoupper(s: sds) {
     // SAFETY: the caller vouches for the string.
     unsafe { edit(s, |s| s.map(locale::to_upper)) };
@@ -65,7 +65,7 @@ pub unsafe extern "C" fn sdstoupper(s: sds) {
 ///
 /// # Safety
 /// `s` is a live string. `from` and `to` have `setlen` bytes outside it.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_sdsmapchars")]
 pub unsafe extern "C" fn sdsmapchars(
     s: sds,
     from: *const c_char,
@@ -80,14 +80,14 @@ pub unsafe extern "C" fn sdsmapchars(
 ///
 /// # Safety
 /// Both are live strings.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_sdscmp")]
 pub unsafe extern "C" fn sdscmp(s1: sds, s2: sds) -> c_int {
     // SAFETY: the caller vouches for the strings.
     unsafe { Sds::from_raw(s1).compare(&Sds::from_raw(s2)) }
 }
 
 /// Returns a new string holding `value` in decimal.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_sdsfromlonglong")]
 pub extern "C" fn sdsfromlonglong(value: c_longlong) -> sds {
     Sds::from_integer(value).into_raw()
 }
@@ -96,7 +96,7 @@ pub extern "C" fn sdsfromlonglong(value: c_longlong) -> sds {
 ///
 /// # Safety
 /// `s` is a live string, and only the result is used afterwards. `p` has `len` bytes outside it.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_sdscatrepr")]
 pub unsafe extern "C" fn sdscatrepr(s: sds, p: *const c_char, len: usize) -> sds {
     // SAFETY: the caller vouches for the string and the bytes.
     unsafe { edit(s, |s| s.append_quoted(slice(p.cast(), len))) }
@@ -119,7 +119,7 @@ unsafe fn hand_over(tokens: Option<Tokens>, count: *mut c_int) -> *mut sds {
 ///
 /// # Safety
 /// `s` has `len` bytes, `sep` has `seplen`, and `count` can be written.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_sdssplitlen")]
 pub unsafe extern "C" fn sdssplitlen(
     s: *const c_char,
     len: ssize_t,
@@ -142,7 +142,7 @@ pub unsafe extern "C" fn sdssplitlen(
 ///
 /// # Safety
 /// `line` is a C string, and `argc` can be written.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_sdssplitargs")]
 pub unsafe extern "C" fn sdssplitargs(line: *const c_char, argc: *mut c_int) -> *mut sds {
     // SAFETY: the caller vouches for the line and the count.
     unsafe { hand_over(Tokens::arguments(string(line)), argc) }
@@ -153,7 +153,7 @@ pub unsafe extern "C" fn sdssplitargs(line: *const c_char, argc: *mut c_int) -> 
 /// # Safety
 /// `tokens` is NULL, or such a result whose first `count` strings are live or NULL. None of it is
 /// used again.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_sdsfreesplitres")]
 pub unsafe extern "C" fn sdsfreesplitres(tokens: *mut sds, count: c_int) {
     // SAFETY: the caller gives up the array and its strings.
     drop(unsafe { Tokens::from_raw(tokens, count) });
@@ -163,7 +163,7 @@ pub unsafe extern "C" fn sdsfreesplitres(tokens: *mut sds, count: c_int) {
 ///
 /// # Safety
 /// `argv` holds `argc` C strings. `sep` is one too, if there are two or more.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_sdsjoin")]
 pub unsafe extern "C" fn sdsjoin(argv: *mut *mut c_char, argc: c_int, sep: *mut c_char) -> sds {
     // SAFETY: the caller vouches for the array and the strings.
     unsafe {
@@ -176,7 +176,7 @@ pub unsafe extern "C" fn sdsjoin(argv: *mut *mut c_char, argc: c_int, sep: *mut 
 ///
 /// # Safety
 /// `argv` holds `argc` live strings, and `sep` has `seplen` bytes.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_sdsjoinsds")]
 pub unsafe extern "C" fn sdsjoinsds(
     argv: *mut sds,
     argc: c_int,
@@ -197,7 +197,7 @@ pub unsafe extern "C" fn sdsjoinsds(
 ///
 /// # Safety
 /// `text` is a C string, and `lookup` accepts `arg`.
-#[unsafe(no_mangle)]
+#[unsafe(export_name = "dict_rs_sdstemplate")]
 pub unsafe extern "C" fn sdstemplate(
     text: *const c_char,
     lookup: Option<unsafe extern "C" fn(name: sds, arg: *mut c_void) -> sds>,

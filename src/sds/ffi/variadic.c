@@ -28,7 +28,12 @@ static union argument next(void *opaque, unsigned char conversion) {
     }
 }
 
-char *sdscatfmt(char *s, const char *format, ...) {
+/* In no header: only the plain name of sdscatfmt needs it, to pass its arguments on. */
+char *dict_rs_sdscatvfmt(char *s, const char *format, va_list *arguments) {
+    return internal_sdscatfmt(s, format, next, arguments);
+}
+
+char *dict_rs_sdscatfmt(char *s, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
     s = internal_sdscatfmt(s, format, next, &arguments);
@@ -45,7 +50,7 @@ static int print(void *opaque, char *buffer, size_t size) {
     return len;
 }
 
-char *sdscatvprintf(char *s, const char *format, va_list arguments) {
+char *dict_rs_sdscatvprintf(char *s, const char *format, va_list arguments) {
     struct request request;
     request.format = format;
     va_copy(request.arguments, arguments);
@@ -54,7 +59,7 @@ char *sdscatvprintf(char *s, const char *format, va_list arguments) {
     return s;
 }
 
-char *sdscatprintf(char *s, const char *format, ...) {
+char *dict_rs_sdscatprintf(char *s, const char *format, ...) {
     struct request request;
     request.format = format;
     va_start(request.arguments, format);

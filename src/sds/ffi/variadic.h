@@ -1,10 +1,10 @@
 /* ---- Formatting ---- */
 
 /** Appends as printf would. Returns NULL, with `s` unchanged, if printf itself fails. */
-sds sdscatprintf(sds s, const char *fmt, ...) __attribute__((format(printf, 2, 3)));
+sds dict_rs_sdscatprintf(sds s, const char *fmt, ...) __attribute__((format(printf, 2, 3)));
 
 /** As sdscatprintf, with the arguments in a va_list. */
-sds sdscatvprintf(sds s, const char *fmt, va_list ap);
+sds dict_rs_sdscatvprintf(sds s, const char *fmt, va_list ap);
 
 /**
  * Appends faster than sdscatprintf, with fewer conversions: %s a C string, %S an sds, %i an int,
@@ -12,4 +12,4 @@ sds sdscatvprintf(sds s, const char *fmt, va_list ap);
  *
  * Requires: neither `fmt` nor any argument points into `s`.
  */
-sds sdscatfmt(sds s, const char *fmt, ...);
+sds dict_rs_sdscatfmt(sds s, const char *fmt, ...);

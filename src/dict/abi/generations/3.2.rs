@@ -1,7 +1,7 @@
 //! dict.c as of Redis 3.2: `privdata`, and hashes of 32 bits.
 //!
 //! Parts: `privdata`, `murmur2`, `early_keys`, `plain_scan`, `open_entries`, `plain_stats`,
-//! `resize_switch`, `manual_shrink`.
+//! `resize_switch`, `manual_shrink`, `entry_visits`, `compare_macro`, `hash_macro`.
 
 use super::prelude::*;
 pub use super::tables::dictht;
@@ -66,14 +66,13 @@ impl Generation for dict {
             ..Stepping::next_bucket(c_int::MAX as isize)
         },
         entries: Entries::PLAIN,
-        titles_empty_stats: false,
+        scanning: Scanning::ReadsNextLate,
+        reporting: Reporting { titles_empty_stats: false, ..Reporting::ALL },
     };
 
     dictht_tables!();
     progress_fields!(iterators);
-
-    #[inline(always)]
-    fn callbacks(d: Dict) -> Callbacks<Self> {
-        callbacks!(type_of!(d), veto: None)
-    }
+    hashing!();
+    comparing!();
+    ownership!(valDup);
 }

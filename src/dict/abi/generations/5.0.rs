@@ -1,7 +1,7 @@
 //! dict.c as of Redis 5.0: `privdata`, and SipHash.
 //!
 //! Parts: `privdata`, `siphash`, `unlink`, `bucket_scan`, `open_entries`, `plain_stats`,
-//! `resize_switch`, `manual_shrink`.
+//! `resize_switch`, `manual_shrink`, `entry_visits`, `compare_macro`, `hash_macro`.
 
 use super::prelude::*;
 pub use super::tables::dictht;
@@ -62,14 +62,13 @@ impl Generation for dict {
         resizing: Resizing::DOUBLING,
         stepping: Stepping::next_bucket(isize::MAX),
         entries: Entries::PLAIN,
-        titles_empty_stats: false,
+        scanning: Scanning::ReadsNextEarly,
+        reporting: Reporting { titles_empty_stats: false, ..Reporting::ALL },
     };
 
     dictht_tables!();
     progress_fields!(iterators);
-
-    #[inline(always)]
-    fn callbacks(d: Dict) -> Callbacks<Self> {
-        callbacks!(type_of!(d), veto: None)
-    }
+    hashing!();
+    comparing!();
+    ownership!(valDup);
 }

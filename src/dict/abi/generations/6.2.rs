@@ -1,7 +1,8 @@
 //! dict.c as of Redis 6.2: the last with `privdata`, and the first with a veto on growth.
 //!
 //! Parts: `privdata`, `siphash`, `unlink`, `bucket_scan`, `resize_modes`, `fair_draw`,
-//! `open_entries`, `plain_stats`, `resize_switch`, `manual_shrink`.
+//! `open_entries`, `plain_stats`, `resize_switch`, `manual_shrink`, `entry_visits`,
+//! `compare_macro`, `hash_macro`, `pauses`.
 
 use super::prelude::*;
 pub use super::tables::dictht;
@@ -64,14 +65,14 @@ impl Generation for dict {
         resizing: Resizing::FITTING,
         stepping: Stepping::next_bucket(i16::MAX as isize),
         entries: Entries::PLAIN,
-        titles_empty_stats: true,
+        scanning: Scanning::Pauses,
+        reporting: Reporting::ALL,
     };
 
     dictht_tables!();
     progress_fields!(pauserehash);
-
-    #[inline(always)]
-    fn callbacks(d: Dict) -> Callbacks<Self> {
-        callbacks!(type_of!(d), veto: type_of!(d).expandAllowed)
-    }
+    hashing!();
+    comparing!();
+    ownership!(valDup);
+    veto!(expandAllowed);
 }

@@ -1,7 +1,8 @@
 //! dict.c as of Redis 7.0: a smaller struct, callbacks that take the dict, and entry metadata.
 //!
 //! Parts: `exponents`, `siphash`, `unlink`, `bucket_scan`, `resize_modes`, `fair_draw`,
-//! `open_entries`, `plain_stats`, `resize_switch`, `manual_shrink`, `open_metadata`.
+//! `open_entries`, `plain_stats`, `resize_switch`, `manual_shrink`, `open_metadata`,
+//! `entry_visits`, `compare_macro`, `hash_macro`, `pauses`, `dict_callbacks`.
 
 use super::prelude::*;
 
@@ -65,20 +66,15 @@ impl Generation for dict {
         resizing: Resizing::FITTING,
         stepping: Stepping::next_bucket(i16::MAX as isize),
         entries: Entries::PLAIN,
-        titles_empty_stats: true,
+        scanning: Scanning::Pauses,
+        reporting: Reporting::ALL,
     };
 
     exponent_tables!();
     progress_fields!(pauserehash);
-
-    #[inline(always)]
-    fn callbacks(d: Dict) -> Callbacks<Self> {
-        callbacks!(type_of!(d), veto: type_of!(d).expandAllowed)
-    }
-
-    #[inline(always)]
-    fn entry_metadata_size(d: Dict) -> usize {
-        // SAFETY: the type's callbacks can be called, by `Dict::new`'s contract.
-        type_of!(d).dictEntryMetadataBytes.map_or(0, |size| unsafe { size(d.as_ptr()) })
-    }
+    hashing!();
+    comparing!();
+    ownership!(valDup);
+    veto!(expandAllowed);
+    entry_metadata!();
 }

@@ -1,8 +1,9 @@
 //! dict.c as of Redis 7.2: opaque entries, sets, and metadata on the dict as well as its entries.
 //!
-//! Parts: `siphash`, `unlink`, `resize_modes`, `fair_draw`, `exponents`, `opaque_entries`,
-//! `plain_scan`, `defrag`, `stack_iterators`, `two_phase`, `find_by_pointer`, `brief_stats`,
-//! `entry_size`, `manual_shrink`, `opaque_metadata`.
+//! Parts: `siphash`, `unlink`, `resize_modes`, `pauses`, `fair_draw`, `exponents`,
+//! `opaque_entries`, `plain_scan`, `defrag`, `stack_iterators`, `two_phase`, `find_by_pointer`,
+//! `brief_stats`, `entry_size`, `manual_shrink`, `opaque_metadata`, `entry_visits`,
+//! `compare_macro`, `hash_macro`, `dict_callbacks`, `key_first_entries`, `defrag_functions`.
 
 use super::prelude::*;
 
@@ -77,28 +78,19 @@ impl Generation for dict {
     const RULES: Rules = Rules {
         resizing: Resizing::FITTING,
         stepping: Stepping::next_bucket(i16::MAX as isize),
-        entries: Entries::TAGGED,
-        titles_empty_stats: true,
+        entries: Entries::ODD_KEYS,
+        scanning: Scanning::Pauses,
+        reporting: Reporting::ALL,
     };
 
     exponent_tables!();
     progress_fields!(pauserehash);
-
-    #[inline(always)]
-    fn callbacks(d: Dict) -> Callbacks<Self> {
-        callbacks!(type_of!(d), veto: type_of!(d).expandAllowed)
-    }
-
-    #[inline(always)]
-    fn entry_kind(d: Dict) -> EntryKind {
-        bit_fields::entry_kind(type_of!(d).flags)
-    }
-
-    #[inline(always)]
-    fn entry_metadata_size(d: Dict) -> usize {
-        // SAFETY: the type's callbacks can be called, by `Dict::new`'s contract.
-        type_of!(d).dictEntryMetadataBytes.map_or(0, |size| unsafe { size(d.as_ptr()) })
-    }
+    hashing!();
+    comparing!();
+    ownership!(valDup);
+    veto!(expandAllowed);
+    entry_metadata!();
+    flags!();
 
     fn metadata_size(d: Dict) -> usize {
         // SAFETY: the type's callbacks can be called, by `Dict::new`'s contract.

@@ -1,8 +1,10 @@
 //! dict.c as of Redis 7.4: it shrinks by itself, and tells its host about rehashing.
 //!
-//! Parts: `siphash`, `unlink`, `resize_modes`, `fair_draw`, `exponents`, `opaque_entries`,
-//! `plain_scan`, `defrag`, `stack_iterators`, `two_phase`, `find_by_pointer`, `brief_stats`,
-//! `entry_size`, `auto_shrink`, `stats_objects`, `dict_metadata`, `added_metadata`, `stored_keys`.
+//! Parts: `siphash`, `unlink`, `resize_modes`, `pauses`, `fair_draw`, `exponents`,
+//! `opaque_entries`, `plain_scan`, `defrag`, `stack_iterators`, `two_phase`, `find_by_pointer`,
+//! `brief_stats`, `entry_size`, `auto_shrink`, `stats_objects`, `dict_metadata`, `added_metadata`,
+//! `stored_keys`, `entry_visits`, `compare_macro`, `dict_callbacks`, `key_first_entries`,
+//! `defrag_functions`.
 
 use super::prelude::*;
 
@@ -17,7 +19,7 @@ pub(crate) type Hasher = crate::hash::siphash::SipHash;
 
 /// How a dict treats its keys and values. Any callback but the hash may be NULL.
 #[repr(C)]
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct dictType {
     /// Hashes a key. Required.
     pub hashFunction: Option<unsafe extern "C" fn(key: *const c_void) -> dictHashValue>,
@@ -86,68 +88,30 @@ check_layout!(dictType, size 120, hashFunction 0, keyDup 8, valDup 16, keyCompar
 check_layout!(dict, size 56, r#type 0, ht_table 8, ht_used 24, rehashidx 40, pause_bits 48,
     ht_size_exp 50, pauseAutoResize 52, metadata 56);
 
+impl dict {
+    #[inline(always)]
+    fn uses_stored_keys(&self) -> bool {
+        count_and_flag::flag(self.pause_bits)
+    }
+}
+
 impl Generation for dict {
     const RULES: Rules = Rules {
         resizing: Resizing::AUTOMATIC,
         stepping: Stepping::own_bucket(i16::MAX as isize),
-        entries: Entries::TAGGED,
-        titles_empty_stats: true,
+        entries: Entries::ODD_KEYS,
+        scanning: Scanning::Pauses,
+        reporting: Reporting::ALL,
     };
 
     exponent_tables!();
     progress_fields!();
-
-    #[inline(always)]
-    fn pauses(&self) -> isize {
-        pause_bits::count(self.pause_bits) as isize
-    }
-
-    #[inline(always)]
-    fn set_pauses(&mut self, pauses: isize) {
-        self.pause_bits = pause_bits::with_count(self.pause_bits, pauses as u16);
-    }
-
-    #[inline(always)]
-    fn auto_resize_paused(&self) -> bool {
-        self.pauseAutoResize > 0
-    }
-
-    fn clear_pauses(&mut self) {
-        self.set_pauses(0);
-        self.pauseAutoResize = 0;
-    }
-
-    #[inline(always)]
-    fn callbacks(d: Dict) -> Callbacks<Self> {
-        let of_type = type_of!(d);
-        let mut callbacks: Callbacks<Self> = callbacks!(of_type, veto: of_type.resizeAllowed);
-        callbacks.hash_stored = of_type.storedHashFunction.or(callbacks.hash);
-        if d.fields(|d| pause_bits::uses_stored_keys(d.pause_bits)) {
-            callbacks.hash = callbacks.hash_stored;
-            callbacks.compare = of_type.storedKeyCompare.or(callbacks.compare);
-        }
-        callbacks
-    }
-
-    #[inline(always)]
-    fn entry_kind(d: Dict) -> EntryKind {
-        bit_fields::entry_kind(type_of!(d).flags)
-    }
-
-    fn metadata_size(d: Dict) -> usize {
-        // SAFETY: the type's callbacks can be called, and this one expects null from dictCreate.
-        type_of!(d).dictMetadataBytes.map_or(0, |size| unsafe { size(core::ptr::null_mut()) })
-    }
-
-    fn notify(d: Dict, event: Event) {
-        // SAFETY: the type's callbacks can be called, by `Dict::new`'s contract.
-        let call = |callback: unsafe extern "C" fn(*mut dict)| unsafe { callback(d.as_ptr()) };
-        let of_type = type_of!(d);
-        match event {
-            Event::RehashStarted => of_type.rehashingStarted.map(call),
-            // A lookup from this callback would otherwise complete the rehash again.
-            Event::RehashCompleted => of_type.rehashingCompleted.map(|f| d.paused(|| call(f))),
-            Event::Releasing => of_type.onDictRelease.map(call),
-        };
-    }
+    pauses_in_bits!();
+    auto_resize_pauses!();
+    hashing!(storedHashFunction);
+    comparing!(storedKeyCompare);
+    ownership!(valDup);
+    veto!(resizeAllowed);
+    metadata_and_events!(releasing: onDictRelease);
+    flags!();
 }

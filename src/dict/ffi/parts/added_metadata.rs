@@ -2,7 +2,7 @@
 
 use crate::dict::ffi::prelude::*;
 
-/// Gives a dict that has no metadata a type that has. The dict may move, so `*d` is updated.
+/// Gives a dict a type that has metadata, or more of it. The dict may move, so `*d` is updated.
 /// The new bytes are not initialised.
 ///
 /// # Safety
@@ -11,19 +11,14 @@ use crate::dict::ffi::prelude::*;
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictTypeAddMeta(d: *mut *mut dict, typeWithMeta: *mut dictType) {
     // SAFETY: the caller passes a live dict and a live type.
-    let (old, new) = unsafe { (*(**d).r#type, *typeWithMeta) };
-    macro_rules! same {
-        ($($member:ident)*) => {
-            $(old.$member.map(|f| f as usize) == new.$member.map(|f| f as usize))&&*
-        };
-    }
-    let compatible = same!(hashFunction keyDup valDup keyCompare keyDestructor valDestructor)
-        && same!(resizeAllowed rehashingStarted rehashingCompleted)
-        && same!(storedHashFunction storedKeyCompare)
-        && old.userdata == new.userdata
-        && bit_fields::entry_kind(old.flags) == bit_fields::entry_kind(new.flags);
-    let (true, None, Some(size)) = (compatible, old.dictMetadataBytes, new.dictMetadataBytes)
-    else {
+    let (old, new) =
+        unsafe { (*ordinary(*d, "dictTypeAddMeta").fields(|d| d.r#type), *typeWithMeta) };
+    let dictType { dictMetadataBytes, onDictRelease, flags, .. } = old;
+    // The bits after the last flag may hold anything.
+    let same_flag = |place| bit_fields::flag(flags, place) == bit_fields::flag(new.flags, place);
+    let compatible =
+        old == dictType { dictMetadataBytes, onDictRelease, flags, ..new } && (0..2).all(same_flag);
+    let (true, Some(size)) = (compatible, new.dictMetadataBytes) else {
         misuse(
             "dictTypeAddMeta: the new type must add dictMetadataBytes, \
              and may change nothing else but onDictRelease",

@@ -8,9 +8,14 @@
 /** Whether rehashing is paused. */
 #define dictIsRehashingPaused(d) ((d)->pauserehash > 0)
 
+#if defined(DICT_RS_HAS_WIDE_PAUSES) && defined(DICT_RS_HAS_STORED_KEYS)
+#define DICT_RS_AUTO_PAUSES (INT16_MAX / 2) /* useStoredKeyApi has taken a bit */
+#else
+#define DICT_RS_AUTO_PAUSES INT16_MAX
+#endif
 static inline int dictRsPauseAutoResize(dict *d, int change) {
     int old = d->pauseAutoResize;
-    d->pauseAutoResize = dictRsCount(old + change);
+    d->pauseAutoResize = dictRsCount(old, change, DICT_RS_AUTO_PAUSES) & DICT_RS_AUTO_PAUSES;
     return old;
 }
 

@@ -10,7 +10,7 @@ use crate::dict::ffi::prelude::*;
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictShrink(d: *mut dict, size: c_ulong) -> c_int {
     // SAFETY: the caller's contract is the handle's.
-    status(unsafe { Dict::new(d) }.shrink(size as usize))
+    status(unsafe { either!(d.shrink(size as usize)) })
 }
 
 /// Grows the table if an add would. Returns DICT_ERR if the load calls for nothing, and DICT_OK
@@ -21,7 +21,7 @@ pub unsafe extern "C" fn dictShrink(d: *mut dict, size: c_ulong) -> c_int {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictExpandIfNeeded(d: *mut dict) -> c_int {
     // SAFETY: the caller's contract is the handle's.
-    status(unsafe { Dict::new(d) }.grow_if_needed())
+    status(unsafe { either!(d.grow_if_needed()) })
 }
 
 /// Shrinks the table if a delete would: at a load of 1/8, or 1/32 while resizing is avoided.
@@ -32,7 +32,7 @@ pub unsafe extern "C" fn dictExpandIfNeeded(d: *mut dict) -> c_int {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictShrinkIfNeeded(d: *mut dict) -> c_int {
     // SAFETY: the caller's contract is the handle's.
-    status(unsafe { Dict::new(d) }.shrink_if_needed())
+    status(unsafe { either!(d.shrink_if_needed()) })
 }
 
 /// Rehashes in rounds of 100 buckets until it is done or `us` microseconds have passed. Returns
@@ -44,7 +44,7 @@ pub unsafe extern "C" fn dictShrinkIfNeeded(d: *mut dict) -> c_int {
 pub unsafe extern "C" fn dictRehashMicroseconds(d: *mut dict, us: u64) -> c_int {
     let start = clock::microseconds();
     // SAFETY: the caller's contract is the handle's.
-    unsafe { Dict::new(d) }.rehash_until(|| clock::microseconds() - start >= us)
+    unsafe { either!(d.rehash_until(|| clock::microseconds() - start >= us)) }
 }
 
 /// Stores the number of buckets in the old table and in the new.

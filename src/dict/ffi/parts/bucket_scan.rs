@@ -25,9 +25,13 @@ pub unsafe extern "C" fn dictScan(
     let context = d;
     // SAFETY: the caller vouches for the dict and for both callbacks.
     unsafe {
-        scan(d, cursor, visit, privdata, |bucket| {
-            on_bucket.into_iter().for_each(|show| show(context, bucket.as_ptr()));
-        })
+        scan(
+            d,
+            cursor,
+            visit,
+            privdata,
+            on_bucket.map(|show| move |bucket: Link| show(context, bucket.as_ptr())),
+        )
     }
 }
 
@@ -43,6 +47,6 @@ pub unsafe extern "C" fn dictFindEntryRefByPtrAndHash(
     hash: u64,
 ) -> *mut *mut dictEntry {
     // SAFETY: the caller's contract is the handle's.
-    let found = unsafe { Dict::new(d) }.find_pointer(oldptr, hash);
-    found.map_or(ptr::null_mut(), |found| found.link.as_ptr())
+    let link = unsafe { ordinary(d, "dictFindEntryRefByPtrAndHash") }.link_to_pointer(oldptr, hash);
+    link.map_or(ptr::null_mut(), Link::as_ptr)
 }

@@ -10,7 +10,7 @@ use crate::dict::ffi::prelude::*;
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictAddRaw(d: *mut dict, key: *mut c_void) -> *mut dictEntry {
     // SAFETY: the caller's contract is the handle's.
-    Entry::into_raw(unsafe { Dict::new(d) }.add_key(key).new_entry())
+    Entry::into_raw(unsafe { either!(d.add_key(key)) }.new_entry())
 }
 
 /// Returns the entry for `key`, first adding it with a zero value if it is absent. Never NULL.
@@ -20,8 +20,7 @@ pub unsafe extern "C" fn dictAddRaw(d: *mut dict, key: *mut c_void) -> *mut dict
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictReplaceRaw(d: *mut dict, key: *mut c_void) -> *mut dictEntry {
     // SAFETY: the caller's contract is the handle's.
-    let d = unsafe { Dict::new(d) };
-    d.find(key).unwrap_or_else(|| d.add_key(key).entry()).as_ptr()
+    unsafe { either!(d.find(key)).unwrap_or_else(|| either!(d.add_key(key)).entry()) }.as_ptr()
 }
 
 /// As dictDelete, but runs no destructor: the stored key and value become the caller's.
@@ -31,5 +30,5 @@ pub unsafe extern "C" fn dictReplaceRaw(d: *mut dict, key: *mut c_void) -> *mut 
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictDeleteNoFree(d: *mut dict, key: *const c_void) -> c_int {
     // SAFETY: the caller's contract is the handle's, and an unlinked entry is ours to free.
-    status(unsafe { Dict::new(d).unlink(key).map(|entry| entry.free()) }.is_some())
+    status(unsafe { either!(d.unlink(key)).map(|entry| either!(d.discard(entry))) }.is_some())
 }

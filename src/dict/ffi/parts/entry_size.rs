@@ -5,5 +5,5 @@ use crate::dict::ffi::prelude::*;
 /// Returns the bytes in one full entry.
 #[unsafe(no_mangle)]
 pub extern "C" fn dictEntryMemUsage() -> usize {
-    size_of::<dictEntry>()
+    Entry::SHAPE.size
 }

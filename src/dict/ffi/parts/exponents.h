@@ -8,6 +8,3 @@
 
 /** The exponent of a dict's first table. */
 #define DICT_HT_INITIAL_EXP 2
-
-/** What a dict's callbacks get as their first argument. */
-#define DICT_RS_CONTEXT(d) (d)

@@ -9,5 +9,5 @@ use crate::dict::ffi::prelude::*;
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictGetFairRandomKey(d: *mut dict) -> *mut dictEntry {
     // SAFETY: the caller's contract is the handle's.
-    Entry::into_raw(unsafe { Dict::new(d) }.fair_random_entry())
+    Entry::into_raw(unsafe { either!(d.fair_random_entry()) })
 }

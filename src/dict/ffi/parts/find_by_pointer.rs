@@ -14,5 +14,5 @@ pub unsafe extern "C" fn dictFindEntryByPtrAndHash(
     hash: u64,
 ) -> *mut dictEntry {
     // SAFETY: the caller's contract is the handle's.
-    Entry::into_raw(unsafe { Dict::new(d) }.find_pointer(oldptr, hash).map(|found| found.entry))
+    Entry::into_raw(unsafe { ordinary(d, "dictFindEntryByPtrAndHash") }.find_pointer(oldptr, hash))
 }

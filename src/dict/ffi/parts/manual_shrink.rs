@@ -10,7 +10,7 @@ use crate::dict::ffi::prelude::*;
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictResize(d: *mut dict) -> c_int {
     // SAFETY: the caller's contract is the handle's.
-    status(unsafe { Dict::new(d) }.fit())
+    status(unsafe { either!(d.fit()) })
 }
 
 /// Rehashes in rounds of 100 buckets until it is done or more than `ms` milliseconds have passed.
@@ -23,7 +23,7 @@ pub unsafe extern "C" fn dictRehashMilliseconds(d: *mut dict, ms: c_int) -> c_in
     let now = || (clock::microseconds() / 1000) as i64;
     let deadline = now() + i64::from(ms);
     // SAFETY: the caller's contract is the handle's.
-    unsafe { Dict::new(d) }.rehash_until(|| now() > deadline)
+    unsafe { either!(d.rehash_until(|| now() > deadline)) }
 }
 
 /// An addition. Starts a shrink to fit if the load is below 0.1, and returns DICT_OK. Returns DICT_ERR
@@ -34,5 +34,7 @@ pub unsafe extern "C" fn dictRehashMilliseconds(d: *mut dict, ms: c_int) -> c_in
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictShrinkIfNeeded(d: *mut dict) -> c_int {
     // SAFETY: the caller's contract is the handle's.
-    status(unsafe { Dict::new(d) }.shrink_if_needed())
+    status(unsafe {
+        either!(d => !d.is_rehashing() && d.buckets() > MIN_SIZE && d.shrink_if_needed())
+    })
 }

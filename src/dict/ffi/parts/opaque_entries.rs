@@ -26,11 +26,11 @@ pub unsafe extern "C" fn dictGetKey(de: *const dictEntry) -> *mut c_void {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictSetKey(d: *mut dict, de: *mut dictEntry, key: *mut c_void) {
     // SAFETY: the caller's contract is the handles'.
-    let (d, entry) = unsafe { (Dict::new(d), Entry::live(de)) };
-    if !entry.has_value() {
+    let (d, entry) = unsafe { (ordinary(d, "dictSetKey"), Entry::live(de)) };
+    if !d.has_values() && (entry.is_bare() || !dict::RULES.entries.replaces_set_keys) {
         misuse("dictSetKey: a set's keys cannot be replaced; delete the key and add the new one");
     }
-    entry.with_key(d.dup_key(key));
+    entry.with_key(dict::dup_key(d, key));
 }
 
 /// Returns the value, which the dict still owns.
@@ -51,7 +51,7 @@ pub unsafe extern "C" fn dictGetVal(de: *const dictEntry) -> *mut c_void {
 pub unsafe extern "C" fn dictSetVal(d: *mut dict, de: *mut dictEntry, val: *mut c_void) {
     // SAFETY: the caller's contract is the handles'.
     let (d, entry) = unsafe { (Dict::new(d), Entry::live(de)) };
-    entry.set_value(d.dup_value(val));
+    entry.set_value(dict::dup_value(d, val));
 }
 
 /// Returns the value as a signed number.
@@ -163,13 +163,16 @@ pub unsafe extern "C" fn dictGetDoubleValPtr(de: *mut dictEntry) -> *mut f64 {
     unsafe { Entry::live(de) }.value_field().cast()
 }
 
-/// Returns the bytes in the buckets and entries, counting every entry as a full one.
+/// Returns the bytes in the buckets and entries, counting every entry as a full one. For a packed
+/// dict it counts all the room for entries, and the keys too.
 ///
 /// # Safety
 /// `d` is a live dict.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictMemUsage(d: *const dict) -> usize {
     // SAFETY: the dict is live, and is only read.
-    let d = unsafe { Dict::new(d.cast_mut()) };
-    d.len() * size_of::<dictEntry>() + d.buckets() * size_of::<*mut dictEntry>()
+    match unsafe { Either::new(d.cast_mut()) } {
+        Either::Ordinary(d) => d.len() * Entry::SHAPE.size + d.buckets() * size_of::<Link>(),
+        Either::Packed(d) => d.memory(),
+    }
 }

@@ -8,7 +8,8 @@ use crate::dict::ffi::prelude::*;
 /// `d` is a live dict.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictMetadata(d: *mut dict) -> *mut c_void {
-    d.wrapping_add(1).cast()
+    // SAFETY: the caller's contract is the handle's.
+    unsafe { ordinary(d, "dictMetadata") }.as_ptr().wrapping_add(1).cast()
 }
 
 /// Returns the bytes that the type's dictEntryMetadataBytes asked for. The entry owns them.

@@ -7,9 +7,9 @@
 
 /** Store a key or a value, through keyDup or valDup. The old one is not destroyed. */
 #define dictSetKey(d, de, key_) \
-    ((void)(dictGetKey(de) = (d)->type->keyDup ? (d)->type->keyDup(DICT_RS_CONTEXT(d), key_) : (key_)))
+    ((void)(dictGetKey(de) = (d)->type->keyDup ? (d)->type->keyDup(DICT_RS_CONTEXT(d) key_) : (key_)))
 #define dictSetVal(d, de, val_) \
-    ((void)(dictGetVal(de) = (d)->type->valDup ? (d)->type->valDup(DICT_RS_CONTEXT(d), val_) : (val_)))
+    ((void)(dictGetVal(de) = (d)->type->valDup ? (d)->type->valDup(DICT_RS_CONTEXT(d) val_) : (val_)))
 
 /** Store a number as the value. */
 #define dictSetSignedIntegerVal(de, val_) ((void)(dictGetSignedIntegerVal(de) = (val_)))

@@ -14,5 +14,5 @@ pub unsafe extern "C" fn dictScan(
     privdata: *mut c_void,
 ) -> c_ulong {
     // SAFETY: the contracts are the same.
-    unsafe { scan(d, cursor, visit, privdata, |_| ()) }
+    unsafe { scan(d, cursor, visit, privdata, false.then_some(|_| ())) }
 }

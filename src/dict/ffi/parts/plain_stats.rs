@@ -10,5 +10,5 @@ use crate::dict::ffi::prelude::*;
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictGetStats(buf: *mut c_char, bufsize: usize, d: *mut dict) {
     // SAFETY: the caller vouches for the dict and the buffer.
-    unsafe { Dict::new(d).write_stats(&mut CText::from_raw(buf, bufsize), Detail::Chains) }
+    unsafe { either!(d.write_stats(&mut CText::from_raw(buf, bufsize), Detail::Chains)) }
 }

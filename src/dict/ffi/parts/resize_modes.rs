@@ -33,6 +33,6 @@ pub extern "C" fn dictSetResizeEnabled(mode: c_uint) {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictTryExpand(d: *mut dict, size: c_ulong) -> c_int {
     // SAFETY: the caller's contract is the handle's.
-    let outcome = unsafe { Dict::new(d) }.expand(size as usize, OnFailure::Report);
+    let outcome = unsafe { either!(d.expand(size as usize, OnFailure::Report)) };
     status(outcome != Err(Refusal::NoMemory))
 }

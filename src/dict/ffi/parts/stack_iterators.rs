@@ -31,5 +31,5 @@ pub unsafe extern "C" fn dictInitSafeIterator(iter: *mut dictIterator, d: *mut d
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictResetIterator(iter: *mut dictIterator) {
     // SAFETY: the caller vouches for both.
-    unsafe { (*iter).reset::<dict>() }
+    unsafe { reset(iter) }
 }

@@ -67,7 +67,7 @@ pub unsafe extern "C" fn dictGetStatsHt(d: *mut dict, htidx: c_int, full: c_int)
         misuse("dictGetStatsHt: there is no such table; pass 0 or 1");
     }
     // SAFETY: the caller's contract is the handle's.
-    let stats = unsafe { Dict::new(d) }.stats(Side::from_index(htidx), Detail::from_flag(full));
+    let stats = unsafe { either!(d.stats(Side::from_index(htidx), Detail::from_flag(full))) };
     let clvector = alloc::allocate(size_of::<Histogram>()).cast().as_ptr();
     // SAFETY: the block has the size of a histogram.
     alloc::boxed(unsafe { dictStats::new(&stats, clvector) }).as_ptr()

@@ -14,7 +14,7 @@ pub unsafe extern "C" fn dictFindPositionForInsert(
     existing: *mut *mut dictEntry,
 ) -> *mut c_void {
     // SAFETY: the caller's contract is the handle's.
-    let position = unsafe { Dict::new(d) }.find_position(key);
+    let position = unsafe { ordinary(d, "dictFindPositionForInsert") }.find_position(key);
     // SAFETY: the caller vouches for `existing`.
     unsafe { store(existing, Entry::into_raw(position.err())) };
     position.map_or(ptr::null_mut(), |bucket| bucket.as_ptr().cast())
@@ -32,7 +32,8 @@ pub unsafe extern "C" fn dictInsertAtPosition(
     position: *mut c_void,
 ) -> *mut dictEntry {
     // SAFETY: the dict is live, and a position is one of its buckets.
-    unsafe { Dict::new(d).insert_at(key, Link::new(position.cast())) }.as_ptr()
+    unsafe { ordinary(d, "dictInsertAtPosition").insert_at(key, Link::new(position.cast())) }
+        .as_ptr()
 }
 
 /// Returns the entry for `key`, still in the dict, or NULL. If there is one, stores what
@@ -48,13 +49,16 @@ pub unsafe extern "C" fn dictTwoPhaseUnlinkFind(
     table_index: *mut c_int,
 ) -> *mut dictEntry {
     // SAFETY: the caller's contract is the handle's.
-    let Some(found) = unsafe { Dict::new(d) }.begin_delete(key) else { return ptr::null_mut() };
+    let Some((side, link)) = unsafe { ordinary(d, "dictTwoPhaseUnlinkFind") }.begin_delete(key)
+    else {
+        return ptr::null_mut();
+    };
     // SAFETY: the caller says that both can be written.
     unsafe {
-        plink.write(found.link.as_ptr());
-        table_index.write(found.side as c_int);
+        plink.write(link.as_ptr());
+        table_index.write(side as c_int);
     }
-    found.entry.as_ptr()
+    Entry::into_raw(link.get())
 }
 
 /// Removes and destroys that entry, and resumes rehashing. Does nothing if `de` is NULL.
@@ -72,6 +76,6 @@ pub unsafe extern "C" fn dictTwoPhaseUnlinkFree(
     unsafe {
         let Some(entry) = Entry::new(de) else { return };
         let (side, link) = (Side::from_index(table_index), Link::new(plink));
-        Dict::new(d).finish_delete(Found { side, link, entry });
+        Dict::new(d).finish_delete(side, link, entry);
     }
 }

@@ -15,7 +15,7 @@ pub unsafe extern "C" fn dictAddRaw(
     existing: *mut *mut dictEntry,
 ) -> *mut dictEntry {
     // SAFETY: the caller's contract is the handle's.
-    let added = unsafe { Dict::new(d) }.add_key(key);
+    let added = unsafe { either!(d.add_key(key)) };
     // SAFETY: the caller vouches for `existing`.
     unsafe { store(existing, Entry::into_raw(added.existing())) };
     Entry::into_raw(added.new_entry())
@@ -29,7 +29,7 @@ pub unsafe extern "C" fn dictAddRaw(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictAddOrFind(d: *mut dict, key: *mut c_void) -> *mut dictEntry {
     // SAFETY: the caller's contract is the handle's.
-    unsafe { Dict::new(d) }.add_key(key).entry().as_ptr()
+    unsafe { either!(d.add_key(key)) }.entry().as_ptr()
 }
 
 /// Removes `key` and returns its entry intact, or NULL. The caller now owns the entry, and
@@ -40,7 +40,7 @@ pub unsafe extern "C" fn dictAddOrFind(d: *mut dict, key: *mut c_void) -> *mut d
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictUnlink(d: *mut dict, key: *const c_void) -> *mut dictEntry {
     // SAFETY: the caller's contract is the handle's.
-    Entry::into_raw(unsafe { Dict::new(d) }.unlink(key))
+    Entry::into_raw(unsafe { either!(d.unlink(key)) })
 }
 
 /// Destroys the key and value of an unlinked entry, and frees it. Does nothing for NULL.
@@ -50,7 +50,7 @@ pub unsafe extern "C" fn dictUnlink(d: *mut dict, key: *const c_void) -> *mut di
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictFreeUnlinkedEntry(d: *mut dict, de: *mut dictEntry) {
     // SAFETY: an unlinked entry is in no chain, and the caller gives it up.
-    unsafe { Entry::new(de).into_iter().for_each(|entry| Dict::new(d).destroy(entry)) }
+    unsafe { Entry::new(de).into_iter().for_each(|entry| either!(d.destroy(entry))) }
 }
 
 /// Returns the hash that the dict's type gives `key`.
@@ -60,5 +60,5 @@ pub unsafe extern "C" fn dictFreeUnlinkedEntry(d: *mut dict, de: *mut dictEntry)
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictGetHash(d: *mut dict, key: *const c_void) -> u64 {
     // SAFETY: the caller's contract is the handle's.
-    unsafe { Dict::new(d) }.hash(key)
+    unsafe { either!(d.hash(key)) }
 }

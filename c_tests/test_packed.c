@@ -1,0 +1,280 @@
+/* Packed dicts. tests/model/packed.rs tries them against an ordered map. */
+#include <stdio.h>
+
+#include "fixtures.h"
+#include "ledger.h"
+
+#define OPTIONS(...) (&(dictPackedOptions){.size = sizeof(dictPackedOptions), __VA_ARGS__})
+
+static dict *numbers(unsigned long count) {
+    dict *d = dictCreatePacked(DICT_KEYS_INTEGER, NULL);
+    add_range(d, 0, count);
+    return d;
+}
+
+/* A list, its last entry, the first index, a rehash, and one large enough for look-ahead. */
+static const unsigned long sizes[] = {1, 16, 17, 1030, 66000};
+#define EACH_SIZE(size) \
+    for (unsigned long i_ = 0, size; i_ < sizeof sizes / sizeof *sizes && (size = sizes[i_]); i_++)
+
+TEST(packed_dicts_copy_keys_of_every_length) {
+    static char key[2001];
+    EACH(hash, 2) {
+        dict *d = dictCreatePacked(DICT_KEYS_STRING, OPTIONS(.hash = hash ? DICT_HASH_SIPHASH : DICT_HASH_QUICK));
+        EACH(pass, 3) EACH(len, 600) {
+            memset(key, 'k', len), key[len] = '\0';
+            if (pass == 0) CHECK_EQ(dictAdd(d, key, N(len)), DICT_OK);
+            if (pass == 2 && len % 2) CHECK_EQ(dictDelete(d, key), DICT_OK);
+            if (pass != 1) continue;
+            dictEntry *entry = dictFind(d, key);
+            CHECK(dictGetKey(entry) != key && dictGetVal(entry) == N(len));
+            CHECK_STR(dictGetKey(entry), key);
+            EACH(at, len) key[at] = 'K', CHECK(!dictFind(d, key)), key[at] = 'k';
+        }
+        CHECK_EQ(dictSize(d), 300);
+        dictRelease(d);
+    }
+}
+
+TEST(packed_keys_can_be_in_any_case_or_any_bytes) {
+    dict *any_case = dictCreatePacked(DICT_KEYS_STRING_ANY_CASE, NULL), *bytes = dictCreatePacked(DICT_KEYS_BYTES, NULL);
+    static char lower[301], upper[301], zeroes[301];
+    EACH(len, 300) {
+        lower[len] = 'a' + len % 26, upper[len] = 'A' + len % 26;
+        CHECK_EQ(dictAdd(any_case, upper, NULL), DICT_OK);
+        CHECK_STR(dictGetKey(dictFind(any_case, lower)), upper);
+        CHECK_EQ(dictAdd(bytes, &(dictBytes){len ? zeroes : NULL, len}, N(len)), DICT_OK);
+    }
+    CHECK(!dictFind(any_case, "!"));
+    EACH(len, 300) {
+        dictEntry *entry = dictFind(bytes, &(dictBytes){zeroes, len});
+        dictBytes *key = dictGetKey(entry);
+        CHECK(key->len == len && !memcmp(key->data, zeroes, len + 1) && dictGetVal(entry) == N(len));
+        if (len % 2) CHECK_EQ(dictDelete(bytes, key), DICT_OK);
+    }
+    if (!HAS(BARE_CALLBACKS)) CHECK(dictCompareKeys(any_case, "Ab", "aB") && !dictCompareKeys(any_case, "a", "b"));
+    dictRelease(any_case), dictRelease(bytes);
+}
+
+static void note_value(void *value) { journal("-v", (uintptr_t)value); }
+
+TEST(a_packed_dict_destroys_each_value_once) {
+    EACH(indexed, 2) {
+        dict *d = dictCreatePacked(DICT_KEYS_INTEGER, OPTIONS(.valDestructor = note_value, .expectedKeys = 100 * indexed));
+        add_range(d, 0, 4);
+        CHECK_EQ(buckets_of(d, 0), indexed ? 16 : 1);
+        CHECK_EQ(dictAdd(d, N(1), N(9)), DICT_ERR);
+        CHECK_EQ(dictReplace(d, N(1), N(7)), 0);
+        CHECK_EQ(dictDelete(d, N(2)), DICT_OK);
+        CHECK_STR(take_journal(), "-v1 -v2");
+#if HAS(UNLINK)
+        dictEntry *entry = dictUnlink(d, N(3));
+        dictDelete(d, N(0));
+        dictEmpty(d, NULL);
+        CHECK_STR(take_journal(), "-v0 -v7");
+        CHECK_EQ(NUMBER_OF(entry), 3);
+        dictFreeUnlinkedEntry(d, entry);
+        CHECK_STR(take_journal(), "-v3");
+#else
+        CHECK_EQ(dictDeleteNoFree(d, N(3)), DICT_OK);
+        dictDelete(d, N(0));
+        dictEmpty(d, NULL);
+        CHECK_STR(take_journal(), "-v0 -v7");
+#endif
+        dictEntry *last = add_or_find(d, N(5));
+        CHECK_EQ(dictGetUnsignedIntegerVal(last), 0);
+        if (!HAS(BARE_CALLBACKS)) dictFreeVal(d, last), CHECK(!strcmp(take_journal(), "-v0"));
+        dictSetVal(d, last, N(6));
+        dictRelease(d);
+        CHECK_STR(take_journal(), "-v6");
+    }
+}
+
+TEST(packed_entries_never_move) {
+    static dictEntry *entries[MANY];
+    dict *d = numbers(0);
+    EACH(key, MANY) entries[key] = add_or_find(d, N(key));
+    delete_range(d, 1000, MANY);
+    finish_rehash(d);
+    CHECK_THAT(buckets_of(d, 0), <=, 1024);
+    EACH(key, 1000) CHECK_EQ(dictFind(d, N(key)), entries[key]);
+    dictRelease(d);
+}
+
+TEST(every_walk_and_draw_works_on_a_packed_dict) {
+    static int visits[66000];
+    EACH_SIZE(size) {
+        dict *d = numbers(size);
+        memset(visits, 0, sizeof visits);
+        scan_all(d, count_visit, visits);
+        dictIterator *iterator = dictGetIterator(d);
+        for (dictEntry *entry; (entry = dictNext(iterator));) count_entry(visits, entry);
+        CHECK_EQ(dictNext(iterator), NULL);
+        CHECK_FATAL("use dictGetSafeIterator", dictDelete(d, N(0)), dictReleaseIterator(iterator));
+        dictReleaseIterator(iterator);
+        EACH(key, size) CHECK_EQ(visits[key], 2);
+
+        char text[2000], expected[64];
+        finish_rehash(d);
+        stats(text, sizeof text, d);
+        sprintf(expected, "number of elements: %lu\n", size);
+        CHECK(strstr(text, expected));
+
+        dictEntry *found[5];
+        EACH(way, 2) {
+            memset(visits, 0, sizeof visits);
+            EACH(round, size < 2000 ? 60 * size : 100) {
+                if (way) count_entry(visits, dictGetRandomKey(d));
+                else for (unsigned count = dictGetSomeKeys(d, found, 5); count--;) count_entry(visits, found[count]);
+            }
+            if (size < 2000) EACH(key, size) CHECK_THAT(visits[key], >, 0);
+        }
+        CHECK_EQ(dictFindMany(d, (const void *[]){N(size), N(size - 1)}, 2, found), 1);
+        CHECK_EQ(dictFindWithHash(d, N(size - 1), 0), found[1]);
+        CHECK_EQ(dictAddMany(d, (void *[]){N(size), N(0)}, NULL, 2, NULL), 1);
+        CHECK_KEYS(d, size + 1);
+        dictRelease(d);
+    }
+}
+
+TEST(a_safe_iterator_outlasts_a_packed_dicts_growth_and_emptying) {
+    static int visits[66000];
+    EACH_SIZE(size) EACH(adding, 2) {
+        dict *d = numbers(size);
+        unsigned long added = size;
+        memset(visits, 0, sizeof visits);
+        dictIterator *iterator = dictGetSafeIterator(d);
+        for (dictEntry *entry; (entry = dictNext(iterator));) {
+            if (NUMBER_OF(entry) >= size) continue;
+            count_entry(visits, entry);
+            if (adding) add_range(d, added, added + 3), added += 3;
+            CHECK_EQ(dictDelete(d, dictGetKey(entry)), DICT_OK);
+        }
+        dictReleaseIterator(iterator);
+        EACH(key, size) CHECK_EQ(visits[key], 1);
+        CHECK_EQ(dictSize(d), added - size);
+        dictRelease(d);
+    }
+}
+
+TEST(a_packed_dict_gives_its_memory_back_and_churn_does_not_grow_it) {
+    dictSetAllocator(&ledger_allocator);
+    dict *d = numbers(0);
+    size_t when_new = ledger.bytes;
+    add_range(d, 0, 50000);
+    finish_rehash(d);
+    size_t when_full = ledger.bytes;
+#if HAS(OPAQUE_ENTRIES)
+    CHECK_THAT(when_full - dictMemUsage(d), <, 2000);
+#endif
+    EACH(key, 500000) delete_range(d, key, key + 1), add_range(d, key + 50000, key + 50001);
+    CHECK_THAT(ledger.bytes, <, when_full + when_full / 10);
+    delete_range(d, 500000, 549000);
+    CHECK_THAT(ledger.bytes, <, when_full / 3);
+    delete_range(d, 549000, 550000);
+    CHECK_EQ(ledger.bytes, when_new);
+    dictRelease(d);
+    CHECK_EQ(ledger.blocks, 0);
+}
+
+static size_t bytes_for(dict *d, int strings, unsigned long count) {
+    char key[32];
+    EACH(i, count) sprintf(key, "key:%lu", i), dictAdd(d, strings ? key : N(i), NULL);
+    finish_rehash(d);
+    size_t bytes = ledger.bytes;
+    dictRelease(d);
+    return bytes;
+}
+
+/* On 32-bit targets a packed entry can be a word larger, and the seed is more than a first table. */
+TEST(a_packed_dict_of_a_few_keys_costs_no_more_than_an_ordinary_one) {
+    dictSetAllocator(&ledger_allocator);
+    EACH(strings, 2) for (unsigned long count = 1; count <= 16; count++) {
+        size_t ordinary = bytes_for(create(strings ? &dictTypeHeapStringCopyKey : &dictTypeIntegerKey, NULL), strings, count);
+        size_t packed = bytes_for(dictCreatePacked(strings ? DICT_KEYS_STRING : DICT_KEYS_INTEGER, NULL), strings, count);
+        CHECK_THAT(packed, <=, ordinary + (WORD == 4 ? 8 + 8 * count : 0));
+    }
+}
+
+/* With 8 keys a bucket, chance makes a bucket of over 30 once in a billion. */
+TEST(patterned_keys_do_not_cluster_in_a_packed_dict) {
+    char key[200], text[4000];
+    EACH(seed, 4) EACH(pattern, 7) {
+        int strings = pattern >= 4, shifts[] = {0, 4, 12, 4 * WORD};
+        dict *d = dictCreatePacked(strings ? DICT_KEYS_STRING : DICT_KEYS_INTEGER, OPTIONS(.seed = seed + 1));
+        EACH(i, 8192) {
+            if (strings) sprintf(key, pattern == 6 ? "%2$lu%1$0100d" : pattern == 5 ? "%0100d%lu" : "%d%lu", 0, i);
+            CHECK_EQ(dictAdd(d, strings ? key : N(i << shifts[pattern]), NULL), DICT_OK);
+        }
+        finish_rehash(d);
+        stats(text, sizeof text, d);
+        CHECK_THAT(atoi(strstr(text, "max chain length:") + 17), <=, 30);
+        dictRelease(d);
+    }
+}
+
+#if HAS(UNLINK)
+static uint64_t packed_hash(const dictPackedOptions *options) {
+    dict *d = dictCreatePacked(DICT_KEYS_STRING, options);
+    uint64_t hash = dictGetHash(d, "key");
+    dictExpand(d, 100);
+    CHECK_EQ(dictGetHash(d, "key"), hash);
+    dictRelease(d);
+    return hash;
+}
+
+TEST(a_packed_dicts_hash_follows_its_seed_and_no_other) {
+    uint64_t unseeded = packed_hash(NULL), seeded = packed_hash(OPTIONS(.seed = 1));
+    seed_hash((uint8_t[16]){1});
+    CHECK_EQ(packed_hash(NULL), unseeded);
+    CHECK_EQ(packed_hash(OPTIONS(.seed = 1)), seeded);
+    CHECK(seeded != unseeded && seeded != packed_hash(OPTIONS(.seed = 2)));
+    CHECK(seeded != packed_hash(OPTIONS(.seed = 1, .hash = DICT_HASH_SIPHASH)));
+}
+#endif
+
+TEST(misuse_the_options_of_a_packed_dict) {
+    struct {
+        dictPackedOptions known;
+        uint64_t later;
+    } options = {.known.size = sizeof options};
+    dictRelease(dictCreatePacked(DICT_KEYS_STRING, &options.known));
+    dictRelease(dictCreatePacked(DICT_KEYS_STRING, OPTIONS(.expectedKeys = SIZE_MAX)));
+    options.later = 1;
+    CHECK_FATAL("this release lacks", dictCreatePacked(DICT_KEYS_STRING, &options.known));
+    CHECK_FATAL("set the options' size", dictCreatePacked(DICT_KEYS_STRING, &(dictPackedOptions){0}));
+    CHECK_FATAL("DICT_HASH_ constant", dictCreatePacked(DICT_KEYS_STRING, OPTIONS(.hash = 2)));
+    CHECK_FATAL("DICT_KEYS_ constant", dictCreatePacked(4, NULL));
+}
+
+#if HAS(BUCKET_SCAN)
+static void see_bucket(context c, dictEntry **bucket) { (void)c, (void)bucket; }
+#endif
+
+TEST(misuse_a_call_that_needs_chains_on_a_packed_dict) {
+    EACH(indexed, 2) {
+        dict *d = numbers(indexed ? 100 : 2);
+        dictEntry *entry = dictFind(d, N(1));
+        const char *message = "cannot work on a packed dict";
+        CHECK_FATAL(message, dictSetKey(d, entry, N(1)));
+#if HAS(HASH_MACRO)
+        CHECK_FATAL(message, dictHashKey(d, N(1)));
+#endif
+#if HAS(BUCKET_SCAN)
+        CHECK_FATAL(message, dictScan(d, 0, count_visit, see_bucket, NULL));
+        CHECK_FATAL(message, dictFindEntryRefByPtrAndHash(d, N(1), 0));
+#endif
+#if HAS(DEFRAG)
+        CHECK_FATAL(message, dictScanDefrag(d, 0, count_visit, &(dictDefragFunctions){.defragAlloc = relocate}, NULL));
+#endif
+#if HAS(TWO_PHASE)
+        CHECK_FATAL(message, dictFindPositionForInsert(d, N(1), NULL));
+#elif HAS(LINKS)
+        CHECK_FATAL(message, dictFindLink(d, N(1), NULL));
+#endif
+#if HAS(GET_NEXT)
+        CHECK_FATAL(message, dictGetNext(entry));
+#endif
+        dictRelease(d);
+    }
+}

@@ -1,0 +1,52 @@
+#!/bin/sh
+# Builds one generation's libraries. The Makefile, CMake and Meson all call this.
+# Usage: build.sh ABI OUTPUT_DIR
+# It takes the variables that `make help` lists from the environment, and writes nowhere else.
+set -eu
+abi=$1
+mkdir -p "$2"
+out=$(cd "$2" && pwd) top=$(cd "$(dirname "$0")/.." && pwd)
+: "${CARGO:=cargo}" "${RUST_TARGET:=}" "${CROSS_COMPILE:=}" "${CFLAGS=-O2}" "${CPPFLAGS:=}" "${LDFLAGS:=}"
+[ -z "$CROSS_COMPILE" ] || : "${CC:=${CROSS_COMPILE}gcc}"
+: "${CC:=cc}" "${AR:=${CROSS_COMPILE}ar}" "${LD:=${CROSS_COMPILE}ld}" "${NM:=${CROSS_COMPILE}nm}"
+: "${OBJCOPY:=${CROSS_COMPILE}objcopy}" "${CARGO_TARGET_DIR:=$out/cargo}" "${PACKAGING:=$(sh "$top/packaging/default.sh")}"
+mkdir -p "$CARGO_TARGET_DIR"
+target_dir=$(cd "$CARGO_TARGET_DIR" && pwd)
+name=dict-rs-$abi work=$out/$abi/package
+archive=$out/lib$name.a names=$out/lib$name-names.a
+
+fail() { echo "dict-rs: $*" >&2; exit 1; }
+need() { for tool; do command -v "${tool%% *}" >/dev/null || fail "building needs $tool, which is not installed"; done; }
+
+case $PACKAGING in
+elf) need "$CARGO" "$CC" "$AR" "$LD" "$NM" "$OBJCOPY" ;;
+portable) need "$CARGO" "$CC" "$AR" ;;
+*) fail "PACKAGING=$PACKAGING is neither elf nor portable" ;;
+esac
+[ -z "$CROSS_COMPILE" ] || [ -n "$RUST_TARGET" ] || fail "CROSS_COMPILE needs RUST_TARGET too, such as aarch64-unknown-linux-gnu"
+
+# Our few lines of C are linked with Rust's machine code, so they must be machine code too.
+flags="$CPPFLAGS $CFLAGS -fno-lto"
+
+# Cargo finds vendored crates from the folder that it runs in.
+(cd "$top" && DICT_ABI=$abi CC=$CC AR=$AR CFLAGS=$flags $CARGO rustc --release --locked --lib --crate-type staticlib \
+    --target-dir "$target_dir" ${RUST_TARGET:+--target "$RUST_TARGET"})
+rust=$target_dir/$RUST_TARGET/release/libdict_rs.a
+rm -rf "$work" "$archive" "$names" && mkdir -p "$work" && cd "$work"
+
+# plain_names SUFFIX [FLAG]: compiles sds$SUFFIX.o and list$SUFFIX.o. See names.h.
+plain_names() {
+    for product in sds list; do
+        $CC -Wall -Wextra $flags -fPIC -I"$top/include" ${2:-} -c "$top/packaging/${product}_names.c" -o "$product$1.o"
+    done
+}
+plain_names _names
+$AR rcs "$names" sds_names.o list_names.o
+
+if [ "$PACKAGING" = portable ]; then
+    cp "$rust" whole.a
+    $AR rs whole.a sds_names.o list_names.o
+    mv whole.a "$archive"
+else
+    . "$top/packaging/elf.sh"
+fi

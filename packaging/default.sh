@@ -1,0 +1,6 @@
+#!/bin/sh
+# Prints the PACKAGING that suits RUST_TARGET, or this machine.
+case ${RUST_TARGET:-$(uname -s)} in
+*[Ll]inux*) echo elf ;;
+*) echo portable ;;
+esac

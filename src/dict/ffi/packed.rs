@@ -1,0 +1,103 @@
+//! Packed dicts
+//!
+//! A packed dict copies its keys into its own entries and needs no dictType, which makes it
+//! quicker and smaller than an ordinary one. It is a `dict *`, and the calls above work on it.
+//! Those that deal in links, positions or moving entries abort, and nothing may walk its buckets
+//! or move its memory. Its order, hashes and cursors may change between releases.
+
+use super::prelude::*;
+pub use crate::dict::packed::dictBytes;
+use crate::dict::packed::{KeyKind, Kind};
+
+/// What a packed dict's keys are.
+#[repr(C)]
+pub enum dictKeyKind {
+    /// C strings.
+    DICT_KEYS_STRING,
+    /// Integers cast to pointers, 0 included, or pointers compared by address.
+    DICT_KEYS_INTEGER,
+    /// C strings, in which the case of ASCII letters makes no difference.
+    DICT_KEYS_STRING_ANY_CASE,
+    /// Pointers to a dictBytes. dictGetKey gives one too, whose bytes are followed by a NUL.
+    DICT_KEYS_BYTES,
+}
+
+/// How a packed dict hashes.
+#[repr(C)]
+pub enum dictPackedHash {
+    /// foldhash: quick, and keyed, so that no list of keys collides in every program.
+    DICT_HASH_QUICK,
+    /// SipHash-1-2, for keys from someone who can also time the dict or see its scans or hashes.
+    DICT_HASH_SIPHASH,
+}
+
+/// Options for dictCreatePacked. Set `size`; any other member may be left as zero.
+#[repr(C)]
+#[derive(Default)]
+pub struct dictPackedOptions {
+    /// sizeof(dictPackedOptions), which lets later releases add members.
+    pub size: usize,
+    /// Frees a value that leaves the dict or is replaced. It gets NULL values too.
+    pub valDestructor: Option<unsafe extern "C" fn(val: *mut c_void)>,
+    /// How many keys to make the index for at once.
+    pub expectedKeys: usize,
+    /// How to hash.
+    /// In C: `dictPackedHash hash;`
+    pub hash: c_uint,
+    /// Fixes the hashes, for runs that repeat. With 0 they are keyed from the system.
+    pub seed: u64,
+}
+
+/// Returns a new, empty packed dict, which the caller releases with dictRelease. Never NULL.
+/// `options` may be NULL.
+///
+/// # Safety
+/// `options` has the `size` bytes that it says, and its destructor accepts every value.
+/// In C: `dict *dictCreatePacked(dictKeyKind keys, const dictPackedOptions *options);`
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictCreatePacked(
+    keys: c_uint,
+    options: *const dictPackedOptions,
+) -> *mut dict {
+    let kinds = [KeyKind::String, KeyKind::Integer, KeyKind::AnyCase, KeyKind::Bytes];
+    let Some(&keys) = kinds.get(keys as usize) else {
+        misuse("dictCreatePacked: pass a DICT_KEYS_ constant")
+    };
+    // SAFETY: the caller vouches for the options.
+    let options = unsafe { read_options(options) };
+    if options.hash > dictPackedHash::DICT_HASH_SIPHASH as c_uint {
+        misuse("dictCreatePacked: set the options' hash to a DICT_HASH_ constant");
+    }
+    let (kind, seed) =
+        (Kind::new(keys, options.hash != 0), Some(options.seed).filter(|&seed| seed != 0));
+    // SAFETY: the caller vouches for the destructor.
+    let d = unsafe { Packed::create(kind, options.valDestructor, seed) };
+    if options.expectedKeys > packed::SMALL {
+        // It is only a hint, so a dict that cannot have such an index starts without.
+        let _ = d.expand(options.expectedKeys, OnFailure::Report);
+    }
+    d.as_ptr()
+}
+
+/// # Safety
+/// `options` is null, or has the `size` bytes that it says.
+unsafe fn read_options(options: *const dictPackedOptions) -> dictPackedOptions {
+    const KNOWN: usize = size_of::<dictPackedOptions>();
+    // SAFETY: the caller vouches for the bytes, and every version starts with the size.
+    unsafe {
+        match options.cast::<usize>().as_ref() {
+            None => dictPackedOptions::default(),
+            Some(..KNOWN) => {
+                misuse("dictCreatePacked: set the options' size to sizeof(dictPackedOptions)")
+            }
+            Some(&size)
+                if slice(options.cast::<u8>(), size)[KNOWN..].iter().any(|&byte| byte != 0) =>
+            {
+                misuse(
+                    "dictCreatePacked: the options have a member that this release lacks; upgrade dict-rs",
+                )
+            }
+            Some(_) => options.read(),
+        }
+    }
+}

@@ -1,0 +1,139 @@
+//! Prefetching
+//!
+//! These are hints: they load what lookups will soon touch, through to the keys and values. They
+//! write nothing, take no rehash step and read no stored key, so they suit a dict in any state.
+//! About 64 keys at a time is best. Thousands push each other out of the cache before their use.
+
+use super::prelude::*;
+use crate::dict::table::look_ahead::{self, Reach};
+use crate::dict::{packed::dictBytes, requests};
+
+/// Prefetches for a lookup of each of `count` hashes, from dictGetHash or the type's function, in
+/// each of `dictCount` dicts. Skips a dict that is NULL, or too small to gain.
+///
+/// # Safety
+/// Each dict is NULL or live. The arrays have those many elements, and may be NULL if that is 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictPrefetchHashes(
+    dicts: *const *mut dict,
+    dictCount: usize,
+    hashes: *const u64,
+    count: usize,
+) {
+    // SAFETY: the caller vouches for the arrays and the dicts.
+    unsafe {
+        for &d in slice(dicts, dictCount).iter().filter(|&&d| is_worth_it(d)) {
+            for hashes in slice(hashes, count).chunks(BATCH) {
+                match Either::new(d) {
+                    Either::Ordinary(d) => {
+                        prefetch_lookups(hashes.iter().map(|&hash| (d, hash)), Reach::contents(d))
+                    }
+                    Either::Packed(d) => d.prefetch(hashes),
+                }
+            }
+        }
+    }
+}
+
+/// # Safety
+/// `d` is null or a live dict.
+unsafe fn is_worth_it(d: *mut dict) -> bool {
+    // SAFETY: the dict is live.
+    !d.is_null()
+        && unsafe {
+            either!(d => !d.is_empty() && look_ahead::pays(d.table(d.newest())) | look_ahead::pays(d.table(Side::Main)))
+        }
+}
+
+/// As dictPrefetchHashes, for keys as dictFind takes them. Each dict hashes them for itself.
+///
+/// # Safety
+/// As dictPrefetchHashes, and the keys suit each dict's type.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictPrefetchKeys(
+    dicts: *const *mut dict,
+    dictCount: usize,
+    keys: *const *const c_void,
+    count: usize,
+) {
+    let mut hashes = [0; BATCH];
+    // SAFETY: the caller vouches for the arrays, the dicts and the keys.
+    unsafe {
+        for &d in slice(dicts, dictCount).iter().filter(|&&d| is_worth_it(d)) {
+            for keys in slice(keys, count).chunks(BATCH) {
+                hashes.iter_mut().zip(keys).for_each(|(hash, &key)| *hash = either!(d.hash(key)));
+                dictPrefetchHashes(&raw const d, 1, hashes.as_ptr(), keys.len());
+            }
+        }
+    }
+}
+
+/// Prefetches for a lookup of each hash in the dict of the same index, for keys that are spread
+/// over many dicts. Skips a dict that is NULL, but none for being small.
+///
+/// # Safety
+/// Each dict is NULL or live. Both arrays have `count` elements, and may be NULL if that is 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictPrefetchEach(
+    dicts: *const *mut dict,
+    hashes: *const u64,
+    count: usize,
+) {
+    // SAFETY: the caller vouches for the arrays.
+    let (dicts, hashes) = unsafe { (slice(dicts, count), slice(hashes, count)) };
+    // SAFETY: the caller vouches for the dicts.
+    let kind = |d: *mut dict| (!d.is_null()).then(|| unsafe { Either::new(d) });
+    for (dicts, hashes) in dicts.chunks(BATCH).zip(hashes.chunks(BATCH)) {
+        dicts.iter().for_each(|&d| crate::host::cpu::prefetch(d));
+        let mut reach = None;
+        for (&d, hash) in dicts.iter().zip(hashes) {
+            match kind(d) {
+                Some(Either::Packed(d)) => d.prefetch(&[*hash]),
+                Some(Either::Ordinary(d)) if !d.is_empty() => {
+                    reach = Some(Reach::contents(d).and(reach))
+                }
+                _ => {}
+            }
+        }
+        let lookups = dicts.iter().zip(hashes).filter_map(|(&d, &hash)| match kind(d)? {
+            Either::Ordinary(d) if !d.is_empty() => Some((d, hash)),
+            _ => None,
+        });
+        reach.into_iter().for_each(|reach| prefetch_lookups(lookups.clone(), reach));
+    }
+}
+
+/// Finds the keys of the requests at the start of a Redis client's input, which may be any bytes.
+/// Stores them in `keys` and their number in `*count`, and returns how many requests they came from.
+/// It takes only whole requests whose keys fit in `room`, stops at an inline command, a SELECT or
+/// anything malformed, and takes time in proportion to `room` at most. glue/read_ahead.h uses it.
+///
+/// # Safety
+/// `input` has `len` bytes, `keys` has `room` elements, and `count` can be written.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictSkimRequests(
+    input: *const c_char,
+    len: usize,
+    keys: *mut dictBytes,
+    room: usize,
+    count: *mut usize,
+) -> usize {
+    // SAFETY: the caller vouches for all three, and the skimmer keeps each index below `room`.
+    unsafe {
+        let found = |index, key| keys.add(index).write(dictBytes::from(key));
+        let skimmed = requests::skim(slice(input.cast(), len), room, found);
+        count.write(skimmed.keys);
+        skimmed.requests
+    }
+}
+
+/// Says which of a command's arguments to prefetch: from the first, every one (1), every other
+/// (2), or only that one (0). For SELECT, after which keys are another dict's, it returns -1.
+///
+/// # Safety
+/// `name` has `len` bytes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictSkimKeyStep(name: *const c_char, len: usize) -> c_int {
+    // SAFETY: the caller vouches for the bytes.
+    requests::key_step(unsafe { slice(name.cast(), len) }).map_or(-1, |step| step as c_int)
+}

@@ -1,0 +1,92 @@
+//! Many keys at once. Their groups are loaded together, then their entries, and the ordinary calls
+//! then run on warm memory.
+
+use super::Packed;
+use super::group::Tag;
+use super::slabs::Slabs;
+use super::slot::Slot;
+use crate::dict::abi::Entry;
+use crate::dict::table::{BATCH, Key, Side, Status, Value, look_ahead};
+use crate::host::cpu::prefetch;
+
+impl Packed {
+    /// Visits the first entry that each hash points to.
+    #[inline(always)]
+    fn candidates(self, slabs: Slabs, hashes: &[u64], visit: impl Fn(Slot)) {
+        for &hash in hashes {
+            // SAFETY: a dict that has slabs is indexed.
+            let (_, group) = unsafe { self.home(hash) };
+            if let Some(index) = group.matching(Tag::of(hash)).next() {
+                visit(slabs.slot(group.place(index)));
+            }
+        }
+    }
+
+    /// Loads the groups and entries that lookups of these hashes will touch.
+    #[inline(never)]
+    fn load(self, slabs: Slabs, hashes: &[u64]) {
+        // SAFETY: a dict that has slabs is indexed.
+        hashes.iter().for_each(|&hash| prefetch(unsafe { self.home(hash) }.1.as_ptr()));
+        let last = self.own().kind.usual_size() - 1;
+        self.candidates(slabs, hashes, |slot| {
+            [0, last].into_iter().for_each(|at| prefetch(slot.as_ptr().wrapping_add(at)))
+        });
+    }
+
+    /// The same, and their values if the dict owns those.
+    #[inline(never)]
+    pub fn prefetch(self, hashes: &[u64]) {
+        let Some(slabs) = self.slabs() else { return };
+        self.load(slabs, hashes);
+        if self.own().destructor.is_some() {
+            self.candidates(slabs, hashes, |slot| prefetch(slot.entry().value()));
+        }
+    }
+
+    /// Calls `work` with the index of each of `count` keys, once its memory is loading.
+    #[inline(always)]
+    fn for_each_loaded(
+        self,
+        count: usize,
+        key: &impl Fn(usize) -> Key,
+        mut work: impl FnMut(usize),
+    ) {
+        let mut hashes = [0; BATCH];
+        for start in (0..count).step_by(BATCH) {
+            let batch = start..count.min(start + BATCH);
+            if let Some(slabs) = self.slabs().filter(|_| look_ahead::pays(self.table(Side::Main))) {
+                hashes
+                    .iter_mut()
+                    .zip(batch.clone())
+                    .for_each(|(hash, index)| *hash = self.hash_in_batch(key(index)));
+                self.load(slabs, &hashes[..batch.len()]);
+            }
+            batch.for_each(&mut work);
+        }
+    }
+
+    /// Passes the index and entry of each of `count` keys to `report`, in order.
+    #[inline(never)]
+    pub fn find_many(
+        self,
+        count: usize,
+        key: impl Fn(usize) -> Key,
+        mut report: impl FnMut(usize, Option<Entry>),
+    ) {
+        self.for_each_loaded(count, &key, |index| report(index, self.find(key(index))));
+    }
+
+    /// Adds each of `count` keys as [`Self::add`] does, and tells `report` the result.
+    #[inline(never)]
+    pub fn add_many(
+        self,
+        count: usize,
+        key: impl Fn(usize) -> Key,
+        value: impl Fn(usize) -> Value,
+        mut report: impl FnMut(usize, Status),
+    ) {
+        self.for_each_loaded(count, &key, |index| {
+            report(index, self.add(key(index), value(index)))
+        });
+    }
+}

@@ -1,0 +1,66 @@
+//! What the algorithms that serve every kind of dict need to know about its buckets.
+
+use core::ops::Range;
+
+use super::look_ahead::Reach;
+use super::{Dict, Entry, Generation, OnFailure, Resizing, Table};
+
+/// How buckets hold entries. Whatever the layout, a key's bucket is the low bits of its hash, and
+/// an empty bucket is all zeroes.
+pub trait Layout<G: Generation>: Copy {
+    /// When its tables resize.
+    const RESIZING: Resizing;
+
+    /// The size of a bucket.
+    const BUCKET_BYTES: usize;
+
+    /// The entries in a bucket of a full table.
+    const LOAD: usize;
+
+    /// The occupied buckets that one call's rehash step moves.
+    const STEP: usize;
+
+    /// The entries that a full table of this size holds.
+    fn capacity(size: usize) -> usize {
+        size * Self::LOAD
+    }
+
+    /// A table of `size` empty buckets for `d`, or `None` if that fails and is to be reported.
+    fn allocate(d: Dict<G, Self>, size: usize, on_failure: OnFailure) -> Option<Table<G, Self>>;
+
+    /// Frees a table.
+    ///
+    /// # Safety
+    /// The table exists, and no dict has it any more.
+    unsafe fn free(table: Table<G, Self>);
+
+    /// The index of the first occupied bucket in `range`.
+    fn first_occupied(table: Table<G, Self>, range: Range<usize>) -> Option<usize>;
+
+    /// Moves the entries of one bucket of the main table to the target.
+    fn move_bucket(d: Dict<G, Self>, index: usize);
+
+    /// The entries of one bucket. The dict must not change meanwhile.
+    fn entries(
+        d: Dict<G, Self>,
+        table: Table<G, Self>,
+        index: usize,
+    ) -> impl Iterator<Item = Entry<G>>;
+
+    /// Visits the entries of at most a span of buckets, in any order, and starts loading them.
+    fn visit(
+        d: Dict<G, Self>,
+        table: Table<G, Self>,
+        range: Range<usize>,
+        reach: Reach,
+        visit: impl FnMut(Entry<G>),
+    );
+
+    /// Starts loading what is in at most a span of buckets.
+    fn look_ahead(
+        d: Dict<G, Self>,
+        table: Table<G, Self>,
+        indices: impl Iterator<Item = usize>,
+        reach: Reach,
+    );
+}

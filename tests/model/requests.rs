@@ -1,0 +1,51 @@
+//! The skimmer, checked against a plain reading of the protocol.
+
+use super::api::*;
+
+/// The arguments of the request at the start of `input`, and what follows it.
+fn parse(input: &[u8]) -> Option<(Vec<&[u8]>, &[u8])> {
+    fn line(input: &[u8], mark: u8) -> Option<(usize, &[u8])> {
+        let end = input.windows(2).position(|pair| pair == b"\r\n")?;
+        let digits = input[..end].strip_prefix(&[mark])?;
+        let is_plain = digits.len() <= 9 && digits.iter().all(u8::is_ascii_digit);
+        Some((str::from_utf8(digits).ok().filter(|_| is_plain)?.parse().ok()?, &input[end + 2..]))
+    }
+    let (count, mut rest) = line(input, b'*')?;
+    let mut arguments = Vec::new();
+    for _ in 0..count {
+        let (len, after) = line(rest, b'$')?;
+        arguments.push(after.get(..len)?);
+        rest = after[len..].strip_prefix(b"\r\n")?;
+    }
+    Some((arguments, rest))
+}
+
+/// Skims an exact copy of `input`, so that a sanitizer sees any read beyond it.
+pub fn check(input: &[u8], room: usize) {
+    let input: Box<[u8]> = input.into();
+    let (mut requests, mut keys, mut arguments_read, mut rest) = (0, Vec::new(), 0, &input[..]);
+    while let Some((arguments, after)) = parse(rest)
+        && let Some((name, arguments)) = arguments.split_first()
+    {
+        let step = match &name.to_ascii_uppercase()[..] {
+            b"MGET" | b"DEL" | b"UNLINK" | b"EXISTS" | b"TOUCH" | b"WATCH" => 1,
+            b"MSET" | b"MSETNX" => 2,
+            b"SELECT" => break,
+            _ => usize::MAX,
+        };
+        arguments_read += 1 + arguments.len();
+        if keys.len() + arguments.len().div_ceil(step) > room || arguments_read > 8 * room {
+            break;
+        }
+        keys.extend(arguments.iter().step_by(step).map(|key| (key.as_ptr(), key.len())));
+        (requests, rest) = (requests + 1, after);
+    }
+
+    let mut found = vec![dictBytes::from(&[][..]); room];
+    let mut count = usize::MAX;
+    let skimmed = unsafe {
+        dictSkimRequests(input.as_ptr().cast(), input.len(), found.as_mut_ptr(), room, &mut count)
+    };
+    let found: Vec<_> = found[..count].iter().map(|key| (key.data.cast(), key.len)).collect();
+    assert_eq!((skimmed, found), (requests, keys));
+}

@@ -1,0 +1,156 @@
+//! Which generation a host's dict.h is.
+//!
+//! The host is compiled again with our header, so it fits a generation if its source means the same
+//! there. Of those that it fits, it is the one that it differs from least.
+
+use std::fs;
+
+use crate::Result;
+use crate::interface::{Declaration, Interface, loosely};
+use crate::tree::{Tree, read};
+
+/// One of ours.
+pub struct Generation {
+    pub name: String,
+    pub header: String,
+    pub interface: Interface,
+}
+
+/// How a host differs from a generation.
+#[derive(Default)]
+struct Differences {
+    /// Those that would break the host.
+    mismatches: Vec<String>,
+    /// A measure of the others.
+    distance: usize,
+}
+
+/// Having a function that only another generation has is a stronger sign than lacking one.
+const OF_ANOTHER_GENERATION: usize = 10;
+
+/// The generation of the host's dict.h, or else the nearest and the differences from it.
+pub fn of(tree: &Tree) -> Result<Generation> {
+    let host = Interface::of(&tree.require("dict.h")?);
+    if !host.structs.contains_key("dictType") || !host.structs.contains_key("dict") {
+        return Err(
+            "this dict.h defines no dict and dictType, so it is not a copy of Redis's".into()
+        );
+    }
+    let mut all = all()?;
+    let rank = |differences: &Differences| (differences.mismatches.len(), differences.distance);
+    let compared = all.iter().map(|each| compare(&host, &each.interface, &all)).enumerate();
+    let (index, differences) = compared
+        .min_by_key(|(_, differences)| rank(differences))
+        .ok_or("include/ has no dict.h")?;
+    if differences.mismatches.is_empty() {
+        return Ok(all.swap_remove(index));
+    }
+    Err(format!(
+        "this dict.h matches no generation. The nearest is {}, and it differs from that in:\n  {}",
+        all[index].name,
+        differences.mismatches.join("\n  ")
+    ))
+}
+
+fn all() -> Result<Vec<Generation>> {
+    let folders = fs::read_dir("include").map_err(|error| format!("include: {error}"))?;
+    let mut paths: Vec<_> = folders
+        .flatten()
+        .map(|folder| folder.path().join("dict.h"))
+        .chain(["include/dict.h".into()])
+        .filter(|path| path.exists())
+        .collect();
+    paths.sort();
+    let load = |path: &std::path::PathBuf| {
+        let header = read(path)?;
+        let name =
+            header.split("DICT_RS_ABI_NAME \"").nth(1).and_then(|rest| rest.split('"').next());
+        Ok(Generation {
+            name: name.ok_or("a header has no name")?.into(),
+            interface: Interface::of(&header),
+            header,
+        })
+    };
+    paths.iter().map(load).collect()
+}
+
+fn compare(host: &Interface, ours: &Interface, all: &[Generation]) -> Differences {
+    let mut differences = Differences::default();
+    for (name, members) in &host.structs {
+        match ours.structs.get(name) {
+            Some(our_members) => differences.compare_struct(name, members, our_members),
+            None if all.iter().any(|other| other.interface.structs.contains_key(name)) => {
+                differences
+                    .mismatches
+                    .push(format!("struct {name}: the host defines it, and we do not"));
+            }
+            None => {}
+        }
+    }
+    for (name, of_type) in &host.symbols {
+        match ours.symbols.get(name) {
+            Some(our_type) => differences.compare_types(name, of_type, our_type, false),
+            None if !ours.names.contains(name)
+                && all.iter().any(|other| other.interface.names.contains(name)) =>
+            {
+                differences.distance += OF_ANOTHER_GENERATION;
+            }
+            None => {}
+        }
+    }
+    differences.distance += ours.symbols.keys().filter(|name| !host.names.contains(*name)).count();
+    differences
+}
+
+impl Differences {
+    fn compare_struct(&mut self, name: &str, host: &[Declaration], ours: &[Declaration]) {
+        // Redis 6.0 has 6.2's functions, but an older name for one member, and no veto. A type that
+        // lacks any other callback is of a later design, in which they may mean something else.
+        let key = |member: &str| {
+            if member == "iterators" { "pauserehash".to_owned() } else { member.to_owned() }
+        };
+        let find = |members: &[Declaration], member: &str| {
+            members.iter().position(|(other, _)| key(other) == key(member))
+        };
+        let is_optional = |index: usize| {
+            name == "dictIterator" || ours[index].0 == "expandAllowed" && index + 1 == ours.len()
+        };
+        let mut last = None;
+        for (member, of_type) in host {
+            let Some(index) = find(ours, member) else {
+                self.mismatches.push(format!("{name}.{member}: the host has it, and we do not"));
+                continue;
+            };
+            // Hosts fill a type by position, and nobody does that to an iterator.
+            if Some(index) < last && name != "dictIterator" {
+                self.mismatches.push(format!(
+                    "{name}.{member}: it comes later in the host's struct than in ours"
+                ));
+            }
+            last = Some(index);
+            self.distance += usize::from(*member != ours[index].0);
+            self.compare_types(
+                &format!("{name}.{member}"),
+                of_type,
+                &ours[index].1,
+                name == "dictType",
+            );
+        }
+        for (index, (member, _)) in
+            ours.iter().enumerate().filter(|(_, (member, _))| find(host, member).is_none())
+        {
+            self.distance += 1;
+            if !is_optional(index) {
+                self.mismatches.push(format!("{name}.{member}: we have it, and the host does not"));
+            }
+        }
+    }
+
+    fn compare_types(&mut self, name: &str, host: &str, ours: &str, exactly: bool) {
+        if host == ours || !exactly && loosely(host) == loosely(ours) {
+            self.distance += usize::from(host != ours);
+        } else {
+            self.mismatches.push(format!("{name}: the host has {host}, and we have {ours}"));
+        }
+    }
+}
