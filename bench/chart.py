@@ -4,7 +4,7 @@ import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, FuncFormatter, LogLocator, NullFormatter
 
-from programs import BASELINE, OURS
+from programs import BASELINE, OURS, PACKED
 from race import Figures
 
 PANELS = {
@@ -16,42 +16,44 @@ PANELS = {
     "bytes": "Memory (bytes a key)",
 }
 COLOURS = {
-    OURS: "#d55e00",
+    PACKED: "#d55e00",
+    OURS: "#e69f00",
     BASELINE: "#000000",
     "Boost": "#0072b2",
     "khash": "#009e73",
     "GLib": "#cc79a7",
     "uthash": "#999999",
 }
+LABELS = {PACKED: "dict-rs, packed", OURS: "dict-rs, ordinary", BASELINE: "dict.c"}
 
 
 def draw(results: dict[int, dict[str, Figures]], path: str) -> None:
     """`results` has each table's figures for each number of keys."""
     matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "", "font.size": 9})
     figure = Figure(figsize=(10, 6), layout="constrained")
-    figure.suptitle("String keys, same hash and comparison. Lower is better.")
+    figure.suptitle("String keys, which each table copies and hashes in its own way. Lower is better.")
     sizes = list(results)
     for number, (workload, title) in enumerate(PANELS.items(), start=1):
         axes = figure.add_subplot(2, 3, number, title=title, xscale="log", xlabel="keys")
         for table in results[sizes[0]]:
             figures = [results[size][table][workload] for size in sizes]
-            label = "dict.c" if table == BASELINE else table
-            width = 2.5 if table == OURS else 1.2
+            label = LABELS.get(table, table)
+            width = 2.5 if table == PACKED else 1.2
             axes.plot(sizes, figures, ".-", color=COLOURS[table], label=label, linewidth=width)
         if workload == "hit":
-            batches = [results[size][OURS]["batch-hit"] for size in sizes]
+            batches = [results[size][PACKED]["batch-hit"] for size in sizes]
             axes.plot(
                 sizes,
                 batches,
                 ".:",
-                color=COLOURS[OURS],
-                label="dict-rs, dictFindMany",
+                color=COLOURS[PACKED],
+                label="packed, dictFindMany",
                 linewidth=2.5,
             )
             figure.legend(
                 *axes.get_legend_handles_labels(),
                 loc="outside lower center",
-                ncols=7,
+                ncols=8,
                 frameon=False,
             )
         if workload == "bytes":

@@ -23,7 +23,8 @@ static dictType string_type = {.hashFunction = hash_string, .keyCompare = compar
 static dictType int_type = {.hashFunction = hash_int};
 
 static void *own(void *key) { return strings ? memcpy(malloc(peek(key) + 2), key, peek(key) + 2) : key; }
-static void visit(void *count, const dictEntry *entry SCAN_LINK) { ++*(size_t *)count, peeked += peek(dictGetKey(entry)); }
+static void see(size_t *count, const dictEntry *entry) { ++*count, peeked += peek(dictGetKey(entry)); }
+static void visit(void *count, const dictEntry *entry SCAN_LINK) { see(count, entry); }
 static size_t batch_from(size_t i, size_t n) { return n - i < BATCH ? n - i : BATCH; }
 
 static void settle(dict *d, size_t n) {
@@ -44,12 +45,12 @@ static void read_all_ways(dict *d, KeySet keys) {
     check(right == 3 * n, "finding");
 
     dictIterator *iterator = dictGetIterator(d);
-    TIMED("iterate", n, visit(&i, dictNext(iterator)));
+    TIMED("iterate", n, see(&i, dictNext(iterator)));
     check(!dictNext(iterator), "iterating");
     dictReleaseIterator(iterator);
     unsigned long cursor = 0;
     TIMED("scan", n, cursor = scan(d, cursor, visit, &i), check(cursor || i == n, "scanning"));
-    TIMED("sample", n, for (unsigned count = dictGetSomeKeys(d, found, 16); count--;) visit(&i, found[count]));
+    TIMED("sample", n, for (unsigned count = dictGetSomeKeys(d, found, 16); count--;) see(&i, found[count]));
     sink = peeked;
 }
 

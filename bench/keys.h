@@ -5,7 +5,9 @@
 #include "generation.h"
 #include "measure.h"
 
-/* A string key is a length byte and then 9 to 21 bytes of text. An integer key is its pointer. */
+/* A string key is a length byte and then 9 to 21 bytes of text. An integer key is its pointer.
+ * With C_STRING_KEYS a string has no length byte, and integers are spread out, so that an identity
+ * hash gains nothing. */
 enum { SLOT = 32 };
 static int strings;
 
@@ -47,6 +49,12 @@ static inline void **shuffled(size_t first, size_t n, size_t count) {
         s[0] = sprintf(s + 1, "user:%0*zu", (int)(4 + id * 2654435761u % 13), id);
         keys[i] = s;
     }
+#ifdef C_STRING_KEYS
+    for (size_t i = 0; i < count; i++) {
+        uint64_t spread = (uintptr_t)keys[i] * 0x9e3779b97f4a7c15ULL;
+        keys[i] = strings ? (void *)((char *)keys[i] + 1) : (void *)(spread ^ spread >> 32);
+    }
+#endif
     return (void **)realloc(keys, count * sizeof *keys);
 }
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 OURS = "dict-rs"
+PACKED = "packed"
 BASELINE = "baseline"
 
 CC = [*shlex.split(os.environ.get("CC", "cc")), "-x", "c"]
@@ -36,6 +37,7 @@ RIVALS = [
 @dataclass
 class Builder:
     abi: str
+    folder: Path
     baseline: list[str]
 
     def ours_and_baseline(self, source: str, *flags: str) -> dict[str, Path]:
@@ -54,12 +56,14 @@ class Builder:
         command = [*CC, "-", "-xnone", *self.baseline, "-o", os.devnull]
         if self.baseline and _output_of(command, probe) is None:
             print("BASELINE has no sds and list, so those are timed alone.")
-            return Builder(self.abi, []).companions()
+            return Builder(self.abi, self.folder, []).companions()
         return self.ours_and_baseline("companions")
 
     def tables(self) -> dict[str, Path]:
-        """rival.c for each hash table. All take their hash function from dict's library."""
-        programs = self.ours_and_baseline("rival", '-DTABLE="tables/dict_table.h"')
+        """rival.c for each hash table."""
+        adapter = '-DTABLE="tables/dict_table.h"'
+        programs = {PACKED: self._build("rival", PACKED, CC, [adapter, "-DPACKED", self._archive()])}
+        programs |= self.ours_and_baseline("rival", adapter)
         for rival in RIVALS:
             flags = (
                 _output_of(["pkg-config", "--cflags", "--libs", rival.pkg_config]) or ""
@@ -73,11 +77,19 @@ class Builder:
             programs[rival.name] = self._build("rival", rival.name, rival.compiler, options)
         return programs
 
+    def load(self) -> Path:
+        """The program that loads servers."""
+        return self._build("serve", "load", CC, [])
+
+    def packed_scale(self) -> Path:
+        """scale.c on a packed dict."""
+        return self._build("scale", PACKED, CC, ["-DPACKED", self._archive()])
+
     def _archive(self) -> str:
-        return f"build/libdict-rs-{self.abi}.a"
+        return f"{self.folder}/libdict-rs-{self.abi}.a"
 
     def _build(self, source: str, name: str, compiler: list[str], options: list[str]) -> Path:
-        program = Path("build", self.abi, "bench", f"{source}-{name}")
+        program = Path(self.folder, self.abi, "bench", f"{source}-{name}")
         program.parent.mkdir(parents=True, exist_ok=True)
         command = [*compiler, *FLAGS, f"-Iinclude/{self.abi}", "-Iinclude", f"bench/{source}.c"]
         if subprocess.run([*command, "-xnone", *options, "-o", program], check=False).returncode:

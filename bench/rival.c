@@ -1,10 +1,12 @@
 /* Times one hash table, whose adapter in tables/ is named by -DTABLE. Valid C and C++.
  * Usage: rival str|int KEYS ROUNDS [stall]
  *
- * An adapter gives table_create, _add, _get, _delete, _peek_all and _release. No table owns its keys. */
+ * An adapter gives table_create, _add, _get, _delete, _count and _release. Each table is used as its
+ * own manual says: it copies its string keys, and has its own default hash. */
 #include <sys/mman.h>
 #include <sys/wait.h>
 
+#define C_STRING_KEYS
 #include "keys.h"
 
 #include TABLE
@@ -27,11 +29,10 @@ static void pass(KeySet keys) {
 #endif
     if (bytes_per_key == 0) bytes_per_key = (heap_bytes() - heap) / keys.n;
     double start = now();
-    uint64_t sum = table_peek_all();
+    right += table_count(keys.in);
     record("iterate", now() - start, keys.n);
-    for (size_t i = 0; i < keys.n; i++) sum -= peek(keys.in[i]);
     TIMED("delete", keys.probes, right += table_delete(keys.hit[i++]));
-    check(sum == 0 && right == keys.n + 3 * keys.probes, "a pass");
+    check(right == 2 * keys.n + 3 * keys.probes, "a pass");
     table_release();
 }
 

@@ -2,6 +2,7 @@
 
 import argparse
 import importlib.util
+import os
 import shlex
 import sys
 import time
@@ -9,8 +10,10 @@ from pathlib import Path
 
 from programs import BASELINE, OURS, Builder
 from race import Figures, race
+from servers import time_servers
 
 KINDS = {"str": "string", "int": "integer"}
+CORES = os.sched_getaffinity(0)
 STARTED = time.monotonic()
 
 
@@ -84,22 +87,33 @@ def key_count(text: str) -> int:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="+", choices=["dict", "companions", "rivals", "scale"])
+    parser.add_argument("parts", nargs="+", choices=["dict", "companions", "rivals", "servers", "scale"])
     parser.add_argument("--abi", required=True)
+    parser.add_argument("--build", type=Path, required=True)
     parser.add_argument("--keys", type=key_count, required=True)
     parser.add_argument("--baseline", type=shlex.split, default=[])
     parser.add_argument("--chart", default="build/chart.svg")
+    parser.add_argument("--servers", type=shlex.split, default=[])
     options = parser.parse_args()
-    builder = Builder(options.abi, options.baseline)
+    builder = Builder(options.abi, options.build, options.baseline)
     if "dict" in options.parts:
         bench_calls(builder, options.keys)
     if "companions" in options.parts:
         compare("sds and list", builder.companions(), {"short inputs": []})
     if "rivals" in options.parts:
         bench_rivals(builder, options.keys, options.chart)
+    if "servers" in options.parts:
+        if not options.servers:
+            parser.error('name the programs to time, as in SERVERS="redis-server ours/redis-server"')
+        programs = [os.path.expanduser(program) for program in options.servers]
+        progress(f"servers: {options.keys:,} keys")
+        rows = time_servers(builder.load(), programs, options.keys, CORES)
+        print_table(f"{options.keys:,} keys: processor time a request, and speed-ups", rows)
     if "scale" in options.parts:
         sizes = (options.keys // 10, options.keys)
-        compare("scale", builder.ours_and_baseline("scale"), {f"{n:,} keys": [n] for n in sizes})
+        cases: dict[str, list[object]] = {f"{n:,} keys": [n] for n in sizes}
+        compare("scale", builder.ours_and_baseline("scale"), cases)
+        compare("packed scale", {OURS: builder.packed_scale()}, cases)
 
 
 if __name__ == "__main__":

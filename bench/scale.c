@@ -1,5 +1,5 @@
-/* Takes one dict to KEYS integer keys, scans it and drains it, and checks that nothing is lost.
- * Usage: scale KEYS */
+/* Takes one dict to KEYS integer keys, looks them up, scans it and drains it, and checks that nothing
+ * is lost. With -DPACKED the dict is a packed one. Usage: scale KEYS */
 #include "keys.h"
 
 static unsigned char *seen;
@@ -16,19 +16,24 @@ int main(int argc, char **argv) {
     size_t n = strtoul(argv[1], NULL, 10), right = 0;
     seen = calloc(n / 8 + 1, 1);
     double heap = heap_bytes();
+#ifdef PACKED
+    dict *d = dictCreatePacked(DICT_KEYS_INTEGER, NULL);
+#else
     dictType type = {.hashFunction = hash_int};
     dict *d = create(&type, NULL);
+#endif
 
     TIMED("insert", n, right += dictAdd(d, (void *)i, (void *)~i) == DICT_OK, i++);
     while (dictRehash(d, 100)) continue;
-    double entry_bytes = (heap_bytes() - heap - 8.0 * buckets_of(d, 0)) / n;
+    double key_bytes = (heap_bytes() - heap) / n;
+    TIMED("hit", n, right += dictFind(d, (void *)(i++ * 2654435761u % n)) != NULL);
     unsigned long cursor = 0;
     TIMED("scan", n, cursor = scan(d, cursor, visit, &i), check(cursor || i == n, "scanning"));
     TIMED("drain", n, right += dictDelete(d, (void *)i++) == DICT_OK);
-    check(right == 2 * n && dictSize(d) == 0, "adding or deleting");
+    check(right == 3 * n && dictSize(d) == 0, "adding, finding or deleting");
 
     end_round();
     report();
-    printf("entry-bytes %.2f\n", entry_bytes);
+    printf("key-bytes %.2f\n", key_bytes);
     return 0;
 }

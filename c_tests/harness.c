@@ -1,4 +1,5 @@
-/* Usage: harness [PART-OF-NAME...]. Run it from the top of the repository. */
+/* Usage: harness [PART-OF-NAME...]. Run it from the top of the repository.
+ * With FAIL_FAST set it stops at the first failure, and has less patience. */
 #include "harness.h"
 
 #include <signal.h>
@@ -62,14 +63,14 @@ static int is_wanted(const char *name, char **parts) {
 }
 
 int main(int argc, char **argv) {
-    int passed = 0, failed = 0;
+    int passed = 0, failed = 0, fails_fast = getenv("FAIL_FAST") != NULL;
     setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
     setvbuf(stdout, NULL, _IONBF, 0);
-    for (Test *test = first; test; test = test->next) {
+    for (Test *test = first; test && !(failed && fails_fast); test = test->next) {
         if (argc > 1 && !is_wanted(test->name, argv + 1)) continue;
         int child = fork();
         if (child == 0) {
-            alarm(PATIENCE_SECONDS);
+            alarm(fails_fast ? PATIENCE_SECONDS / 40 : PATIENCE_SECONDS);
             dictSeedRandom(1); /* a forked child would draw differently in each run */
             test->run();
             exit(0);

@@ -77,8 +77,10 @@ TEST(a_fatal_handler_that_leaves_by_longjmp_hears_every_error) {
 
 /* make test builds this locale where it can, and with STRICT=1 must. */
 TEST(case_follows_a_turkish_locale) {
-    if (setlocale(LC_CTYPE, "tr_TR.ISO-8859-9")) CHECK_EQ(tolower('I'), 0xfd);
-    else CHECK(!getenv("LOCPATH"));
+    if (getenv("TEST_LOCPATH")) {
+        setenv("LOCPATH", getenv("TEST_LOCPATH"), 1);
+        CHECK(setlocale(LC_CTYPE, "tr_TR.ISO-8859-9") && tolower('I') == 0xfd);
+    }
     EACH(byte, 256) {
         sds lower = sdsnewlen(&(char){byte}, 1), upper = sdsdup(lower);
         sdstolower(lower), sdstoupper(upper);

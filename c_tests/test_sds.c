@@ -96,7 +96,7 @@ TEST(sds_fault_a_length_plus_header_wraps_round) {
     CHECK_FATAL("is impossible", sdscpylen(s, "", SIZE_MAX));
     CHECK_FATAL("is impossible", sdsgrowzero(s, SIZE_MAX));
     CHECK_FATAL("is impossible", sdsResize(s, SIZE_MAX - 5, 0));
-    CHECK_FATAL("out of memory", sdsMakeRoomFor(s, 1UL << 40));
+    CHECK_FATAL("out of memory", sdsMakeRoomFor(s, SIZE_MAX / 3));
     CHECK_FATAL("call sdsMakeRoomFor first", sdsIncrLen(s, -4));
     CHECK_FATAL("call sdsMakeRoomFor first", sdsIncrLen(sdsMakeRoomFor(s, 1), 6));
     CHECK_SDS(s, "abc");

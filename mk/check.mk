@@ -1,5 +1,9 @@
 ## TARGET=dict_calls for make fuzz: that, packed_calls, requests or sds_text
 ## SECONDS=600       how long make fuzz runs
+## PLATFORMS=        for make platforms: any of aarch64 armv7 i686 powerpc musl, or Rust targets to type-check
+## MUTANTS=          more arguments for cargo-mutants, such as --shard 0/4
+PLATFORMS ?= aarch64 armv7 i686 powerpc musl mips-unknown-linux-gnu aarch64-apple-darwin x86_64-apple-darwin \
+    x86_64-unknown-freebsd x86_64-unknown-netbsd x86_64-unknown-openbsd
 TARGET ?= dict_calls
 SECONDS ?= 600
 
@@ -17,13 +21,21 @@ endef
 # Cargo does not find these for rustfmt.
 LISTED_BY_BUILD_RS := $(wildcard src/dict/abi/generations/*.rs src/dict/ffi/parts/*.rs)
 
-.PHONY: test lint harnesses valgrind helgrind fuzz
+.PHONY: test lint harnesses valgrind helgrind fuzz platforms mutants
 
-test: ## run the tests of every generation, or of ABI
+# A test of case needs a Turkish locale. Without the sources for one it tries C, unless STRICT=1.
+LOCALES := $(abspath $(BUILD))/locales
+WITH_LOCALES = $$([ -d "$(LOCALES)/tr_TR.ISO-8859-9" ] || [ -n "$(STRICT)" ] && echo "TEST_LOCPATH=$(LOCALES)")
+$(LOCALES):
+	@mkdir -p $@ && { localedef -i tr_TR -f ISO-8859-9 $@/tr_TR.ISO-8859-9 2>/dev/null || rm -rf $@/*; }
+
+test: $(LOCALES) ## run the tests of every generation, or of ABI
 	$(call need,$(CARGO),make test)
 	$(HEADER_TEST)
-	$(call for_each_abi,$(CARGO) test --quiet)
+	$(call for_each_abi,env $(WITH_LOCALES) $(CARGO) test --quiet)
+	@MAKE="$(MAKE)" CC="$(CC)" sh tests/drop_in/run.sh $(EACH_ABI)
 	@MAKE="$(MAKE)" CC="$(CC)" CARGO="$(CARGO)" sh tests/install/run.sh $(EACH_ABI)
+	@MAKE="$(MAKE)" CC="$(CC)" CARGO="$(CARGO)" sh tests/builds/run.sh
 
 lint: ## run the formatters, linters and type checkers
 	$(call need,ruff,make lint)
@@ -60,3 +72,12 @@ fuzz: ## fuzz TARGET; needs cargo-fuzz and nightly Rust
 	$(call need,cargo-fuzz,make fuzz)
 	DICT_ABI=$(ABI) $(CARGO) +nightly fuzz run $(TARGET) -- -max_total_time=$(SECONDS) -max_len=900 \
 	    $(addprefix -dict=,$(wildcard fuzz/targets/$(TARGET).dict))
+
+platforms: ## cross-compile for PLATFORMS, and run the C harness under qemu
+	@MAKE="$(MAKE)" BUILD="$(BUILD)" ABIS="$(EACH_ABI)" sh tests/platforms.sh $(PLATFORMS)
+
+# Each change rebuilds the library, and runs the harness until its first failure.
+mutants: ## change the table's algorithms one at a time, and list the changes that no test notices
+	$(call need,cargo-mutants,make mutants)
+	DICT_ABI=$(ABI) FAIL_FAST=1 CARGO_PROFILE_RELEASE_OPT_LEVEL=1 $(CARGO) mutants --file 'src/dict/table/*.rs' \
+	    --output $(BUILD) --cargo-arg=--test=c_harness $(MUTANTS)

@@ -1,42 +1,40 @@
-/* Boost's unordered_flat_map, with the hash and comparison inlined. */
+/* Boost's unordered_flat_map, which looks strings up without copying them. */
 #include <boost/unordered/unordered_flat_map.hpp>
+#include <string>
+#include <string_view>
 
-template <hash_value hash(const void *)> struct Hash {
-    using is_avalanching = std::integral_constant<bool, sizeof(hash_value) == 8>;
-    size_t operator()(const void *key) const { return hash(key); }
+struct ViewHash : boost::hash<std::string_view> {
+    using is_transparent = void;
 };
 
-struct SameString {
-    bool operator()(const void *a, const void *b) const { return same_string(a, b); }
-};
+static boost::unordered_flat_map<std::string, void *, ViewHash, std::equal_to<>> by_string;
+static boost::unordered_flat_map<uintptr_t, void *> by_int;
 
-static boost::unordered_flat_map<void *, void *, Hash<hash_string>, SameString> by_string;
-static boost::unordered_flat_map<void *, void *, Hash<hash_int>> by_int;
-
-template <class Work> static auto with_map(Work work) { return strings ? work(by_string) : work(by_int); }
+template <class Work> static auto with_key(void *key, Work work) {
+    return strings ? work(by_string, std::string_view((char *)key)) : work(by_int, (uintptr_t)key);
+}
 
 static void table_create() {}
 static void table_release() { by_string = decltype(by_string)(), by_int = decltype(by_int)(); }
 
 static int table_add(void *key, void *value) {
-    return with_map([=](auto &map) { return map.emplace(key, value).second; });
+    return strings ? by_string.try_emplace((char *)key, value).second : by_int.try_emplace((uintptr_t)key, value).second;
 }
 
 static void *table_get(void *key) {
-    return with_map([=](auto &map) {
+    return with_key(key, [](auto &map, auto key) {
         auto found = map.find(key);
         return found == map.end() ? nullptr : found->second;
     });
 }
 
 static int table_delete(void *key) {
-    return with_map([=](auto &map) { return map.erase(key); });
+    return with_key(key, [](auto &map, auto key) { return map.erase(key); });
 }
 
-static uint64_t table_peek_all() {
-    return with_map([](auto &map) {
-        uint64_t sum = 0;
-        for (auto &entry : map) sum += peek(entry.first);
-        return sum;
-    });
+static size_t table_count(void *value) {
+    size_t count = 0;
+    for (auto &entry : by_string) count += entry.second == value;
+    for (auto &entry : by_int) count += entry.second == value;
+    return count;
 }

@@ -1,20 +1,32 @@
-/* dict-rs, or any other dict.c. */
+/* A packed dict; or an ordinary one, of dict-rs or any other dict.c, typed as the ready-made ones are. */
 static dict *table;
-static dictType string_type = {.hashFunction = hash_string, .keyCompare = compare_strings};
-static dictType int_type = {.hashFunction = hash_int};
+
+#ifdef PACKED
+static void table_create(void) { table = dictCreatePacked(strings ? DICT_KEYS_STRING : DICT_KEYS_INTEGER, NULL); }
+#else
+static hash_value hash_text(const void *key) { return dictGenHashFunction(key, strlen(key)); }
+static hash_value hash_number(const void *key) { return dictGenHashFunction(&key, sizeof key); }
+static int same_text(COMPARE_CONTEXT const void *a, const void *b) { return !strcmp(a, b); }
+static void *copy_text(CONTEXT const void *key) { return strdup(key); }
+static void free_text(CONTEXT void *key) { free(key); }
+static dictType string_type = {
+    .hashFunction = hash_text, .keyDup = copy_text, .keyCompare = same_text, .keyDestructor = free_text};
+static dictType int_type = {.hashFunction = hash_number};
 
 static void table_create(void) { table = create(strings ? &string_type : &int_type, NULL); }
+#endif
+
 static int table_add(void *key, void *value) { return dictAdd(table, key, value) == DICT_OK; }
 static void *table_get(void *key) { return dictFetchValue(table, key); }
 static int table_delete(void *key) { return dictDelete(table, key) == DICT_OK; }
 static void table_release(void) { dictRelease(table); }
 
-static uint64_t table_peek_all(void) {
-    uint64_t sum = 0;
+static size_t table_count(void *value) {
+    size_t count = 0;
     dictIterator *iterator = dictGetIterator(table);
-    for (dictEntry *entry; (entry = dictNext(iterator));) sum += peek(dictGetKey(entry));
+    for (dictEntry *entry; (entry = dictNext(iterator));) count += dictGetVal(entry) == value;
     dictReleaseIterator(iterator);
-    return sum;
+    return count;
 }
 
 #ifndef WITHOUT_ADDITIONS

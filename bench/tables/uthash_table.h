@@ -1,30 +1,35 @@
-/* uthash, with the hash and comparison inlined. A key's length is left to those, and given as 0. */
-#define HASH_FUNCTION(key, len, hash) ((hash) = strings ? hash_string(key) : hash_int(key))
-#define HASH_KEYCMP(a, b, len) (strings ? !same_string(a, b) : (a) != (b))
+/* uthash, with each key's bytes at the end of its item. */
 #include <uthash.h>
+
+#define BYTES_OF(key) (strings ? (void *)(key) : (void *)&(key))
+#define SIZE_OF(key) (strings ? strlen(key) : sizeof(key))
 
 static struct Item {
     void *value;
     UT_hash_handle hh;
+    char key[];
 } *table;
 
 static void table_create(void) { table = NULL; }
 
 static struct Item *find(void *key) {
     struct Item *item;
-    HASH_FIND(hh, table, key, 0, item);
+    size_t size = SIZE_OF(key);
+    HASH_FIND(hh, table, BYTES_OF(key), size, item);
     return item;
 }
 
 static int table_add(void *key, void *value) {
     struct Item *item;
+    size_t size = SIZE_OF(key);
     unsigned hash;
-    HASH_VALUE(key, 0, hash);
-    HASH_FIND_BYHASHVALUE(hh, table, key, 0, hash, item);
+    HASH_VALUE(BYTES_OF(key), size, hash);
+    HASH_FIND_BYHASHVALUE(hh, table, BYTES_OF(key), size, hash, item);
     if (item) return 0;
-    item = malloc(sizeof *item);
+    item = malloc(sizeof *item + size);
     item->value = value;
-    HASH_ADD_KEYPTR_BYHASHVALUE(hh, table, key, 0, hash, item);
+    memcpy(item->key, BYTES_OF(key), size);
+    HASH_ADD_KEYPTR_BYHASHVALUE(hh, table, item->key, size, hash, item);
     return 1;
 }
 
@@ -41,10 +46,10 @@ static int table_delete(void *key) {
     return 1;
 }
 
-static uint64_t table_peek_all(void) {
-    uint64_t sum = 0;
-    for (struct Item *item = table; item; item = item->hh.next) sum += peek(item->hh.key);
-    return sum;
+static size_t table_count(void *value) {
+    size_t count = 0;
+    for (struct Item *item = table; item; item = item->hh.next) count += item->value == value;
+    return count;
 }
 
 static void table_release(void) {

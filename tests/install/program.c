@@ -5,12 +5,12 @@
 #include <stdio.h>
 
 int main(void) {
-#if DICT_RS_ABI < 70
+#ifdef DICT_RS_HAS_PRIVDATA
     dict *d = dictCreate(&dictTypeSdsKey, NULL);
 #else
     dict *d = dictCreate(&dictTypeSdsKey);
 #endif
-    sds key = sdscatfmt(sdsempty(), "%i.%i", DICT_RS_ABI / 10, DICT_RS_ABI % 10);
+    sds key = sdscatfmt(sdsnewlen(SDS_NOINIT, 0), "%s", DICT_RS_ABI_NAME);
     list *l = listAddNodeTail(listCreate(), key);
     dictAdd(d, key, l);
     dictEntry *entry = dictFind(d, key);

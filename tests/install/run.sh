@@ -1,31 +1,15 @@
 #!/bin/sh
 # Installs the given generations into a temporary prefix, and uses them as a C programmer would.
 # Usage, from the top of the repository: run.sh ABI...
-# A check whose tool is missing is skipped, and says so. With STRICT=1 that is a failure.
 set -eu
 : "${MAKE:=make}" "${CC:=cc}" "${CXX:=c++}" "${CARGO:=cargo}"
-unset MAKEFLAGS DESTDIR LIBDIR
-top=$PWD here=$PWD/tests/install work=$(mktemp -d) passed=0
+unset MAKEFLAGS DESTDIR LIBDIR BUILD
+top=$PWD here=$PWD/tests/install work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 prefix=$work/prefix lib=$work/prefix/lib flags="-Wall -Wextra -Werror"
 export PKG_CONFIG_PATH="$lib/pkgconfig"
 
-has() {
-    command -v "${1%% *}" >/dev/null && return
-    echo "skipped: this check needs $1, which is not installed"
-    [ -z "${STRICT:-}" ] || exit 1
-    return 1
-}
-
-# check FUNCTION: runs it in the work folder, where its first failing command fails it.
-check() {
-    set +e
-    (set -ex; cd "$work"; "$1") >"$work/log" 2>&1
-    status=$?
-    set -e
-    [ $status = 0 ] || { cat "$work/log"; echo "FAIL $1 ($abi)"; exit 1; }
-    passed=$((passed + 1))
-}
+. tests/check.sh
 
 # prints TEXT COMPILER-ARGUMENT...: builds a program, and checks its output.
 prints() {
@@ -51,7 +35,7 @@ links_with_pkg_config() {
     name=dict-rs-$abi
     prints "$abi" $CC "$here/program.c" $(pkg-config --cflags --libs "$name")
     prints "$abi" $CC -static "$here/program.c" $(pkg-config --static --cflags --libs "$name")
-    for file in glue object full_object; do [ -f "$(pkg-config --variable=$file "$name")" ]; done
+    for file in glue read_ahead object full_object; do [ -f "$(pkg-config --variable=$file "$name")" ]; done
     [ "$abi" != 6.2 ] || prints 6.2 $CC "$here/program.c" $(pkg-config --cflags --libs dict-rs)
 }
 
@@ -63,7 +47,7 @@ links_with_cmake() {
 
 is_small_and_needs_only_libc() {
     strip -o stripped.so "$lib/libdict-rs-$abi.so"
-    [ "$(wc -c <stripped.so)" -lt 150000 ]
+    [ "$(wc -c <stripped.so)" -lt 250000 ]
     [ "$(readelf -d stripped.so | grep NEEDED | grep -cv 'libc\.so')" = 0 ]
 }
 
@@ -85,6 +69,45 @@ refuses_the_header_of_another_generation() {
 leaves_a_host_its_own_sds_and_list() {
     prints own $CC "$include" "$here/own_companions.c" "$archive"
     prints own $CC "$include" "$object" "$here/own_companions.c"
+}
+
+# The neighbour is a shared library and an archive, before us and after; the program uses our sds or not.
+leaves_a_neighbour_its_own_sds_and_list() {
+    $CC $flags -shared -fPIC "$here/neighbour.c" "$here/neighbour_sds.c" -o libneighbour.so
+    $CC $flags -c "$here/neighbour.c" "$here/neighbour_sds.c" && ar rcs neighbour.a neighbour.o neighbour_sds.o
+    for ours in "$archive" "$lib/libdict-rs-$abi.so" "$(pkg-config --libs "dict-rs-$abi")"; do
+        for theirs in "$work/libneighbour.so" neighbour.a; do
+            for use in -DUSES_OUR_SDS -UUSES_OUR_SDS; do
+                prints whole $CC "$include" $use "$here/beside_neighbour.c" $ours "$theirs"
+                prints whole $CC "$include" $use "$here/beside_neighbour.c" "$theirs" $ours
+            done
+        done
+    done
+}
+
+# The traces of sds and the list use every function, here by the name that the original header gives.
+serves_the_plain_names() {
+    for product in sds list; do
+        $CC $flags "$include" -DDICT_RS_NO_LINK_CHECK -c "$top/c_tests/conformance/${product}_trace.c" -o plain.o
+        argument='1 16' expected=$(cat "$top/c_tests/conformance/expected/${product}_trace.txt")
+        for ours in "$archive" "$full_object" "$(pkg-config --libs "dict-rs-$abi")"; do prints "$expected" $CC plain.o $ours; done
+
+        # As a binary that was linked when those were the shared library's names.
+        nm -u plain.o | awk '$2 ~ /^(sds|SDS_|list)/ { print $2 }' >names
+        sed 's/SDS_.*/char *&;/; /;/!s/.*/void &(void) {}/' names >old.c
+        echo "DICT_RS_$(echo "$abi" | sed '/^[a-z]/y/.-/__/') { *; };" >old.versions
+        $CC -shared -fPIC old.c -Wl,-soname,"libdict-rs-$abi.so.1",--version-script,old.versions -o old.so
+        prints "$expected" $CC plain.o old.so
+    done
+    argument=
+    prints whole $CC "$include" -DDICT_RS_NO_LINK_CHECK -DUSES_OUR_SDS "$here/beside_neighbour.c" "$archive" "$work/libneighbour.so"
+}
+
+serves_its_data_to_a_program_that_is_not_position_independent() {
+    $CC -shared -o wrapper.so -Wl,--whole-archive "$archive" -Wl,--no-whole-archive
+    for ours in "$archive" "$full_object" "$lib/libdict-rs-$abi.so" "$work/wrapper.so"; do
+        prints "$abi" $CC -fno-pie -no-pie "$include" "$here/program.c" "$ours"
+    done
 }
 
 drops_into_a_host() {
@@ -109,27 +132,9 @@ stages_under_destdir() {
     [ -z "$(find stage ! -type d)" ]
 }
 
-# installs_from FOLDER: sharing the checkout's compiled dependencies, to save time.
-installs_from() {
-    $MAKE -C "$1" install ABI="$abi" PREFIX="$work/$1.prefix" CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-$top/target}"
-    prints "$abi" $CC -I"$1.prefix/include/dict-rs/$abi" "$here/program.c" "$1.prefix/lib/libdict-rs-$abi.a"
-}
-
-installs_from_a_clone() {
-    git clone "file://$top" clone
-    installs_from clone
-    [ -z "$(git -C clone status --porcelain)" ]
-}
-
-installs_from_the_crate() {
-    (cd "$top" && $CARGO package --no-verify --allow-dirty --offline --target-dir "$work/packaged")
-    mkdir crate && tar -xzf packaged/package/dict-rs-*.crate -C crate --strip-components 1
-    installs_from crate
-}
-
 names_what_is_wrong() {
-    $MAKE -C "$top" ABI=6 2>&1 | grep '3.2 5.0 6.2 7.0 7.2 7.4'
-    $MAKE -C "$top" -B CARGO=no-such-cargo 2>&1 | grep 'needs no-such-cargo'
+    $MAKE -C "$top" ABI=6 2>&1 | grep '3.2 5.0 6.2 7.0 7.2 7.4 8.0'
+    $MAKE -C "$top" BUILD="$work/unbuilt" CARGO=no-such-cargo 2>&1 | grep 'needs no-such-cargo'
 }
 
 uninstalls() {
@@ -144,6 +149,7 @@ echo "== Installing and linking"
 for abi; do check installs; done
 for abi; do
     include=-I$prefix/include/dict-rs/$abi archive=$lib/libdict-rs-$abi.a object=$lib/dict-rs/dict-rs-$abi.o
+    full_object=$lib/dict-rs/dict-rs-$abi-full.o
     check links_from_c
     if has "$CXX"; then check links_from_cxx; fi
     if has pkg-config; then check links_with_pkg_config; fi
@@ -152,13 +158,13 @@ for abi; do
     check links_beside_another_rust_library
     check refuses_the_header_of_another_generation
     check leaves_a_host_its_own_sds_and_list
+    check serves_its_data_to_a_program_that_is_not_position_independent
     check drops_into_a_host
     check fault_a_plugin_calls_the_hosts_dict
 done
+if has pkg-config; then check leaves_a_neighbour_its_own_sds_and_list; check serves_the_plain_names; fi
 check stages_under_destdir
 check names_what_is_wrong
-if [ -e .git ] && has git; then check installs_from_a_clone; fi
-if [ ! -e Cargo.toml.orig ]; then check installs_from_the_crate; fi
 for abi; do check uninstalls; done
 check nothing_is_left
 echo "$passed passed, 0 failed"

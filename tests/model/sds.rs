@@ -8,7 +8,9 @@ use dict_rs::sds::ffi::*;
 type Sds = *mut c_char;
 
 unsafe extern "C" {
+    #[link_name = "dict_rs_sdscatfmt"]
     fn sdscatfmt(s: Sds, format: *const c_char, ...) -> Sds;
+    #[link_name = "dict_rs_sdscatprintf"]
     fn sdscatprintf(s: Sds, format: *const c_char, ...) -> Sds;
 }
 

@@ -1,0 +1,119 @@
+#!/bin/sh
+# Builds the default generation in each way that a user or a distribution might, outside the
+# checkout, and runs the README's program. Usage, from the top of the repository: run.sh
+set -eu
+: "${MAKE:=make}" "${CC:=cc}" "${CARGO:=cargo}"
+unset MAKEFLAGS DESTDIR LIBDIR BUILD CARGO_TARGET_DIR
+top=$PWD here=$PWD/tests/builds work=$(mktemp -d) abi=6.2
+trap 'rm -rf "$work"' EXIT
+. tests/check.sh
+awk '/^```$/ && inside { exit } inside; /^```c$/ { inside = 1 }' README.md >"$work/hello.c"
+
+greets() { [ "$("$@")" = Lima ]; }
+
+# installs_from FOLDER [VARIABLE=VALUE...]
+installs_from() {
+    source=$1 && shift
+    rm -rf prefix
+    $MAKE -C "$source" install PREFIX="$work/prefix" "$@"
+    for library in prefix/lib/libdict-rs-6.2.a prefix/lib/libdict-rs-6.2.so; do
+        [ -e $library ] || [ "$*" = "${*%PACKAGING=portable}PACKAGING=portable" ]
+        [ -e $library ] || continue
+        $CC ${CFLAGS:-} -Iprefix/include/dict-rs/6.2 hello.c $library ${LDFLAGS:-} -o hello
+        greets env LD_LIBRARY_PATH=prefix/lib ./hello
+    done
+}
+
+# builds_again FOLDER [VARIABLE=VALUE...]: the same from the checkout, sharing what Cargo has built.
+builds_again() {
+    folder=$1 && shift
+    installs_from "$top" BUILD="$work/$folder" CARGO_TARGET_DIR="$work/cargo" "$@"
+}
+
+# With an empty Cargo home and no network, so that only the archive's own crates can serve.
+installs_from_the_source_archive() {
+    $MAKE -C "$top" dist BUILD="$work/dist"
+    mkdir archive
+    tar -xzf dist/dict-rs-*.tar.gz -C archive --strip-components 1
+    CARGO_HOME=$work/no-home CARGO_NET_OFFLINE=true installs_from archive 2>compiled
+    [ "$(grep -c Compiling compiled)" -le 8 ]
+}
+
+installs_from_the_crate() {
+    mkdir crate
+    tar -xzf dist/dist/package/dict-rs-*.crate -C crate --strip-components 1
+    installs_from crate CARGO_TARGET_DIR="$work/cargo"
+}
+
+installs_from_a_clone() {
+    git clone "file://$top" clone
+    installs_from clone CARGO_TARGET_DIR="$work/cargo"
+    [ -z "$(git -C clone status --porcelain)" ]
+}
+
+builds_with_debians_flags_and_lto() {
+    eval "$(DEB_BUILD_MAINT_OPTIONS='hardening=+all optimize=+lto' dpkg-buildflags --export=sh)"
+    builds_again debian
+    readelf -d prefix/lib/libdict-rs-6.2.so | grep BIND_NOW
+}
+
+builds_with_clang_and_lld() {
+    export CC=clang CFLAGS='-O2 -flto=thin' LDFLAGS=-fuse-ld=lld
+    builds_again clang LD=ld.lld
+}
+
+keeps_the_shadow_stack_mark_and_says_what_is_lost() {
+    builds_again marked CFLAGS='-O2 -fcf-protection' 2>said
+    grep 'cannot mark its code for IBT' said
+    $CC -fcf-protection -r -nostdlib -Iprefix/include/dict-rs/6.2 hello.c prefix/lib/libdict-rs-6.2.a -o together.o
+    readelf -n together.o | grep 'x86 feature:.*SHSTK'
+}
+
+builds_without_binutils() {
+    builds_again portable LD=false NM=false OBJCOPY=false PACKAGING=portable
+    $CC -Iprefix/include/dict-rs/6.2 -DDICT_RS_NO_LINK_CHECK "$top/tests/install/program.c" prefix/lib/libdict-rs-6.2.a -o plain
+    [ "$(./plain)" = 6.2 ]
+}
+
+# cmake_builds FOLDER OPTION...
+cmake_builds() {
+    folder=$1 && shift
+    cmake -S "$here" -B "$folder" -DPROGRAM="$work/hello.c" "$@"
+    cmake --build "$folder"
+    for program in shared static; do greets "$folder/$program"; done
+}
+
+builds_by_fetch_content() { cmake_builds fetched -DURL="file://$top"; }
+
+builds_by_add_subdirectory() {
+    cp -R archive 'a folder'
+    find 'a folder' | sort >before
+    cmake_builds 'added here' -DFOLDER="$work/a folder" -DDICT_RS_ABI=valkey-8.0
+    find 'a folder' | sort | diff before -
+    readelf -d 'added here/shared' | grep -F libdict-rs-valkey-8.0.so.1
+}
+
+builds_as_a_meson_subproject() {
+    mkdir -p meson/subprojects
+    cp hello.c meson
+    cp "$here/meson.build" meson
+    cp -R archive meson/subprojects/dict-rs
+    meson setup meson meson-build -Ddict-rs:abi=7.4
+    meson compile -C meson-build
+    for program in shared static; do greets "meson-build/$program"; done
+    nm meson-build/static | grep dict_h_is_7_4
+}
+
+echo "== Other ways of building"
+[ ! -e Cargo.toml.orig ] || { echo "skipped: Cargo cannot package what it has packaged"; exit; }
+check installs_from_the_source_archive
+check installs_from_the_crate
+if [ -e .git ] && has git; then check installs_from_a_clone; fi
+if has dpkg-buildflags; then check builds_with_debians_flags_and_lto; fi
+if has clang && has ld.lld; then check builds_with_clang_and_lld; fi
+if [ "$(uname -m)" = x86_64 ]; then check keeps_the_shadow_stack_mark_and_says_what_is_lost; fi
+check builds_without_binutils
+if [ -e .git ] && has git && has cmake; then check builds_by_fetch_content; fi
+if has cmake; then check builds_by_add_subdirectory; fi
+if has meson; then check builds_as_a_meson_subproject; fi
+echo "$passed passed, 0 failed"

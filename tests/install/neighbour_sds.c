@@ -1,0 +1,2 @@
+const char *sdsnew(const char *text) { return text; }
+int listCreate(int number) { return number + 1; }

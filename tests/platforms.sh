@@ -1,0 +1,63 @@
+#!/bin/sh
+# Builds for other platforms, and runs the C harness and the README's program there.
+# Usage, from the top of the repository: ABIS="6.2 7.4" platforms.sh PLATFORM...
+# A Rust target triple in place of a platform is only type-checked.
+set -eu
+: "${MAKE:=make}" "${BUILD:=build}"
+unset MAKEFLAGS CC
+
+# choose_cargo TARGET: rustup's if it has that target. Otherwise Debian's, which can build `core`
+# from rust-web-src for any.
+choose_cargo() {
+    if [ -d "$(rustc --print sysroot)/lib/rustlib/$1/lib" ]; then return; fi
+    [ -x /usr/bin/cargo ] || { echo "run 'rustup target add $1', or install cargo-web and rust-web-src" >&2; exit 1; }
+    export CARGO=/usr/bin/cargo RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1 CARGO_UNSTABLE_BUILD_STD=core
+}
+
+# try PLATFORM TARGET PREFIX [EMULATOR]
+try() {
+    platform=$1 out=$BUILD/platforms/$1 cc=${CC:-$3gcc} run=${4:+$4 -L /usr/${3%-}}
+    for tool in "$cc" ${4:-}; do
+        command -v "$tool" >/dev/null || { echo "$platform needs $tool, which is not installed" >&2; exit 1; }
+    done
+    choose_cargo "$2"
+    mkdir -p "$out"
+    prefix=$(cd "$out" && pwd)/prefix
+    for abi in $ABIS; do
+        log=$out/$abi.log
+        {
+            $MAKE ABI="$abi" BUILD="$out" RUST_TARGET="$2" CROSS_COMPILE="$3" PREFIX="$prefix" install "$out/$abi/harness" &&
+                uses "$prefix/lib/libdict-rs-$abi.a" && uses -no-pie -fno-pie -L"$prefix/lib" -ldict-rs-"$abi" &&
+                $run "$out/$abi/harness"
+        } >"$log" 2>&1 || { grep -v '^ok ' "$log"; echo "FAIL $abi on $platform"; exit 1; }
+        echo "$abi on $platform: $(tail -n 1 "$log")"
+    done
+}
+
+# uses LINKER-ARGUMENT...: a program of all three products works with the installed library.
+uses() {
+    $cc -Wall -Wextra -Werror -I"$prefix/include/dict-rs/$abi" tests/install/program.c "$@" -o "$out/program" &&
+        [ "$(LD_LIBRARY_PATH=$prefix/lib $run "$out/program")" = "$abi" ]
+}
+
+# The few lines of C are compiled for this machine, since nothing is linked.
+type_check() {
+    choose_cargo "$1"
+    for abi in $ABIS; do
+        DICT_ABI=$abi CC=cc AR=ar CRATE_CC_NO_DEFAULTS=1 RUSTFLAGS=-Dwarnings ${CARGO:-cargo} check --quiet --release \
+            --target "$1" --target-dir "$BUILD/platforms/checked"
+    done
+    echo "$1: type-checks"
+}
+
+for platform; do (
+    case $platform in
+    aarch64) try aarch64 aarch64-unknown-linux-gnu aarch64-linux-gnu- qemu-aarch64 ;;
+    armv7) try armv7 armv7-unknown-linux-gnueabihf arm-linux-gnueabihf- qemu-arm ;;
+    i686) try i686 i686-unknown-linux-gnu i686-linux-gnu- qemu-i386 ;;
+    powerpc) try powerpc powerpc-unknown-linux-gnu powerpc-linux-gnu- qemu-ppc ;;
+    musl) export CC=musl-gcc && try musl x86_64-unknown-linux-musl '' ;;
+    *-*-*) type_check "$platform" ;;
+    *) echo "$platform is not a platform; see make help" >&2 && exit 1 ;;
+    esac
+) done
