@@ -17,7 +17,7 @@ CMAKE := $(LIB)/cmake/dict-rs
 OBJECTS := $(NAME).o $(NAME)-full.o
 
 # $(call fill,TEMPLATE,OUTPUT[,SED OPTIONS])
-fill = sed -e 's|@PREFIX@|$(prefix)|; s|@LIBDIR@|$(libdir)|; s|@INCLUDEDIR@|$(includedir)|; s|@DATADIR@|$(datadir)|' \
+fill = sed -e 's|@PREFIX@|$(prefix)|; s|@LIBDIR@|$(libdir)|g; s|@INCLUDEDIR@|$(includedir)|; s|@DATADIR@|$(datadir)|' \
     -e 's|@ABI@|$(ABI)|g; s|@VERSION@|$(VERSION)|; s|@PACKAGING@|$(PACKAGING)|; s|@SCOPE@||' $(3) packaging/$(1) >"$(2)" && chmod 644 "$(2)"
 
 .PHONY: install uninstall

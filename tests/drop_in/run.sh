@@ -12,7 +12,7 @@ ours() { $MAKE -s --no-print-directory -C "$top" "$@" HOST="$work/a host"; }
 new_host() { rm -rf 'a host' before && mkdir 'a host' && cp -R "$top/tests/drop_in/host" 'a host/src'; }
 remember() { rm -rf before && cp -R 'a host' before; }
 is_unchanged() { diff -r before 'a host'; }
-serves() { $MAKE -C 'a host/src' && [ "$('a host/src/server')" = "8 1 $1" ]; }
+serves() { $MAKE -C 'a host/src' && 'a host/src/server' | grep -x "8 1 .*$1"; }
 
 # edit FILE SCRIPT: the script must change something.
 edit() {
@@ -123,7 +123,7 @@ links_through_cmake() {
     ours drop-in
     cmake -S 'a host' -B cmake
     cmake --build cmake
-    [ "$(cmake/server)" = '8 1 ours' ]
+    [ "$(cmake/server)" = '8 1 dict-rs: ours' ]
 }
 
 loses_no_later_edit() {

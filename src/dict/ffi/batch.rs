@@ -16,19 +16,14 @@ pub unsafe extern "C" fn dictFindMany(
     count: usize,
     found: *mut *mut dictEntry,
 ) -> usize {
-    let mut hits = 0;
     // SAFETY: the dict is live, and each index is below `count`.
     unsafe {
         either!(d.find_many(
             count,
             |index| *keys.add(index),
-            |index, entry| {
-                hits += usize::from(entry.is_some());
-                found.add(index).write(Entry::into_raw(entry));
-            },
-        ));
+            |index, entry| found.add(index).write(Entry::into_raw(entry)),
+        ))
     }
-    hits
 }
 
 /// Does dictAdd for each of `count` keys in order, faster, and returns how many were added.

@@ -65,15 +65,22 @@ impl Packed {
         }
     }
 
-    /// Passes the index and entry of each of `count` keys to `report`, in order.
+    /// Passes the index and entry of each of `count` keys to `report`, in order, and returns how
+    /// many were found.
     #[inline(never)]
     pub fn find_many(
         self,
         count: usize,
         key: impl Fn(usize) -> Key,
         mut report: impl FnMut(usize, Option<Entry>),
-    ) {
-        self.for_each_loaded(count, &key, |index| report(index, self.find(key(index))));
+    ) -> usize {
+        let mut hits = 0;
+        self.for_each_loaded(count, &key, |index| {
+            let entry = self.find(key(index));
+            hits += usize::from(entry.is_some());
+            report(index, entry);
+        });
+        hits
     }
 
     /// Adds each of `count` keys as [`Self::add`] does, and tells `report` the result.

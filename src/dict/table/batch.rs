@@ -4,28 +4,42 @@ use core::mem::MaybeUninit;
 use core::slice;
 
 use super::look_ahead::{self, Reach};
-use super::{Dict, Entry, Generation, Key, Purpose, Side, Status, Value, prefetch_lookups};
+use super::{
+    Dict, Entry, EntryKind, Generation, Key, Purpose, Side, Status, Value, prefetch_lookups,
+};
 
 /// The keys that are hashed and loaded together.
 pub const BATCH: usize = 64;
 
 impl<G: Generation> Dict<G> {
-    /// Passes the index and entry of each of `count` keys to `report`, in order.
+    /// Passes the index and entry of each of `count` keys to `report`, in order, and returns how
+    /// many were found. It may go through them again, and then the last report counts.
     #[inline(always)]
     pub fn find_many(
         self,
         count: usize,
         key: impl Fn(usize) -> Key,
         mut report: impl FnMut(usize, Option<Entry<G>>),
-    ) {
+    ) -> usize {
         if self.is_empty() {
-            return (0..count).for_each(|index| report(index, None));
+            (0..count).for_each(|index| report(index, None));
+            return 0;
         }
         // Every step comes first, because one may replace a set's entry that was already reported.
         self.steps(count);
-        self.for_each_hashed(count, key, |index, key, hash| {
-            report(index, self.locate(key, hash, Purpose::Find).map(|found| found.entry));
-        });
+        let tables = || [Side::Main, Side::Target].map(|side| self.used(side));
+        loop {
+            let (before, mut hits) = (tables(), 0);
+            self.for_each_hashed(count, &key, |index, key, hash| {
+                let entry = self.locate(key, hash, Purpose::Find).map(|found| found.entry);
+                hits += usize::from(entry.is_some());
+                report(index, entry);
+            });
+            // A comparison that looks something up takes a step too.
+            if !matches!(G::entry_kind(self), EntryKind::BareKeys) || tables() == before {
+                return hits;
+            }
+        }
     }
 
     /// Adds each of `count` keys as [`Self::add`] does, and tells `report` the result.
