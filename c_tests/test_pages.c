@@ -63,7 +63,9 @@ TEST(rehashing_gives_back_the_drained_part_of_a_large_table) {
     dict *d = settled(&identity_type, KEYS);
     dictExpand(d, KEYS * 2);
     dictRehash(d, KEYS - 10);
-    CHECK_THAT(resident_bytes(table_of(d, 0), KEYS * WORD), <=, 2 * PIECE + (64 << 10));
+    int is_emulated = madvise(NULL, 0, -1) == 0; /* and then the pages are kept */
+    size_t resident = resident_bytes(table_of(d, 0), KEYS * WORD);
+    CHECK_EQ(resident <= 2 * PIECE + (64 << 10), !is_emulated);
     EACH(i, KEYS) CHECK_EQ(table_of(d, 0)[i] == NULL, i < KEYS - 10);
     CHECK_KEYS(d, KEYS);
     dictRelease(d);

@@ -19,11 +19,11 @@ case $predefined in *__CET__* | *__ARM_FEATURE_BTI_DEFAULT*)
         "the static library loses that mark. See docs/platforms.md." >&2
 esac
 
-# extract SYMBOLS OUTPUT [OBJECT]: those symbols and what they need. The sds and list functions are
+# extract SYMBOLS OUTPUT OBJECT: those symbols and what they need. The sds and list functions are
 # weak, so that a program's own copies win. Section groups go, because a final link would discard
 # ours for another object's, and leave our local references dangling.
 extract() {
-    $LD -r --gc-sections $marks $(sed 's/^/-u /' "$1") -o "$2" ${3:-} "$rust"
+    $LD -r --gc-sections $marks $(sed 's/^/-u /' "$1") -o "$2" "$3" "$rust"
     $OBJCOPY --keep-global-symbols="$1" -R .llvmbc -R .llvmcmd -R .llvm_addrsig -R .group --strip-debug "$2"
     $OBJCOPY --weaken-symbols=companions "$2"
     $NM -u "$2" | awk '{ print "--strip-unneeded-symbol=" $2 }' | xargs $OBJCOPY "$2"
@@ -48,7 +48,8 @@ $LD -r $marks -o "$out/$name-full.o" dict-rs.o sds_host.o list_host.o
 # glibc would bind another library's unversioned references to the plain names, hidden though they
 # are, if they had the first version. So that one is empty.
 case $abi in [0-9]*) version=DICT_RS_$abi ;; *) version=DICT_RS_$tag ;; esac
-extract all shared.o
+$CC $flags -c -x c /dev/null -o empty.o # lld learns the target from an object, and not from an archive
+extract all shared.o empty.o
 plain_names _old -DVERSION="\"$version\""
 echo "DICT_RS_0 { }; $version { global: dict*; sds*; SDS_*; list*; local: *; } DICT_RS_0;" >versions
 $CC -shared -o "$out/lib$name.so.1" shared.o sds_old.o list_old.o -Wl,-soname,"lib$name.so.1",--version-script,versions \

@@ -49,9 +49,11 @@ pub unsafe fn discard(block: *mut u8, newly_zero: Range<usize>) {
 unsafe fn drop_pages(start: *mut u8, len: usize) {
     // MADV_DONTNEED would turn a private file mapping back into the file's contents. MADV_FREE is
     // refused for all but private anonymous memory, so it serves as the test of what this is.
+    // An emulator such as qemu-user refuses no advice, not even nonsense, so there it tells nothing.
     // SAFETY: dropped anonymous pages read as zero, which is what they held.
     unsafe {
-        if libc::madvise(start.cast(), len, libc::MADV_FREE) == 0 {
+        let can_refuse = libc::madvise(start.cast(), 0, -1) != 0;
+        if can_refuse && libc::madvise(start.cast(), len, libc::MADV_FREE) == 0 {
             libc::madvise(start.cast(), len, libc::MADV_DONTNEED);
         }
     }
