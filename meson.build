@@ -8,13 +8,13 @@ fs = import('fs')
 abi = get_option('abi')
 name = 'dict-rs-' + abi
 assert(fs.exists('src/dict/abi/generations' / abi + '.rs'), 'abi=' + abi + ' is not a generation; see docs/generations.md')
-assert(not meson.is_cross_build() or get_option('rust_target') != '', 'cross-compiling needs the option rust_target')
+assert(not meson.is_cross_build() or get_option('triple') != '', 'cross-compiling needs the option triple')
 
 is_elf = host_machine.system() == 'linux'
 settings = {
   'CARGO': find_program('cargo', native: true).full_path(),
   'CARGO_TARGET_DIR': meson.current_build_dir() / 'cargo',
-  'RUST_TARGET': get_option('rust_target'),
+  'RUST_TARGET': get_option('triple'),
   'PACKAGING': is_elf ? 'elf' : 'portable',
   'CC': ' '.join(meson.get_compiler('c').cmd_array()),
   'CFLAGS': ' '.join(['-O2'] + get_option('c_args')),
