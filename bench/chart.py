@@ -31,7 +31,9 @@ def draw(results: dict[int, dict[str, Figures]], path: str) -> None:
     """`results` has each table's figures for each number of keys."""
     matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "", "font.size": 9})
     figure = Figure(figsize=(10, 6), layout="constrained")
-    figure.suptitle("String keys, which each table copies and hashes in its own way. Lower is better.")
+    figure.suptitle(
+        "String keys, which each table copies and hashes in its own way. Lower is better."
+    )
     sizes = list(results)
     for number, (workload, title) in enumerate(PANELS.items(), start=1):
         axes = figure.add_subplot(2, 3, number, title=title, xscale="log", xlabel="keys")

@@ -62,7 +62,9 @@ class Builder:
     def tables(self) -> dict[str, Path]:
         """rival.c for each hash table."""
         adapter = '-DTABLE="tables/dict_table.h"'
-        programs = {PACKED: self._build("rival", PACKED, CC, [adapter, "-DPACKED", self._archive()])}
+        programs = {
+            PACKED: self._build("rival", PACKED, CC, [adapter, "-DPACKED", self._archive()])
+        }
         programs |= self.ours_and_baseline("rival", adapter)
         for rival in RIVALS:
             flags = (

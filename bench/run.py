@@ -87,7 +87,9 @@ def key_count(text: str) -> int:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="+", choices=["dict", "companions", "rivals", "servers", "scale"])
+    parser.add_argument(
+        "parts", nargs="+", choices=["dict", "companions", "rivals", "servers", "scale"]
+    )
     parser.add_argument("--abi", required=True)
     parser.add_argument("--build", type=Path, required=True)
     parser.add_argument("--keys", type=key_count, required=True)
@@ -104,7 +106,9 @@ def main() -> None:
         bench_rivals(builder, options.keys, options.chart)
     if "servers" in options.parts:
         if not options.servers:
-            parser.error('name the programs to time, as in SERVERS="redis-server ours/redis-server"')
+            parser.error(
+                'name the programs to time, as in SERVERS="redis-server ours/redis-server"'
+            )
         programs = [os.path.expanduser(program) for program in options.servers]
         progress(f"servers: {options.keys:,} keys")
         rows = time_servers(builder.load(), programs, options.keys, CORES)

@@ -19,11 +19,16 @@ case $predefined in *__CET__* | *__ARM_FEATURE_BTI_DEFAULT*)
         "the static library loses that mark. See docs/platforms.md." >&2
 esac
 
-# extract SYMBOLS OUTPUT OBJECT: those symbols and what they need. The sds and list functions are
+# On 32-bit ARM, Rust's division routines name an unwinder that they never reach. This object also
+# tells lld the target, which it does not learn from an archive.
+echo 'void rust_eh_personality(void); void rust_eh_personality(void) { __builtin_trap(); }' >unwinder.c
+$CC $flags -fPIC -ffunction-sections -c unwinder.c
+
+# extract SYMBOLS OUTPUT [OBJECT]: those symbols and what they need. The sds and list functions are
 # weak, so that a program's own copies win. Section groups go, because a final link would discard
 # ours for another object's, and leave our local references dangling.
 extract() {
-    $LD -r --gc-sections $marks $(sed 's/^/-u /' "$1") -o "$2" "$3" "$rust"
+    $LD -r --gc-sections $marks $(sed 's/^/-u /' "$1") -o "$2" unwinder.o ${3:-} "$rust"
     $OBJCOPY --keep-global-symbols="$1" -R .llvmbc -R .llvmcmd -R .llvm_addrsig -R .group --strip-debug "$2"
     $OBJCOPY --weaken-symbols=companions "$2"
     $NM -u "$2" | awk '{ print "--strip-unneeded-symbol=" $2 }' | xargs $OBJCOPY "$2"
@@ -48,8 +53,7 @@ $LD -r $marks -o "$out/$name-full.o" dict-rs.o sds_host.o list_host.o
 # glibc would bind another library's unversioned references to the plain names, hidden though they
 # are, if they had the first version. So that one is empty.
 case $abi in [0-9]*) version=DICT_RS_$abi ;; *) version=DICT_RS_$tag ;; esac
-$CC $flags -c -x c /dev/null -o empty.o # lld learns the target from an object, and not from an archive
-extract all shared.o empty.o
+extract all shared.o
 plain_names _old -DVERSION="\"$version\""
 echo "DICT_RS_0 { }; $version { global: dict*; sds*; SDS_*; list*; local: *; } DICT_RS_0;" >versions
 $CC -shared -o "$out/lib$name.so.1" shared.o sds_old.o list_old.o -Wl,-soname,"lib$name.so.1",--version-script,versions \

@@ -23,6 +23,8 @@ try() {
     choose_cargo "$2"
     mkdir -p "$out"
     prefix=$(cd "$out" && pwd)/prefix
+    # Left to itself, the emulated loader may find this machine's own 32-bit libc, and then hangs.
+    [ -z "$run" ] || run="$run -E LD_LIBRARY_PATH=$prefix/lib:/usr/${3%-}/lib"
     for abi in $ABIS; do
         log=$out/$abi.log
         {
