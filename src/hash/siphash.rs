@@ -15,17 +15,18 @@ impl SipHash {
     }
 }
 
+// dict.c's hash is the result's little-endian bytes, read as a number of this machine.
 impl Hashes for SipHash {
     type Value = u64;
 
     #[inline(always)]
     fn exact(bytes: &[u8]) -> u64 {
-        hash(SEED.get(), bytes, |word| word)
+        hash(SEED.get(), bytes, |word| word).to_le()
     }
 
     #[inline(always)]
     fn any_case(bytes: &[u8]) -> u64 {
-        hash(SEED.get(), bytes, lower_case)
+        hash(SEED.get(), bytes, lower_case).to_le()
     }
 
     fn set_seed(seed: [u8; 16]) {
