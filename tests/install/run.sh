@@ -140,7 +140,7 @@ names_what_is_wrong() {
 uninstalls() {
     [ -f "$prefix/share/dict-rs/dict.c" ]
     $MAKE -C "$top" uninstall ABI="$abi" PREFIX="$prefix"
-    [ -z "$(find "$prefix" -path "$prefix/*$abi*")" ]
+    [ -z "$(find "$prefix" -name "$abi" -o -name "*dict-rs-$abi[.-]*" -o -name "generation-$abi.*")" ]
 }
 
 nothing_is_left() { [ -z "$(find "$prefix" ! -type d)" ]; }
