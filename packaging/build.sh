@@ -43,9 +43,13 @@ plain_names() {
 plain_names _names
 $AR rcs "$names" sds_names.o list_names.o
 
+# On 32-bit ARM, Rust's division routines name an unwinder that they never reach.
+echo 'void rust_eh_personality(void) __attribute__((weak)); void rust_eh_personality(void) { __builtin_trap(); }' >unwinder.c
+$CC $flags -fPIC -ffunction-sections -c unwinder.c
+
 if [ "$PACKAGING" = portable ]; then
     cp "$rust" whole.a
-    $AR rs whole.a sds_names.o list_names.o
+    $AR rs whole.a sds_names.o list_names.o unwinder.o
     mv whole.a "$archive"
 else
     . "$top/packaging/elf.sh"

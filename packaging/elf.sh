@@ -19,14 +19,10 @@ case $predefined in *__CET__* | *__ARM_FEATURE_BTI_DEFAULT*)
         "the static library loses that mark. See docs/platforms.md." >&2
 esac
 
-# On 32-bit ARM, Rust's division routines name an unwinder that they never reach. This object also
-# tells lld the target, which it does not learn from an archive.
-echo 'void rust_eh_personality(void); void rust_eh_personality(void) { __builtin_trap(); }' >unwinder.c
-$CC $flags -fPIC -ffunction-sections -c unwinder.c
-
 # extract SYMBOLS OUTPUT [OBJECT]: those symbols and what they need. The sds and list functions are
 # weak, so that a program's own copies win. Section groups go, because a final link would discard
-# ours for another object's, and leave our local references dangling.
+# ours for another object's, and leave our local references dangling. unwinder.o also tells lld the
+# target, which it does not learn from an archive.
 extract() {
     $LD -r --gc-sections $marks $(sed 's/^/-u /' "$1") -o "$2" unwinder.o ${3:-} "$rust"
     $OBJCOPY --keep-global-symbols="$1" -R .llvmbc -R .llvmcmd -R .llvm_addrsig -R .group --strip-debug "$2"
