@@ -6,7 +6,7 @@ use super::group::Tag;
 use super::slabs::Slabs;
 use super::slot::Slot;
 use crate::dict::abi::Entry;
-use crate::dict::table::{BATCH, Key, Side, Status, Value, look_ahead};
+use crate::dict::table::{Key, Side, Status, Value, in_batches, look_ahead};
 use crate::host::cpu::prefetch;
 
 impl Packed {
@@ -43,26 +43,20 @@ impl Packed {
         }
     }
 
-    /// Calls `work` with the index of each of `count` keys, once its memory is loading.
+    /// Calls `work` with the index and hash of each of `count` keys, once its memory is loading.
     #[inline(always)]
-    fn for_each_loaded(
+    fn for_each_hashed(
         self,
         count: usize,
-        key: &impl Fn(usize) -> Key,
-        mut work: impl FnMut(usize),
+        key: impl Fn(usize) -> Key,
+        work: impl FnMut(usize, u64),
     ) {
-        let mut hashes = [0; BATCH];
-        for start in (0..count).step_by(BATCH) {
-            let batch = start..count.min(start + BATCH);
+        let load = |hashes: &[u64]| {
             if let Some(slabs) = self.slabs().filter(|_| look_ahead::pays(self.table(Side::Main))) {
-                hashes
-                    .iter_mut()
-                    .zip(batch.clone())
-                    .for_each(|(hash, index)| *hash = self.hash_in_batch(key(index)));
-                self.load(slabs, &hashes[..batch.len()]);
+                self.load(slabs, hashes);
             }
-            batch.for_each(&mut work);
-        }
+        };
+        in_batches(count, |index| self.hash_in_batch(key(index)), load, work);
     }
 
     /// Passes the index and entry of each of `count` keys to `report`, in order, and returns how
@@ -75,8 +69,8 @@ impl Packed {
         mut report: impl FnMut(usize, Option<Entry>),
     ) -> usize {
         let mut hits = 0;
-        self.for_each_loaded(count, &key, |index| {
-            let entry = self.find(key(index));
+        self.for_each_hashed(count, &key, |index, hash| {
+            let entry = self.find_hashed(key(index), hash);
             hits += usize::from(entry.is_some());
             report(index, entry);
         });
@@ -92,8 +86,8 @@ impl Packed {
         value: impl Fn(usize) -> Value,
         mut report: impl FnMut(usize, Status),
     ) {
-        self.for_each_loaded(count, &key, |index| {
-            report(index, self.add(key(index), value(index)))
+        self.for_each_hashed(count, &key, |index, hash| {
+            report(index, self.add_hashed(key(index), hash, value(index)))
         });
     }
 }

@@ -36,6 +36,28 @@ enum Glance<'a> {
 
 type Found = Option<Entry>;
 
+/// A key's hash, as far as the caller knows it. Each type gets code of its own.
+trait Known: Copy {
+    fn hash(self) -> Option<u64>;
+}
+
+#[derive(Clone, Copy)]
+struct Unhashed;
+
+impl Known for Unhashed {
+    #[inline(always)]
+    fn hash(self) -> Option<u64> {
+        None
+    }
+}
+
+impl Known for u64 {
+    #[inline(always)]
+    fn hash(self) -> Option<u64> {
+        Some(self)
+    }
+}
+
 impl Packed {
     #[inline(always)]
     fn quick_probe<'a, const STRINGS: bool>(key: Key) -> Probe<'a> {
@@ -44,14 +66,22 @@ impl Packed {
     }
 
     #[inline(always)]
-    fn glance<'a, const STRINGS: bool>(self, slabs: Slabs, key: Key) -> Glance<'a> {
+    fn glance<'a, const STRINGS: bool>(
+        self,
+        slabs: Slabs,
+        key: Key,
+        known: impl Known,
+    ) -> Glance<'a> {
         let probe = Self::quick_probe::<STRINGS>(key);
         if probe.bytes.len() > SHORT {
             return Glance::Unsure;
         }
         let hash = slabs.with_secrets(
             #[inline(always)]
-            |secrets| probe.quick_hash(secrets),
+            |secrets| match known.hash() {
+                Some(hash) => hash,
+                None => probe.quick_hash(secrets),
+            },
         );
         // SAFETY: a dict that has slabs is indexed.
         let group = unsafe { self.table(Side::Main).group(hash) };
@@ -88,18 +118,29 @@ impl Packed {
     /// The entry for `key`.
     #[inline(always)]
     pub fn find(self, key: Key) -> Option<Entry> {
-        quickly!(self.find_quickly::<Found>(key), self.find_any(key))
+        quickly!(self.find_quickly::<Found>(key, Unhashed), self.find_any(key))
+    }
+
+    /// The same, given its hash.
+    #[inline(always)]
+    pub(super) fn find_hashed(self, key: Key, hash: u64) -> Option<Entry> {
+        quickly!(self.find_quickly::<Found>(key, hash), self.find_any(key))
     }
 
     /// The value for `key`, or null.
     #[inline(always)]
     pub fn fetch(self, key: Key) -> Value {
-        quickly!(self.find_quickly::<Value>(key), self.find_slowly(key))
+        quickly!(self.find_quickly::<Value>(key, Unhashed), self.find_slowly(key))
     }
 
     #[inline(never)]
-    fn find_quickly<const STRINGS: bool, A: Finding<dict>>(self, slabs: Slabs, key: Key) -> A {
-        match self.glance::<STRINGS>(slabs, key) {
+    fn find_quickly<const STRINGS: bool, A: Finding<dict>>(
+        self,
+        slabs: Slabs,
+        key: Key,
+        known: impl Known,
+    ) -> A {
+        match self.glance::<STRINGS>(slabs, key, known) {
             Glance::Present(_, _, slot) => A::of(Some(slot.entry())),
             Glance::Absent(..) => A::of(None),
             Glance::Unsure => self.find_slowly(key),
@@ -114,7 +155,16 @@ impl Packed {
     /// Adds `key` and `value`, unless the key is present.
     #[inline(always)]
     pub fn add(self, key: Key, value: Value) -> Status {
-        quickly!(self.insert_quickly::<Status>(key, value), self.insert_slowly(key, value))
+        quickly!(
+            self.insert_quickly::<Status>(key, value, Unhashed),
+            self.insert_slowly(key, value)
+        )
+    }
+
+    /// The same, given its hash.
+    #[inline(always)]
+    pub(super) fn add_hashed(self, key: Key, hash: u64, value: Value) -> Status {
+        quickly!(self.insert_quickly::<Status>(key, value, hash), self.insert_slowly(key, value))
     }
 
     /// Adds `key`, with a zero value, unless it is present.
@@ -125,7 +175,7 @@ impl Packed {
 
     #[inline(always)]
     pub(super) fn insert(self, key: Key, value: Value) -> Added {
-        quickly!(self.insert_quickly::<Added>(key, value), self.insert_any(key, value))
+        quickly!(self.insert_quickly::<Added>(key, value, Unhashed), self.insert_any(key, value))
     }
 
     #[inline(never)]
@@ -139,8 +189,9 @@ impl Packed {
         slabs: Slabs,
         key: Key,
         value: Value,
+        known: impl Known,
     ) -> A {
-        match self.glance::<STRINGS>(slabs, key) {
+        match self.glance::<STRINGS>(slabs, key, known) {
             Glance::Present(_, _, slot) => return Added::Existing(slot.entry()).into(),
             Glance::Absent(group, probe, hash)
                 if self.used(Side::Main) < self.table(Side::Main).size() * Groups::LOAD =>
@@ -169,7 +220,7 @@ impl Packed {
 
     #[inline(never)]
     fn delete_quickly<const STRINGS: bool>(self, slabs: Slabs, key: Key) -> Status {
-        match self.glance::<STRINGS>(slabs, key) {
+        match self.glance::<STRINGS>(slabs, key, Unhashed) {
             Glance::Present(group, index, slot) => {
                 let (place, value) = (group.place(index), slot.entry().value());
                 group.vacate(index);

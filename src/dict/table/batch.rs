@@ -11,6 +11,30 @@ use super::{
 /// The keys that are hashed and loaded together.
 pub const BATCH: usize = 64;
 
+/// Goes through `count` keys a batch at a time: hashes them, shows the hashes to `load`, and then
+/// calls `work` with each one's index and hash.
+#[inline(always)]
+pub fn in_batches(
+    count: usize,
+    hash: impl Fn(usize) -> u64,
+    load: impl Fn(&[u64]),
+    mut work: impl FnMut(usize, u64),
+) {
+    let mut buffer = [MaybeUninit::uninit(); BATCH];
+    for start in (0..count).step_by(BATCH) {
+        let len = BATCH.min(count - start);
+        for (index, slot) in (start..).zip(&mut buffer[..len]) {
+            slot.write(hash(index));
+        }
+        // SAFETY: the first `len` slots have just been written.
+        let hashes = unsafe { slice::from_raw_parts(buffer.as_ptr().cast::<u64>(), len) };
+        load(hashes);
+        for (index, &hash) in (start..).zip(hashes) {
+            work(index, hash);
+        }
+    }
+}
+
 impl<G: Generation> Dict<G> {
     /// Passes the index and entry of each of `count` keys to `report`, in order, and returns how
     /// many were found. It may go through them again, and then the last report counts.
@@ -65,20 +89,17 @@ impl<G: Generation> Dict<G> {
         key: impl Fn(usize) -> Key,
         mut work: impl FnMut(usize, Key, u64),
     ) {
-        let mut buffer = [MaybeUninit::uninit(); BATCH];
-        for start in (0..count).step_by(BATCH) {
-            let len = BATCH.min(count - start);
-            for (index, hash) in (start..).zip(&mut buffer[..len]) {
-                hash.write(self.hash(key(index)));
-            }
-            // SAFETY: the first `len` slots have just been written.
-            let hashes = unsafe { slice::from_raw_parts(buffer.as_ptr().cast::<u64>(), len) };
+        let load = |hashes: &[u64]| {
             if look_ahead::pays(self.table(Side::Main)) {
                 prefetch_lookups(hashes.iter().map(|&hash| (self, hash)), Reach::keys(self));
             }
-            for (index, &hash) in (start..).zip(hashes) {
-                work(index, key(index), hash);
-            }
-        }
+        };
+        in_batches(
+            count,
+            |index| self.hash(key(index)),
+            load,
+            #[inline(always)]
+            |index, hash| work(index, key(index), hash),
+        );
     }
 }

@@ -46,7 +46,7 @@ mod scan;
 mod stats;
 
 pub use answer::{Added, Finding, Status};
-pub use batch::BATCH;
+pub use batch::{BATCH, in_batches};
 pub use bucket::{Link, MIN_SIZE, Side, Table};
 pub use chains::Chains;
 pub use defrag::{Defragmenter, Relocate};
