@@ -45,6 +45,13 @@ tells_neighbours_apart_by_their_functions() {
     [ "$(ours generation)" = 6.2 ]
 }
 
+# The host's source may use the member, which 5.0 lacks.
+tells_neighbours_apart_by_a_member() {
+    new_host
+    edit dict.h 's/ iterators;/ pauserehash;/'
+    [ "$(ours generation)" = 6.2 ]
+}
+
 refuses_what_matches_no_generation() {
     new_host
     edit dict.h 's/^} dictType;/void (*prefetch)(void *); &/'
@@ -139,8 +146,8 @@ loses_no_later_edit() {
 echo "== Dropping in"
 for abi; do check knows_its_own_header; done
 abi=5.0
-for name in tells_neighbours_apart_by_their_functions refuses_what_matches_no_generation refuses_what_it_cannot_finish \
-    drops_into_a_built_tree_once_and_out_again leaves_the_server_alone_if_told_to links_through_other_build_files \
-    loses_no_later_edit; do check $name; done
+for name in tells_neighbours_apart_by_their_functions tells_neighbours_apart_by_a_member \
+    refuses_what_matches_no_generation refuses_what_it_cannot_finish drops_into_a_built_tree_once_and_out_again \
+    leaves_the_server_alone_if_told_to links_through_other_build_files loses_no_later_edit; do check $name; done
 if has cmake; then check links_through_cmake; fi
 echo "$passed passed, 0 failed"

@@ -106,18 +106,15 @@ impl Differences {
     fn compare_struct(&mut self, name: &str, host: &[Declaration], ours: &[Declaration]) {
         // Redis 6.0 has 6.2's functions, but an older name for one member, and no veto. A type that
         // lacks any other callback is of a later design, in which they may mean something else.
-        let key = |member: &str| {
-            if member == "iterators" { "pauserehash".to_owned() } else { member.to_owned() }
-        };
-        let find = |members: &[Declaration], member: &str| {
-            members.iter().position(|(other, _)| key(other) == key(member))
+        let is_same = |theirs: &str, our: &str| {
+            theirs == our || (theirs, our) == ("iterators", "pauserehash")
         };
         let is_optional = |index: usize| {
             name == "dictIterator" || ours[index].0 == "expandAllowed" && index + 1 == ours.len()
         };
         let mut last = None;
         for (member, of_type) in host {
-            let Some(index) = find(ours, member) else {
+            let Some(index) = ours.iter().position(|(our, _)| is_same(member, our)) else {
                 self.mismatches.push(format!("{name}.{member}: the host has it, and we do not"));
                 continue;
             };
@@ -136,8 +133,8 @@ impl Differences {
                 name == "dictType",
             );
         }
-        for (index, (member, _)) in
-            ours.iter().enumerate().filter(|(_, (member, _))| find(host, member).is_none())
+        let is_lacking = |our: &str| !host.iter().any(|(theirs, _)| is_same(theirs, our));
+        for (index, (member, _)) in ours.iter().enumerate().filter(|(_, (our, _))| is_lacking(our))
         {
             self.distance += 1;
             if !is_optional(index) {
