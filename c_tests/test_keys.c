@@ -108,6 +108,27 @@ TEST(release_destroys_each_entry_of_a_large_rehashing_dict_once) {
     EACH(key, MANY) CHECK_EQ(destroyed[key], 1);
 }
 
+/* Valkey's kvstore sets values in this way. */
+TEST(the_dict_may_be_null_where_the_original_never_reads_it) {
+    dict *d = settled(&identity_type, 1);
+#if HAS(OPAQUE_ENTRIES)
+    dictSetVal(NULL, dictFind(d, N(0)), N(7));
+    CHECK_EQ(dictFetchValue(d, N(0)), 7);
+#endif
+#if HAS(UNLINK)
+    dictFreeUnlinkedEntry(NULL, NULL);
+#endif
+#if HAS(TWO_PHASE)
+    dictTwoPhaseUnlinkFree(NULL, NULL, NULL, 0);
+#elif HAS(LINKS)
+    dictTwoPhaseUnlinkFree(NULL, NULL, 0);
+#endif
+    dictReleaseIterator(dictGetIterator(NULL));
+    dictReleaseIterator(dictGetSafeIterator(NULL));
+    CHECK_EQ(dictSize(d), 1);
+    dictRelease(d);
+}
+
 TEST(null_is_accepted_where_the_header_says) {
 #if HAS(OPEN_ENTRIES)
     dict *d = create(NULL, NULL);

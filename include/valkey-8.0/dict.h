@@ -558,9 +558,9 @@ void dictSetKey(dict *d, dictEntry *de, void *key);
 void *dictGetVal(const dictEntry *de);
 
 /**
- * Stores `val`, through valDup. The old value is not destroyed.
+ * Stores `val`, through valDup unless `d` is NULL, as Valkey's is. The old value is not destroyed.
  *
- * Requires: `de` is an entry of the live dict `d`, which is not a set. `val` suits its type.
+ * Requires: `de` is a live entry, and not a set's. `d` is its dict or NULL, and `val` suits its type.
  */
 void dictSetVal(dict *d, dictEntry *de, void *val);
 

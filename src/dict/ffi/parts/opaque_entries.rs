@@ -43,15 +43,15 @@ pub unsafe extern "C" fn dictGetVal(de: *const dictEntry) -> *mut c_void {
     unsafe { Entry::live(de) }.value()
 }
 
-/// Stores `val`, through valDup. The old value is not destroyed.
+/// Stores `val`, through valDup unless `d` is NULL, as Valkey's is. The old value is not destroyed.
 ///
 /// # Safety
-/// `de` is an entry of the live dict `d`, which is not a set. `val` suits its type.
+/// `de` is a live entry, and not a set's. `d` is its dict or NULL, and `val` suits its type.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictSetVal(d: *mut dict, de: *mut dictEntry, val: *mut c_void) {
     // SAFETY: the caller's contract is the handles'.
-    let (d, entry) = unsafe { (Dict::new(d), Entry::live(de)) };
-    entry.set_value(dict::dup_value(d, val));
+    let (d, entry) = unsafe { ((!d.is_null()).then(|| Dict::new(d)), Entry::live(de)) };
+    entry.set_value(d.map_or(val, |d| dict::dup_value(d, val)));
 }
 
 /// Returns the value as a signed number.
