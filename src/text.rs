@@ -63,16 +63,22 @@ impl fmt::Write for CText<'_> {
     }
 }
 
+/// What C does arithmetic on floats in. The x87 keeps more digits, which decides how a tie prints.
+#[cfg(target_arch = "x86")]
+pub type CFloat = f64;
+#[cfg(not(target_arch = "x86"))]
+pub type CFloat = f32;
+
 /// A number as C's `%.02f` prints it. Borrowing libc's formatter keeps the text identical, `nan`
 /// and all, and keeps Rust's floating-point tables out of the library.
-pub struct TwoDecimals(pub f32);
+pub struct TwoDecimals(pub CFloat);
 
 impl fmt::Display for TwoDecimals {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let mut digits = [0_u8; 48];
         let (start, size) = (digits.as_mut_ptr().cast(), digits.len());
         // SAFETY: snprintf writes at most `size` bytes, and the format takes one double.
-        unsafe { libc::snprintf(start, size, c"%.02f".as_ptr(), f64::from(self.0)) };
+        unsafe { libc::snprintf(start, size, c"%.02f".as_ptr(), self.0 as libc::c_double) };
         let text = digits.split(|&byte| byte == 0).next().unwrap_or_default();
         out.write_str(str::from_utf8(text).unwrap_or_default())
     }

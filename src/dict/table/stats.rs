@@ -2,7 +2,7 @@
 
 use super::look_ahead::{self, Reach};
 use super::{Dict, Generation, Layout, Side};
-use crate::text::{CText, TwoDecimals};
+use crate::text::{CFloat, CText, TwoDecimals};
 
 /// Chains are counted by length up to one less than this, and longer ones with the last.
 pub const HISTOGRAM_LEN: usize = 50;
@@ -94,7 +94,7 @@ impl Stats {
     /// Describes the table.
     pub fn write<G: Generation>(&self, out: &mut CText, detail: Detail) {
         let Self { side, size, used, occupied, longest, counted, histogram } = *self;
-        let ratio = |part: usize, whole: usize| part as f32 / whole as f32;
+        let ratio = |part: usize, whole: usize| part as CFloat / whole as CFloat;
         if used > 0 || G::RULES.reporting.titles_empty_stats {
             match side {
                 Side::Main => writeln!(out, "Hash table 0 stats (main hash table):"),
