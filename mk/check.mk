@@ -51,11 +51,15 @@ lint: ## run the formatters, linters and type checkers
 # The conformance programs are part of the harness, each with its main function renamed.
 HARNESS := $(BUILD)/$(ABI)/harness
 HARNESS_SOURCES := $(wildcard c_tests/*.c c_tests/conformance/*.c)
-$(HARNESS): $(ARCHIVE) $(HEADERS) $(shell find c_tests glue -name '*.[ch]')
-	@rm -rf $(@D)/objects && mkdir -p $(@D)/objects
+HARNESS_COMPILED := $(BUILD)/$(ABI)/objects/compiled
+$(HARNESS_COMPILED): $(STAMP) $(HEADERS) $(shell find c_tests glue -name '*.[ch]')
+	@rm -rf $(@D) && mkdir -p $(@D)
 	@printf '%s\n' $(HARNESS_SOURCES) | xargs -P 4 -I FILE sh -c 'name=$$(basename FILE .c); \
-	    $(CC) -std=gnu11 -O1 -g -D_GNU_SOURCE $(WARNINGS) $(INCLUDES) -c FILE -o $(@D)/objects/$$name.o \
+	    $(CC) -std=gnu11 -O1 -g -D_GNU_SOURCE $(WARNINGS) $(INCLUDES) -c FILE -o $(@D)/$$name.o \
 	    $$(case FILE in */conformance/*) echo -Dmain=$${name}_main;; esac)'
+	@touch $@
+
+$(HARNESS): $(ARCHIVE) $(HARNESS_COMPILED)
 	@$(CC) $(@D)/objects/*.o $(ARCHIVE) -pthread -o $@.new
 	@mv $@.new $@ # in one step, because make valgrind may be running the old one
 
