@@ -80,8 +80,12 @@ fuzz: ## fuzz TARGET; needs cargo-fuzz and nightly Rust
 platforms: ## cross-compile for PLATFORMS, and run the C harness under qemu
 	@MAKE="$(MAKE)" BUILD="$(BUILD)" ABIS="$(EACH_ABI)" sh tests/platforms.sh $(PLATFORMS)
 
-# Each change rebuilds the library, and runs the harness until its first failure.
+# Each change rebuilds the library as quickly as it can, and runs the harness until its first failure.
+# Unoptimised code would break the bound on the stack. The hints change only speed, and are left out.
+QUICK_BUILD := $(addprefix CARGO_PROFILE_RELEASE_,OPT_LEVEL=1 LTO=off INCREMENTAL=true CODEGEN_UNITS=64)
 mutants: ## change the table's algorithms one at a time, and list the changes that no test notices
 	$(call need,cargo-mutants,make mutants)
-	DICT_ABI=$(ABI) FAIL_FAST=1 CARGO_PROFILE_RELEASE_OPT_LEVEL=1 $(CARGO) mutants --file 'src/dict/table/*.rs' \
-	    --output $(BUILD) --cargo-arg=--test=c_harness $(MUTANTS)
+	@mkdir -p $(BUILD)
+	DICT_ABI=$(ABI) FAIL_FAST=1 $(QUICK_BUILD) $(CARGO) mutants --file 'src/dict/table/*.rs' \
+	    --exclude look_ahead.rs --exclude prefetch.rs --output $(BUILD) --cargo-arg=--test=c_harness \
+	    --cargo-arg=--config=profile.dev.package.dict-rs.opt-level=0 $(MUTANTS)
