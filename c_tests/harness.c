@@ -2,6 +2,7 @@
  * With FAIL_FAST set it stops at the first failure, and has less patience. */
 #include "harness.h"
 
+#include <pthread.h>
 #include <signal.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -12,8 +13,10 @@
 
 #include "dict.h"
 
-/* Only there to turn a hang into a failure. */
-enum { PATIENCE_SECONDS = 400 };
+static int fails_fast;
+
+/* Turns a hang into a failure, in each test and in any child of its own. */
+static void limit_time(void) { alarm(fails_fast ? 10 : 400); }
 
 static Test *first, **last = &first;
 static int aborting_child, its_stderr[2];
@@ -63,14 +66,15 @@ static int is_wanted(const char *name, char **parts) {
 }
 
 int main(int argc, char **argv) {
-    int passed = 0, failed = 0, fails_fast = getenv("FAIL_FAST") != NULL;
+    int passed = 0, failed = 0;
+    fails_fast = getenv("FAIL_FAST") != NULL;
+    CHECK(pthread_atfork(NULL, NULL, limit_time) == 0);
     setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
     setvbuf(stdout, NULL, _IONBF, 0);
     for (Test *test = first; test && !(failed && fails_fast); test = test->next) {
         if (argc > 1 && !is_wanted(test->name, argv + 1)) continue;
         int child = fork();
         if (child == 0) {
-            alarm(fails_fast ? PATIENCE_SECONDS / 40 : PATIENCE_SECONDS);
             dictSeedRandom(1); /* a forked child would draw differently in each run */
             test->run();
             exit(0);

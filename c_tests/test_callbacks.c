@@ -109,6 +109,22 @@ TEST(host_leaves_the_end_of_a_rehash_by_longjmp) {
     CHECK(!dictIsRehashing(d));
     check_usable_and_release(KEYS + 1);
 }
+
+static void add_to_a_full_table(void) {
+    if (dictSize(d) == 256) add_range(d, 256, 257);
+}
+
+TEST(host_starts_the_next_rehash_from_the_end_of_one) {
+    dictType type = {.hashFunction = hash, .rehashingCompleted = tell_badly};
+    start(&type, 2);
+    dictPauseRehashing(d);
+    add_range(d, KEYS, 256);
+    dictResumeRehashing(d);
+    mischief = add_to_a_full_table;
+    dictRehash(d, 1000);
+    CHECK_EQ(buckets_of(d, 1), 512);
+    check_usable_and_release(257);
+}
 #endif
 
 TEST(host_moves_the_tables_from_any_callback) {
@@ -154,6 +170,59 @@ TEST(host_starts_a_rehash_from_a_comparison_by_adding) {
     CHECK(dictFind(d, SPELT(99)));
     dictRelease(d);
 }
+
+static void add_at_the_head(void) { dictAdd(d, N(98), NULL); }
+
+TEST(host_adds_from_a_comparison_in_front_of_the_key_being_deleted) {
+    EACH(state, STATES) {
+        start(&comparing, state);
+        delete_range(d, 98, 100);
+        add_range(d, 99, 100);
+        mischief = add_at_the_head;
+        CHECK_EQ(dictDelete(d, SPELT(99)), DICT_OK);
+        mischief = NULL;
+        add_range(d, 99, 100);
+        check_usable_and_release(KEYS);
+    }
+}
+
+static int comparisons;
+static void count_comparison(void) { comparisons++; }
+
+TEST(a_miss_compares_each_key_of_its_chain_once) {
+    EACH(state, STATES) {
+        start(&comparing, state);
+        delete_range(d, 99, 100);
+        mischief = count_comparison, comparisons = 0;
+        CHECK(!dictFind(d, N(99)));
+        CHECK_EQ(dictDelete(d, N(99)), DICT_ERR);
+        CHECK_EQ(dictAdd(d, N(99), NULL), DICT_OK);
+        CHECK_EQ(comparisons, 3 * 99);
+        check_usable_and_release(KEYS);
+    }
+}
+
+#if HAS(OPAQUE_ENTRIES)
+static hash_value hash_odd(const void *key) { return number(key) / 2; }
+static void find_an_absent_key(void) { dictFind(d, N(2 * 63 + 1)); }
+
+TEST(a_batch_reports_a_sets_entries_as_its_comparisons_left_them) {
+    dictType type = {.hashFunction = hash_odd, .keyCompare = compare_badly, .no_value = 1, .keys_are_odd = 1};
+    d = create(&type, NULL);
+    dictExpand(d, 64);
+    EACH(i, 12) dictAdd(d, N(2 * i + 1), NULL);
+    dictAdd(d, N(2 * (64 + 11) + 1), NULL); /* has an entry only until its bucket is rehashed */
+    dictExpand(d, 128);
+    const void *keys[8] = {N(2 * (64 + 11) + 1)};
+    dictEntry *found[8];
+    EACH(i, 7) keys[i + 1] = SPELT(2 * i + 1);
+    mischief = find_an_absent_key;
+    CHECK_EQ(dictFindMany(d, keys, 8, found), 8);
+    CHECK(!dictIsRehashing(d));
+    EACH(i, 8) CHECK_EQ(found[i], dictFind(d, keys[i]));
+    dictRelease(d);
+}
+#endif
 
 #if HAS(BUCKET_SCAN)
 static void move_tables_for(context c, dictEntry **bucket) { (void)c, (void)bucket, move_tables(); }

@@ -119,6 +119,17 @@ TEST(an_odd_key_needs_an_entry_only_while_it_has_a_successor) {
     dictRelease(d);
 }
 
+TEST(a_sets_entry_stays_where_it_is_while_it_is_needed) {
+    dictType type = {.hashFunction = hash_half, .no_value = 1, .keys_are_odd = 1};
+    dict *d = create(&type, NULL);
+    EACH(i, 3) dictAdd(d, N(16 * i + 1), NULL); /* one chain in either table */
+    dictEntry *middle = dictFind(d, N(17));
+    dictExpand(d, 8);
+    finish_rehash(d);
+    CHECK_EQ(dictFind(d, N(17)), middle);
+    dictRelease(d);
+}
+
 #define DEFRAG(entries, keys, values) .defragAlloc = entries, .defragKey = keys, .defragVal = values
 static void *move_entry(void *entry) { return journal("entry", 1), relocate(entry); }
 static void *move_key(void *key) { return journal("key", (uintptr_t)key), N((uintptr_t)key + 4); }

@@ -234,11 +234,13 @@ TEST(fault_hashing_reads_unaligned_or_outside_the_key) {
 }
 
 TEST(fault_a_change_under_a_plain_iterator_gets_a_bare_assertion) {
-    dict *d = settled(&identity_type, 10);
-    dictIterator *iterator = dictGetIterator(d);
-    dictNext(iterator);
-    CHECK_FATAL("use dictGetSafeIterator", add_range(d, 10, 11), dictReleaseIterator(iterator));
-    CHECK_FATAL("changed under a plain iterator", delete_range(d, 0, 1), dictReleaseIterator(iterator));
-    dictReleaseIterator(iterator);
-    dictRelease(d);
+    for (unsigned long size = 9; size < 16; size++) {
+        dict *d = settled(&identity_type, size);
+        dictIterator *iterator = dictGetIterator(d);
+        dictNext(iterator);
+        CHECK_FATAL("use dictGetSafeIterator", add_range(d, size, size + 1), dictReleaseIterator(iterator));
+        CHECK_FATAL("changed under a plain iterator", delete_range(d, 0, 1), dictReleaseIterator(iterator));
+        dictReleaseIterator(iterator);
+        dictRelease(d);
+    }
 }

@@ -73,6 +73,7 @@ TEST(misuse_a_stale_insert_position) {
     void *position = dictFindPositionForInsert(d, N(3), NULL);
     add_range(d, 4, 6);
     CHECK_FATAL("dictInsertAtPosition: the position is stale", dictInsertAtPosition(d, N(3), position));
+    CHECK_FATAL("the position is stale", dictInsertAtPosition(d, N(3), table_of(d, 1) + buckets_of(d, 1)));
     dictRelease(d);
 }
 #endif

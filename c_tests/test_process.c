@@ -14,11 +14,11 @@
 
 TEST(a_second_seeding_from_the_system_keeps_the_keys) {
     CHECK_EQ(dictSeedFromSystem(), DICT_OK);
-    dict *d = settled(&dictTypeIntegerKey, 100);
+    dict *d = settled(&dictTypeIntegerKey, 4); /* its first table */
     errno = EDOM;
     CHECK_EQ(dictSeedFromSystem(), DICT_OK);
     CHECK_EQ(errno, EDOM);
-    CHECK_KEYS(d, 100);
+    CHECK_KEYS(d, 4);
     dictRelease(d);
 }
 
