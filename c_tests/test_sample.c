@@ -61,6 +61,31 @@ TEST(every_key_can_be_drawn_while_shrinking) {
     check_that_every_key_is_drawn(d, 100);
 }
 
+/* Each of the keys is expected 1,000 times, and may be out by five standard deviations. */
+static void check_even(const int *counts, int keys) { EACH(key, keys) CHECK_THAT(abs(counts[key] - 1000), <, 160); }
+
+TEST(draws_favour_neither_table_of_a_rehash) {
+    dict *d = rehashing(&identity_type, 30);
+    dictIterator *holds_the_rehash = dictGetSafeIterator(d);
+    dictNext(holds_the_rehash);
+    int counts[30] = {0};
+    EACH(round, 30 * 1000) count_entry(counts, dictGetRandomKey(d));
+    check_even(counts, 30);
+    dictReleaseIterator(holds_the_rehash);
+    dictRelease(d);
+}
+
+static hash_value hash_alike(const void *key) { return (void)key, 0; }
+
+TEST(samples_favour_no_part_of_a_chain) {
+    dictType type = {.hashFunction = hash_alike};
+    dict *d = settled(&type, 4);
+    int counts[4] = {0};
+    EACH(round, 4 * 1000) count_sample(d, 1, counts);
+    check_even(counts, 4);
+    dictRelease(d);
+}
+
 TEST(samples_of_a_large_dict_are_full_and_spread_over_it) {
     static int counts[MANY];
     dict *d = settled(&identity_type, 1 << 17);
