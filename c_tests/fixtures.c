@@ -17,6 +17,7 @@ const char *take_journal(void) {
 }
 
 hash_value hash_identity(const void *key) { return (uintptr_t)key; }
+hash_value hash_constant(const void *key) { return (void)key, 3; }
 
 static void *copy_key(CONTEXT const void *key) {
     journal("+k", (uintptr_t)key);

@@ -30,6 +30,9 @@ enum { WORD = sizeof(void *), SET_ENTRY = 2 * WORD, ENTRY = HAS(LINKS) ? sizeof(
 extern dictType identity_type;
 hash_value hash_identity(const void *key);
 
+/* Puts every key in one chain. */
+hash_value hash_constant(const void *key);
+
 /* The same with every callback. Values are copied, where types can, by adding 100.
  * Each copy or destructor call adds a word to the journal: "+k7" copies key 7, and "-v101" destroys value 101. */
 extern dictType journal_type;

@@ -109,8 +109,6 @@ TEST(fault_a_metadata_size_wraps) {
 }
 #endif
 
-static hash_value hash_constant(const void *key) { return (void)key, 3; }
-
 TEST(fault_only_the_start_of_a_long_chain_is_sampled) {
     dictType type = {.hashFunction = hash_constant};
     dict *d = settled(&type, 100);

@@ -19,6 +19,9 @@ TEST(a_second_seeding_from_the_system_keeps_the_keys) {
     CHECK_EQ(dictSeedFromSystem(), DICT_OK);
     CHECK_EQ(errno, EDOM);
     CHECK_KEYS(d, 4);
+    add_range(d, 4, 100);
+    CHECK_EQ(dictSeedFromSystem(), DICT_OK);
+    CHECK_KEYS(d, 100);
     dictRelease(d);
 }
 

@@ -75,10 +75,8 @@ TEST(draws_favour_neither_table_of_a_rehash) {
     dictRelease(d);
 }
 
-static hash_value hash_alike(const void *key) { return (void)key, 0; }
-
 TEST(samples_favour_no_part_of_a_chain) {
-    dictType type = {.hashFunction = hash_alike};
+    dictType type = {.hashFunction = hash_constant};
     dict *d = settled(&type, 4);
     int counts[4] = {0};
     EACH(round, 4 * 1000) count_sample(d, 1, counts);
