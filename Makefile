@@ -83,7 +83,7 @@ dist: ## make a source archive, with its crates, that builds with no network
 clean: ## remove everything that was built
 	rm -rf $(BUILD) target fuzz/target
 
-include mk/install.mk mk/host.mk mk/check.mk mk/bench.mk
+include mk/install.mk mk/drop_in.mk mk/check.mk mk/bench.mk
 
 help: ## show this
 	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/\1|\2/p' $(MAKEFILE_LIST) | awk -F'|' '{ printf "  make %-12s %s\n", $$1, $$2 }'

@@ -6,7 +6,9 @@
 #ifndef DICT_READ_AHEAD_H
 #define DICT_READ_AHEAD_H
 
+#ifndef DICT_RS_ABI
 #include "dict.h"
+#endif
 
 /* How much of its query buffer the client has consumed. Before Redis 5.0 that part is cut off. */
 #ifndef DICT_READ_AHEAD_CONSUMED

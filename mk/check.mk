@@ -32,6 +32,7 @@ $(LOCALES):
 test: $(LOCALES) ## run the tests of every generation, or of ABI
 	$(call need,$(CARGO),make test)
 	$(HEADER_TEST)
+	$(CARGO) test --quiet --features tools --bin drop-in-tool
 	$(call for_each_abi,env $(WITH_LOCALES) $(CARGO) test --quiet)
 	@MAKE="$(MAKE)" CC="$(CC)" sh tests/drop_in/run.sh $(EACH_ABI)
 	@MAKE="$(MAKE)" CC="$(CC)" CARGO="$(CARGO)" sh tests/install/run.sh $(EACH_ABI)

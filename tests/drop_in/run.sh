@@ -2,7 +2,7 @@
 # Tries make generation, drop-in and drop-out on stand-ins for a host.
 # Usage, from the top of the repository: run.sh ABI...
 set -eu
-: "${MAKE:=make}"
+: "${MAKE:=make}" "${CC:=cc}"
 unset MAKEFLAGS BUILD
 top=$PWD work=$(mktemp -d) abi=5.0
 trap 'rm -rf "$work"' EXIT
@@ -11,7 +11,7 @@ trap 'rm -rf "$work"' EXIT
 ours() { $MAKE -s --no-print-directory -C "$top" "$@" HOST="$work/a host"; }
 new_host() { rm -rf 'a host' before && mkdir 'a host' && cp -R "$top/tests/drop_in/host" 'a host/src'; }
 remember() { rm -rf before && cp -R 'a host' before; }
-is_unchanged() { diff -r before 'a host'; }
+is_unchanged() { diff -r -x .git before 'a host'; }
 serves() { $MAKE -C 'a host/src' && 'a host/src/server' | grep -x "8 1 .*$1"; }
 
 # edit FILE SCRIPT: the script must change something.
@@ -28,6 +28,10 @@ refuses() {
     grep -F "$2" said
     is_unchanged
 }
+
+in_git() { git -C 'a host' -c user.name=test -c user.email=test@example.invalid "$@"; }
+commit() { in_git add -A && in_git commit -qm change; }
+new_repository() { new_host && printf '*.o\n*.inc\nserver\n.settings\n' >'a host/.gitignore' && in_git init -q && commit; }
 
 our_header() { cat "$top/include/$1/dict.h" 2>/dev/null || cat "$top/include/dict.h"; }
 
@@ -70,13 +74,18 @@ refuses_what_matches_no_generation() {
     refuses generation 'there is no dict.h'
 }
 
-refuses_what_it_cannot_finish() {
+finds_the_header_anywhere_and_lists_several() {
     new_host
-    edit server.c 's/return puts/return dictCreatedSoFar() + puts/'
-    refuses drop-in 'uses dictCreatedSoFar'
-    new_host
-    rm 'a host/src/Makefile'
-    refuses drop-in 'manual steps'
+    mkdir 'a host/lib' 'a host/other' && mv 'a host/src' 'a host/lib/table'
+    echo 'dict *dictCreate(void);' >'a host/other/dict.h'
+    [ "$(ours generation)" = 5.0 ]
+    cp -R 'a host/lib/table' 'a host/lib/copy'
+    refuses drop-in "HOST=$work/a host/lib/copy/dict.h"
+    $MAKE -s -C "$top" drop-in HOST="$work/a host/lib/table/dict.h"
+    ours drop-out
+    is_unchanged
+    rm -r 'a host/lib'
+    refuses drop-in 'table of another design'
 }
 
 drops_into_a_built_tree_once_and_out_again() {
@@ -84,11 +93,12 @@ drops_into_a_built_tree_once_and_out_again() {
     serves theirs
     remember
     ours drop-in >said
-    grep 'from dict.c: dictDoubleSize, timeInMilliseconds' said
+    grep 'Kept from dict.c: dictDoubleSize, timeInMilliseconds' said
     grep 'Left out.*dictCreatedSoFar' said
+    grep 'cannot tell whether' said
     serves ours
-    nm 'a host/src/server.o' | grep dictSkimRequests
-    cp -R 'a host' once
+    nm 'a host/src/server.o' | grep dictSkim
+    rm -rf once && cp -R 'a host' once
     ours drop-in | grep 'Nothing changed'
     diff -r once 'a host'
     ours drop-out
@@ -102,52 +112,186 @@ leaves_the_server_alone_if_told_to() {
     ours drop-in
     ours drop-in READ_AHEAD=no
     cmp before/src/server.c 'a host/src/server.c'
-    [ ! -e 'a host/src/read_ahead.h' ]
+    [ ! -e 'a host/src/dict-rs/read_ahead.h' ]
     serves ours
 }
 
-links_through_other_build_files() {
-    new_host
-    edit Makefile 's/ $(FINAL_LIBS)//'
+a_dry_run_prints_the_change_and_writes_nothing() {
+    new_repository
+    remember
+    ours drop-in DRY_RUN=1 >patch
+    is_unchanged
+    in_git apply ../patch
+    rm -rf patched && cp -R 'a host' patched
+    in_git checkout -q . && in_git clean -fdq
     ours drop-in
-    serves ours
-    $MAKE -C 'a host/src' clean
-    serves ours
+    diff -r -x .git -x backup -x library.inc patched 'a host'
+}
+
+keeps_an_original_until_its_file_is_whole() {
     new_host
-    printf 'server: server.c dict.c\n\t$(CC) $^ -o $@' >'a host/src/Makefile'
+    ln 'a host/src/server.c' linked.c
     remember
     ours drop-in
-    serves ours
-    rm 'a host/src/server'
+    cmp linked.c before/src/server.c && rm linked.c
+    truncate -s 300 'a host/src/server.c'
+    ours drop-out 2>said && return 1
+    grep 'server.c:.*cut short' said
+    : >'a host/src/server.c'
+    : >'a host/src/dict.h'
     ours drop-out
     is_unchanged
 }
 
-links_through_cmake() {
+names_what_the_host_has_changed() {
     new_host
-    rm 'a host/src/Makefile'
-    printf 'cmake_minimum_required(VERSION 3.10)\nproject(host C)\nadd_executable(server src/server.c src/dict.c)\n' >'a host/CMakeLists.txt'
+    edit dict.h 's/^#define dictSize.*/&\n#define DICT_HT_INITIAL_SIZE 1024/'
+    refuses drop-in 'DICT_HT_INITIAL_SIZE is 1024, where Redis has 4'
+    ours drop-in FORCE=1 | grep 'DICT_HT_INITIAL_SIZE is 1024'
+    new_host
+    edit dict.h 's/unsigned long size,/unsigned size,/'
+    FORCE=1 refuses drop-in 'dictht.size: the host has 32 bits, and we have 64 bits'
+    new_host
+    edit server.c 's/return puts/return dictCreatedSoFar() + puts/'
+    refuses drop-in 'server.c uses dictCreatedSoFar'
+}
+
+follows_git() {
+    new_repository
+    ours drop-in
+    in_git checkout -q .
+    echo '/* a later fix */' >>'a host/src/dict.c'
+    ours drop-in
+    in_git clean -fdxq
+    ours drop-in
+    serves ours
+    in_git clean -fdxq
+    ours drop-out
+    [ "$(in_git status --porcelain --ignored)" = ' M src/dict.c' ]
+    tail -n 1 'a host/src/dict.c' | grep 'a later fix'
+
+    commit && in_git branch upstream
+    ours drop-in && commit
+    in_git checkout -q upstream
+    edit dict.c 's/created++/++created/' && commit
+    in_git checkout -q - && in_git merge -q --no-edit upstream
+    ours drop-out
+    in_git diff --exit-code upstream
+}
+
+a_clone_builds_and_both_commands_work_there() {
+    new_repository
+    ours drop-in && commit
+    [ "$(in_git show --numstat --format= | awk '{ added += $1; removed += $2 } END { print (added < 2000), removed }')" = '1 0' ]
+    mv 'a host' origin && git clone -q origin 'a host' && rm -rf origin
+    $MAKE -C 'a host/src' CC="$CC -U__linux__ -U__APPLE__" dict.o 2>said && return 1
+    grep 'Run `make drop-in' said
+    serves ours
+    ours drop-in | grep 'Nothing changed'
+    ours drop-out
+    in_git diff --exit-code HEAD~1
+}
+
+keeps_or_names_the_users_edits() {
+    new_host
+    ours drop-in
+    echo '/* mine */' | tee -a 'a host/src/server.c' 'a host/src/dict-rs/notes.txt' >>'a host/src/dict.c'
+    for file in server.c:'dictReadAhead(c);' dict.h:'#define DICT_OK 0' dict-rs/read_ahead.h:'END dict-rs \*/'; do
+        line=$(grep -n -m 1 "${file#*:}" "a host/src/${file%:*}" | cut -d: -f1) file=${file%:*}
+        edit "$file" "${line}s/\$/ mine();/"
+        refuses drop-out "$file:$([ "$file" = dict-rs/read_ahead.h ] || echo "$line:")"
+        refuses drop-in 'has been edited'
+        edit "$file" 's/ mine();//'
+    done
+    ours drop-out
+    for file in server.c dict.c; do echo '/* mine */' | cat "$top/tests/drop_in/host/$file" - | cmp - "a host/src/$file"; done
+    [ "$(ls -A 'a host/src/dict-rs')" = notes.txt ]
+}
+
+links_from_a_static_library_and_in_the_hosts_own_tests() {
+    new_host
+    ours drop-in
+    cd 'a host/src'
+    for flags in -O0 '-O2 -flto' '-O2 -std=c99 -pedantic'; do
+        $CC $flags -Wall -Wextra -Werror -c dict.c && rm -f libhost.a && ar rcs libhost.a dict.o
+        $CC $flags server.c libhost.a -o server
+        ./server | grep ours
+    done
+    $CC -DFORK_TEST dict.c -Dmain=server_main server.c -r -o tested.o
+    nm tested.o | grep 'T dictTest'
+}
+
+links_under_cmake_and_make_at_once() {
+    new_host
+    printf 'cmake_minimum_required(VERSION 3.10)\nproject(host C)\nadd_library(table STATIC src/dict.c)\n' >'a host/CMakeLists.txt'
+    printf 'add_executable(server src/server.c)\ntarget_link_libraries(server table)\n' >>'a host/CMakeLists.txt'
     ours drop-in
     cmake -S 'a host' -B cmake
     cmake --build cmake
     [ "$(cmake/server)" = '8 1 dict-rs: ours' ]
+    serves ours
 }
 
-loses_no_later_edit() {
+serves_prefixed_files_and_symbols() {
     new_host
+    (cd 'a host/src' && mv dict.c my_dict.c && mv dict.h my_dict.h &&
+        sed -i.old 's/dict\([A-Z]\)/M_dict\1/g; s/dict\.\([ho]\)/my_dict.\1/' ./*.[ch] Makefile && rm ./*.old)
+    echo 'int M_dictFindMany(void) { return 0; }' >>'a host/src/server.c'
+    remember
     ours drop-in
-    echo '/* mine */' | tee -a 'a host/src/server.c' >>'a host/src/dict.c'
-    refuses drop-out 'dict.c has changed since'
-    cp 'a host/src/dict-rs/dict.c.written' 'a host/src/dict.c'
+    serves ours
+    nm -g --defined-only 'a host/src/my_dict.o' >symbols
+    grep M_dictAdd symbols
+    grep ' _\?dict' symbols && return 1
+    $MAKE -C 'a host/src' clean
     ours drop-out
-    echo '/* mine */' | cat "$top/tests/drop_in/host/server.c" - | cmp - 'a host/src/server.c'
+    is_unchanged
+}
+
+# The first format replaced files, kept them in dict-rs/ with a list, and linked through the Makefile.
+first_format() {
+    new_host
+    remember
+    cd 'a host/src' && mkdir dict-rs
+    for file in dict.h dict.c Makefile server.c; do cp $file dict-rs/$file.original; done
+    our_header 5.0 >dict.h
+    echo "/* Written by dict-rs's \`make drop-in\`, from the host's dict.c and the glue below. */" >dict.c
+    echo '#define DICT_READ_AHEAD_H' >read_ahead.h
+    echo 'override FINAL_LIBS += dict-rs/library.o # added by dict-rs' >>Makefile
+    sed 's|^int processCommand.*|#include "read_ahead.h" /* added by dict-rs */\n&|' dict-rs/server.c.original >server.c
+    echo object | tee dict-rs/library.o dict-rs/dict-rs-library.o.written
+    for file in dict.h dict.c Makefile server.c read_ahead.h; do cp $file dict-rs/$file.written; done
+    printf '%s\n' dict.h dict.c dict-rs/library.o Makefile read_ahead.h server.c >dict-rs/files
+    cd ../..
+}
+
+upgrades_and_restores_the_first_format() {
+    first_format
+    ours drop-out
+    is_unchanged
+    first_format
+    : >'a host/src/server.c'
+    echo '/* newer */' | cat before/src/dict.c - | tee 'a host/src/dict.c' >newer.c && cp newer.c before/src/dict.c
+    ours drop-in
+    serves ours
+    $MAKE -C 'a host/src' clean
+    ours drop-out
+    is_unchanged
+    first_format
+    edit Makefile 's/library.o #/library.o -lmine #/'
+    refuses drop-out 'Makefile:13:'
 }
 
 echo "== Dropping in"
 for abi; do check knows_its_own_header; done
 abi=5.0
 for name in tells_neighbours_apart_by_their_functions tells_neighbours_apart_by_a_member \
-    refuses_what_matches_no_generation refuses_what_it_cannot_finish drops_into_a_built_tree_once_and_out_again \
-    leaves_the_server_alone_if_told_to links_through_other_build_files loses_no_later_edit; do check $name; done
-if has cmake; then check links_through_cmake; fi
+    refuses_what_matches_no_generation finds_the_header_anywhere_and_lists_several \
+    drops_into_a_built_tree_once_and_out_again leaves_the_server_alone_if_told_to keeps_an_original_until_its_file_is_whole \
+    names_what_the_host_has_changed keeps_or_names_the_users_edits links_from_a_static_library_and_in_the_hosts_own_tests \
+    serves_prefixed_files_and_symbols upgrades_and_restores_the_first_format; do check $name; done
+if has git; then
+    for name in a_dry_run_prints_the_change_and_writes_nothing follows_git a_clone_builds_and_both_commands_work_there; do check $name; done
+fi
+if has cmake; then check links_under_cmake_and_make_at_once; fi
 echo "$passed passed, 0 failed"

@@ -20,3 +20,7 @@ static unsigned long twice(unsigned long number) { return TWICE * number; }
 unsigned long dictDoubleSize(dict *d) { return twice(dictSize(d)); }
 long long timeInMilliseconds(void) { return 7; }
 int dictCreatedSoFar(void) { return created; }
+
+#ifdef FORK_TEST
+int dictTest(void) { return twice(2) != 4; }
+#endif

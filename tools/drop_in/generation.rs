@@ -6,8 +6,8 @@
 use std::fs;
 
 use crate::Result;
+use crate::disk::read;
 use crate::interface::{Declaration, Interface, loosely};
-use crate::tree::{Tree, read};
 
 /// One of ours.
 pub struct Generation {
@@ -29,16 +29,17 @@ struct Differences {
 const OF_ANOTHER_GENERATION: usize = 10;
 
 /// The generation of the host's dict.h, or else the nearest and the differences from it.
-pub fn of(tree: &Tree) -> Result<Generation> {
-    let host = Interface::of(&tree.require("dict.h")?);
-    if !host.structs.contains_key("dictType") || !host.structs.contains_key("dict") {
-        return Err(
-            "this dict.h defines no dict and dictType, so it is not a copy of Redis's".into()
-        );
+pub fn of(host: &Interface) -> Result<Generation> {
+    let lacks = |name: &&str| !host.structs.contains_key(*name);
+    if let Some(name) = ["dictType", "dict"].into_iter().find(lacks) {
+        return Err(format!(
+            "this header does not define struct {name}, which every generation does, so its layout \
+             cannot be checked. If it is the same, follow the manual steps in docs/drop-in.md"
+        ));
     }
     let mut all = all()?;
     let rank = |differences: &Differences| (differences.mismatches.len(), differences.distance);
-    let compared = all.iter().map(|each| compare(&host, &each.interface, &all)).enumerate();
+    let compared = all.iter().map(|each| compare(host, &each.interface, &all)).enumerate();
     let (index, differences) = compared
         .min_by_key(|(_, differences)| rank(differences))
         .ok_or("include/ has no dict.h")?;
@@ -46,7 +47,8 @@ pub fn of(tree: &Tree) -> Result<Generation> {
         return Ok(all.swap_remove(index));
     }
     Err(format!(
-        "this dict.h matches no generation. The nearest is {}, and it differs from that in:\n  {}",
+        "this dict.h matches no generation. The nearest is {}, and it differs from that in:\n  {}\n\
+         A different layout or signature cannot be overridden. Undo these differences, or keep the host's dict.c",
         all[index].name,
         differences.mismatches.join("\n  ")
     ))
@@ -62,12 +64,12 @@ fn all() -> Result<Vec<Generation>> {
         .collect();
     paths.sort();
     let load = |path: &std::path::PathBuf| {
-        let header = read(path)?;
+        let header = read(path)?.unwrap_or_default();
         let name =
             header.split("DICT_RS_ABI_NAME \"").nth(1).and_then(|rest| rest.split('"').next());
         Ok(Generation {
             name: name.ok_or("a header has no name")?.into(),
-            interface: Interface::of(&header),
+            interface: Interface::of(&header)?,
             header,
         })
     };
@@ -104,7 +106,7 @@ fn compare(host: &Interface, ours: &Interface, all: &[Generation]) -> Difference
 
 impl Differences {
     fn compare_struct(&mut self, name: &str, host: &[Declaration], ours: &[Declaration]) {
-        // Redis 6.0 has 6.2's functions, but an older name for one member, and no veto. A type that
+        // Redis 6.0 has 6.2's functions, but an older name for one member, and no `expandAllowed`. A type that
         // lacks any other callback is of a later design, in which they may mean something else.
         let is_same = |theirs: &str, our: &str| {
             theirs == our || (theirs, our) == ("iterators", "pauserehash")

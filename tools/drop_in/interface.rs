@@ -3,7 +3,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::source::{Item, inside, is_name, items, split};
+use crate::Result;
+use crate::source::{self, Builds, Item, after_brackets, inside, is_name, split};
+
+/// Each alias can double the length of the one before, so one longer than this is not expanded.
+const LONGEST_ALIAS: usize = 500;
 
 const INTEGER_WORDS: [&str; 6] = ["unsigned", "signed", "long", "short", "int", "char"];
 const IGNORED: [&str; 13] = [
@@ -38,28 +42,31 @@ pub struct Interface {
 
 impl Interface {
     /// Reads a header.
-    pub fn of(header: &str) -> Self {
+    pub fn of(header: &str) -> Result<Self> {
         let mut interface = Self::default();
-        items(header).iter().for_each(|item| drop(interface.add(item)));
-        interface
+        for item in source::items(header)?.iter().filter(|item| item.builds == Builds::Ordinary) {
+            interface.add(item);
+        }
+        Ok(interface)
     }
 
     /// Takes in one item, and returns the names that it declares.
     pub fn add(&mut self, item: &Item) -> Vec<String> {
         let mut names: Vec<_> = item.macro_name().map(String::from).into_iter().collect();
-        if item.tokens[0] != "#" {
+        if !item.is_directive() {
             let end = if item.is_function() {
                 item.tokens.iter().position(|&token| token == "{")
             } else {
                 None
             };
             let tokens = without_noise(&item.tokens[..end.unwrap_or(item.tokens.len() - 1)]);
+            let is_alias = item.tokens.contains(&"typedef") && !item.is_function();
             for (name, of_type) in self.declarations(&tokens, &mut names) {
-                if !item.tokens.contains(&"typedef") || item.is_function() {
+                if !is_alias {
                     self.symbols.insert(name.clone(), of_type);
                 } else if let Some(members) = self.structs.remove("") {
                     self.structs.insert(name.clone(), members);
-                } else {
+                } else if of_type.len() <= LONGEST_ALIAS {
                     self.aliases.insert(name.clone(), of_type);
                 }
                 names.push(name);
@@ -93,7 +100,10 @@ impl Interface {
                 };
                 if rest.first() == Some(&"{") {
                     let body = inside(rest);
-                    rest = rest.get(body.len() + 2..).unwrap_or_default();
+                    if *kind == "union" && !body.chunk_by(|a, _| *a != ";").all(is_one_word) {
+                        return ("a larger union".into(), after_brackets(rest));
+                    }
+                    rest = after_brackets(rest);
                     defined.push(tag.into());
                     if *kind == "struct" {
                         let members = split(body, ";")
@@ -122,9 +132,7 @@ impl Interface {
             (of_type, tokens) = (of_type + "*", rest);
         }
         let (inner, mut rest) = match tokens {
-            ["(", "*", ..] | ["(", _, ")", "(", ..] => {
-                (inside(tokens), tokens.get(inside(tokens).len() + 2..).unwrap_or_default())
-            }
+            ["(", "*", ..] | ["(", _, ")", "(", ..] => (inside(tokens), after_brackets(tokens)),
             [name, rest @ ..] if is_name(name) => (&tokens[..1], rest),
             _ => (&[][..], tokens),
         };
@@ -135,7 +143,7 @@ impl Interface {
             } else {
                 format!("[{}]", body.concat())
             };
-            rest = rest.get(body.len() + 2..).unwrap_or_default();
+            rest = after_brackets(rest);
         }
         if let [":", width, ..] = rest {
             of_type += &format!(":{width}");
@@ -164,11 +172,19 @@ impl Interface {
 }
 
 fn without_noise<'a>(mut tokens: &[&'a str]) -> Vec<&'a str> {
+    // A leading macro such as `MY_API` says how a function is exported.
+    if let [first, second, third, ..] = tokens
+        && source::is_in_capitals(first)
+        && is_name(second)
+        && (is_name(third) || *third == "*")
+    {
+        tokens = &tokens[1..];
+    }
     let mut kept = Vec::new();
     while let [token, rest @ ..] = tokens {
         tokens = rest;
         if *token == "__attribute__" && !rest.is_empty() {
-            tokens = rest.get(inside(rest).len() + 2..).unwrap_or_default();
+            tokens = after_brackets(rest);
         } else if !IGNORED.contains(token) {
             kept.push(*token);
         }
@@ -176,17 +192,72 @@ fn without_noise<'a>(mut tokens: &[&'a str]) -> Vec<&'a str> {
     kept
 }
 
+/// Whether a member of a union fits in 64 bits, as far as its declaration shows.
+fn is_one_word(member: &[&str]) -> bool {
+    let is_wide = member.iter().any(|token| ["[", "{", "struct", "__int128"].contains(token))
+        || member.starts_with(&["long", "double"]);
+    !is_wide || member.contains(&"*") && !member.contains(&"[")
+}
+
+/// The bits in an integer type on 64-bit targets.
+fn integer_bits(word: &str) -> Option<&'static str> {
+    let has = |names: [&str; 2]| names.iter().any(|name| word.contains(name));
+    let is_integer =
+        word.split('_').all(|word| INTEGER_WORDS.contains(&word)) || word.ends_with("_t");
+    is_integer.then(|| match word {
+        _ if has(["char", "8"]) => "8",
+        _ if has(["short", "16"]) => "16",
+        _ if word.contains("32") || !has(["long", "_t"]) => "32",
+        _ => "64",
+    })
+}
+
 /// A type with every integer in it as an `int`. C converts between those by itself.
 pub fn loosely(of_type: &str) -> String {
-    let is_integer = |word: &str| {
-        word.split('_').all(|word| INTEGER_WORDS.contains(&word)) || word.ends_with("_t")
-    };
-    let is_part = |c: char| c.is_ascii_alphanumeric() || c == '_';
-    let pieces = of_type.split_inclusive(|c| !is_part(c));
-    pieces
-        .map(|piece| {
-            let word = piece.trim_end_matches(|c| !is_part(c));
-            if is_integer(word) { format!("int{}", &piece[word.len()..]) } else { piece.into() }
-        })
-        .collect()
+    source::replace_words(of_type, source::is_word_part, |word| {
+        integer_bits(word).map(|_| "int".into())
+    })
+}
+
+/// What of a member's type affects the layout of its struct.
+pub fn layout(of_type: &str) -> String {
+    let bits = |word: &str| integer_bits(word).map(|bits| format!("{bits} bits"));
+    match of_type.split_once(':') {
+        Some((_, width)) => format!("{width} bits"),
+        None if of_type.ends_with('*') => "a pointer".into(),
+        None => source::replace_words(of_type, source::is_word_part, bits),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn type_of(header: &str, name: &str) -> String {
+        Interface::of(header).unwrap().symbols[name].clone()
+    }
+
+    #[test]
+    fn a_type_is_spelt_one_way() {
+        let plain = type_of("unsigned long f(struct s *, void (*)(void *));", "f");
+        assert_eq!(plain, "unsigned_long(s*, void(void*)*)");
+        let dressed = "typedef void visit(void *p); typedef struct s s;
+            MY_API extern unsigned long int f(const s *d, visit v) __attribute__((cold));";
+        assert_eq!(type_of(dressed, "f"), plain);
+    }
+
+    #[test]
+    fn members_keep_their_order_and_widths() {
+        let header = "typedef struct { size_t a, *b[2]; unsigned c : 3; int16_t d; union { char e[9]; } v; } s;";
+        let members = &Interface::of(header).unwrap().structs["s"];
+        let layouts: Vec<_> = members.iter().map(|(_, of_type)| layout(of_type)).collect();
+        assert_eq!(layouts, ["64 bits", "64 bits*[2]", "3 bits", "16 bits", "a larger union"]);
+    }
+
+    #[test]
+    fn aliases_that_double_do_not_explode() {
+        let alias = |n: usize| format!("typedef t{n} (*t{})(t{n}, t{n});", n + 1);
+        let header = (0..200).map(alias).collect::<String>() + "t200 x;";
+        assert!(type_of(&header, "x").len() <= LONGEST_ALIAS);
+    }
 }
