@@ -6,7 +6,7 @@ set(DICT_RS_ABI 6.2 CACHE STRING "The generation of dict.c")
 set(DICT_RS_RUST_TARGET "" CACHE STRING "Rust's name for the target, when cross-compiling")
 
 function(dict_rs_define_targets ABI)
-  file(GLOB generations RELATIVE "${PROJECT_SOURCE_DIR}/src/dict/abi/generations" src/dict/abi/generations/*.rs)
+  file(GLOB generations RELATIVE "${PROJECT_SOURCE_DIR}/src/dict/generations" src/dict/generations/*.*.rs)
   string(REPLACE ".rs" "" generations "${generations}")
   if(NOT ABI IN_LIST generations)
     message(FATAL_ERROR "DICT_RS_ABI=${ABI} is not a generation; choose one of ${generations}")

@@ -1,7 +1,7 @@
 # `make help` lists the targets and variables.
 
 DEFAULT_ABI := 6.2
-ABIS := $(sort $(basename $(notdir $(wildcard src/dict/abi/generations/*.rs))))
+ABIS := $(sort $(basename $(notdir $(wildcard src/dict/generations/*.*.rs))))
 # `make test` and its kin cover every generation unless one is named.
 EACH_ABI := $(if $(filter undefined,$(origin ABI)),$(ABIS),$(ABI))
 ABI ?= $(DEFAULT_ABI)

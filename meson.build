@@ -7,7 +7,7 @@ project('dict-rs', 'c', meson_version: '>=0.61', version: run_command(
 fs = import('fs')
 abi = get_option('abi')
 name = 'dict-rs-' + abi
-assert(fs.exists('src/dict/abi/generations' / abi + '.rs'), 'abi=' + abi + ' is not a generation; see docs/generations.md')
+assert(abi.contains('.') and fs.exists('src/dict/generations' / abi + '.rs'), 'abi=' + abi + ' is not a generation; see docs/generations.md')
 assert(not meson.is_cross_build() or get_option('triple') != '', 'cross-compiling needs the option triple')
 
 is_elf = host_machine.system() == 'linux'

@@ -24,7 +24,7 @@ typedef struct {
     void *next, *key;
     union { void *val; uint64_t u64; double d; } v;
 } NextFirst;
-enum { WORD = sizeof(void *), SET_ENTRY = 2 * WORD, ENTRY = HAS(LINKS) ? sizeof(NextFirst) : sizeof(KeyFirst) };
+enum { WORD = sizeof(void *), SET_ENTRY = 2 * WORD, ENTRY = HAS(NEXT_FIRST_ENTRIES) ? sizeof(NextFirst) : sizeof(KeyFirst) };
 
 /* Numbers that are their own hash, so that a test can choose their buckets. */
 extern dictType identity_type;

@@ -52,7 +52,7 @@ static void use_a_dict(void) {
     finish_rehash(d);
     delete_range(d, 2, 11);
     shrink_to_fit(d);
-#if HAS(AUTO_SHRINK)
+#if HAS(STATS_OBJECTS)
     dictFreeStats(dictGetStatsHt(d, 0, 1));
 #endif
     dictRelease(d);
@@ -61,7 +61,7 @@ static void use_a_dict(void) {
     dictAdd(d, "key", "old");
     dictReplace(d, "key", "new");
     dictRelease(d);
-#if HAS(OPAQUE_ENTRIES)
+#if HAS(SETS)
     dictType set = {.hashFunction = hash_identity, .no_value = 1, .keys_are_odd = 1};
     d = create(&set, NULL);
     EACH(i, 6) dictAdd(d, N(1 + 16 * i), NULL);

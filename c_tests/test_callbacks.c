@@ -202,7 +202,7 @@ TEST(a_miss_compares_each_key_of_its_chain_once) {
     }
 }
 
-#if HAS(OPAQUE_ENTRIES)
+#if HAS(SETS)
 static hash_value hash_odd(const void *key) { return number(key) / 2; }
 static void find_an_absent_key(void) { dictFind(d, N(2 * 63 + 1)); }
 

@@ -91,6 +91,7 @@ TEST(dict_metadata_starts_as_zero) {
     dictRelease(d);
 }
 
+#if HAS(SETS)
 static hash_value hash_half(const void *key) { return (uintptr_t)key / 2; }
 
 #if !HAS(EVEN_KEYS)
@@ -129,6 +130,7 @@ TEST(a_sets_entry_stays_where_it_is_while_it_is_needed) {
     CHECK_EQ(dictFind(d, N(17)), middle);
     dictRelease(d);
 }
+#endif
 
 #define DEFRAG(entries, keys, values) .defragAlloc = entries, .defragKey = keys, .defragVal = values
 static void *move_entry(void *entry) { return journal("entry", 1), relocate(entry); }
@@ -149,6 +151,7 @@ TEST(defrag_replaces_keys_values_and_entries_before_the_visit) {
     dictRelease(d);
 }
 
+#if HAS(SETS)
 TEST(defrag_replaces_the_keys_of_a_set) {
     dictType type = {.hashFunction = hash_identity, .no_value = 1, .keys_are_odd = 1};
     dict *d = create(&type, NULL);
@@ -159,6 +162,7 @@ TEST(defrag_replaces_the_keys_of_a_set) {
     CHECK(dictFind(d, N(5)) && dictFind(d, N(13)));
     dictRelease(d);
 }
+#endif
 #endif
 
 #if HAS(ADDED_METADATA)

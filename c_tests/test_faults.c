@@ -22,7 +22,7 @@ static void check_truncation(void (*describe)(char *, size_t, dict *), dict *d) 
 
 static void describe_dict(char *buffer, size_t size, dict *d) { stats(buffer, size, d); }
 
-#if HAS(AUTO_SHRINK)
+#if HAS(STATS_OBJECTS)
 static void describe_object(char *buffer, size_t size, dict *d) {
     dictStats *object = dictGetStatsHt(d, 0, 1);
     size_t len = dictGetStatsMsg(buffer, size, object, 1);
@@ -35,7 +35,7 @@ TEST(fault_statistics_overrun_a_short_buffer) {
     check_truncation(describe_dict, settled(&identity_type, 0));
     check_truncation(describe_dict, settled(&identity_type, 1));
     check_truncation(describe_dict, rehashing(&identity_type, 20));
-#if HAS(AUTO_SHRINK)
+#if HAS(STATS_OBJECTS)
     check_truncation(describe_object, settled(&identity_type, 1));
 #endif
 }

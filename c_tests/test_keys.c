@@ -140,7 +140,7 @@ TEST(null_is_accepted_where_the_header_says) {
     CHECK_EQ(dictGenHashFunction(NULL, 0), dictGenHashFunction("", 0));
 }
 
-#if HAS(TWO_PHASE)
+#if HAS_POSITIONS
 TEST(two_phase_insert_takes_the_key_as_it_is) {
     dict *d = settled(&journal_type, 3);
     dictEntry *existing;
@@ -152,7 +152,9 @@ TEST(two_phase_insert_takes_the_key_as_it_is) {
     CHECK_KEYS(d, 4);
     dictRelease(d);
 }
+#endif
 
+#if HAS(TWO_PHASE)
 TEST(two_phase_unlink_pauses_rehashing_between_its_halves) {
     dict *d = rehashing(&journal_type, 64);
     dictEntry **link;

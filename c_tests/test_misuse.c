@@ -48,7 +48,7 @@ TEST(a_long_fatal_message_is_cut_short) {
 TEST(misuse_an_unknown_resize_mode) { CHECK_FATAL("pass a DICT_RESIZE_ constant", set_resize_mode(3)); }
 #endif
 
-#if HAS(OPAQUE_ENTRIES)
+#if HAS(SETS)
 TEST(misuse_asking_a_set_for_a_value) {
     dictType type = {.hashFunction = hash_identity, .no_value = 1};
     dict *d = create(&type, NULL);
@@ -67,7 +67,7 @@ TEST(misuse_asking_a_set_for_a_value) {
 }
 #endif
 
-#if HAS(TWO_PHASE)
+#if HAS_POSITIONS
 TEST(misuse_a_stale_insert_position) {
     dict *d = settled(&identity_type, 3);
     void *position = dictFindPositionForInsert(d, N(3), NULL);
@@ -83,7 +83,9 @@ TEST(misuse_the_calls_that_came_with_7_4) {
     dict *d = settled(&identity_type, 1);
     unsigned long long from, to;
     CHECK_FATAL("test dictIsRehashing first", dictRehashingInfo(d, &from, &to));
+#if HAS(STATS_OBJECTS)
     CHECK_FATAL("pass 0 or 1", dictGetStatsHt(d, 2, 0));
+#endif
 #if HAS(ADDED_METADATA)
     CHECK_FATAL("must add dictMetadataBytes", dictTypeAddMeta(&d, &journal_type));
 #endif

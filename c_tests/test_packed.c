@@ -267,7 +267,7 @@ TEST(misuse_a_call_that_needs_chains_on_a_packed_dict) {
 #if HAS(DEFRAG)
         CHECK_FATAL(message, dictScanDefrag(d, 0, count_visit, &(dictDefragFunctions){.defragAlloc = relocate}, NULL));
 #endif
-#if HAS(TWO_PHASE)
+#if HAS_POSITIONS
         CHECK_FATAL(message, dictFindPositionForInsert(d, N(1), NULL));
 #elif HAS(LINKS)
         CHECK_FATAL(message, dictFindLink(d, N(1), NULL));

@@ -196,7 +196,7 @@ static void note_rehash(const char *what, dict *d) {
 }
 static void started(dict *d) { note_rehash("start", d); }
 static void completed(dict *d) { note_rehash("end", d); }
-#if !HAS(EMBEDDED_KEYS)
+#if HAS(ADDED_METADATA)
 static void releasing(dict *d) { journal("release", dictSize(d)); }
 #endif
 
@@ -204,14 +204,14 @@ TEST(the_type_hears_of_each_rehash_and_of_release) {
     dictType type = {.hashFunction = hash_identity,
                      .rehashingStarted = started,
                      .rehashingCompleted = completed};
-#if !HAS(EMBEDDED_KEYS)
+#if HAS(ADDED_METADATA)
     type.onDictRelease = releasing;
 #endif
     dict *d = create(&type, NULL);
     add_range(d, 0, 9);
     CHECK_STR(take_journal(), "start0 to4 end0 to4 start4 to8 end4 to8 start8 to16");
     dictRelease(d);
-    CHECK_STR(take_journal(), HAS(EMBEDDED_KEYS) ? "end8 to16" : "end8 to16 release9");
+    CHECK_STR(take_journal(), !HAS(ADDED_METADATA) ? "end8 to16" : "end8 to16 release9");
 }
 #endif
 

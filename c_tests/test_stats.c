@@ -25,7 +25,7 @@ TEST(statistics_describe_the_chains) {
     dictRelease(d);
 }
 
-#if HAS(AUTO_SHRINK)
+#if HAS(STATS_OBJECTS)
 TEST(statistics_objects_add_up) {
     dict *d = two_chains();
     dictStats *one = dictGetStatsHt(d, 0, 1), *sum = dictGetStatsHt(d, 0, 1);

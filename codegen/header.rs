@@ -1,93 +1,145 @@
-//! Assembles the headers. A header is a prologue and a list of sections.
+//! Assembles the headers. A header is a prologue, its types, and a list of topics.
 //!
-//! cbindgen declares what a section's `.rs` file exports: the types that it defines or passes on
-//! with `pub use`, and its functions and statics. The section's `.h` file, if any, is copied.
+//! cbindgen declares what a topic's `.rs` file exports, and its `.h` file, if any, follows. Both are
+//! written for every generation at once, with `#if`s, which are then resolved for each in turn.
 //! In a doc comment, a line ``In C: `...` `` replaces the declaration that follows it.
 
+#[path = "conditions.rs"]
+mod conditions;
+
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use cbindgen::{Builder, Config, ItemType};
 
-use crate::generation::{DEFAULT, Generation, files, stem};
+use crate::codegen::generations::{ALL, Capability, DEFAULT, Generation};
+use crate::codegen::{link_symbol, name_of};
+
+/// The files whose types come first in dict.h, because several topics use them.
+const DICT_TYPES: [&str; 5] = [
+    "dict/abi/entry",
+    "dict/abi/dict_type",
+    "dict/abi/dict_struct",
+    "dict/abi/bytes",
+    "runtime/alloc",
+];
+
+/// The topics of dict.h in order. Fatal errors come first, because macros report them.
+const DICT_TOPICS: &str = "errors create add find delete entries iterate scan resize draw stats hash \
+                           ready_made packed batch prefetch extras memory link_check";
 
 /// Writes every header under `out`, as `include/` has them.
 pub fn write_all(out: &Path) {
+    println!("cargo::rerun-if-changed=src\ncargo::rerun-if-changed=cbindgen.toml");
     let save = |name: &str, text: String| {
         let path = out.join(name);
         fs::create_dir_all(path.parent().expect("a folder")).expect("OUT_DIR is writable");
         fs::write(path, text).expect("OUT_DIR is writable");
     };
-    for generation in Generation::all(Path::new("")) {
-        let folder = if generation.name == DEFAULT { "." } else { &generation.name };
-        save(&format!("{folder}/dict.h"), dict_h(&generation));
+    let dict = Parts::read("src/dict/ffi", &DICT_TYPES, DICT_TOPICS);
+    for generation in ALL {
+        let folder = if generation.name == DEFAULT.name { "." } else { generation.name };
+        save(&format!("{folder}/dict.h"), dict_h(generation, &dict));
     }
-    let sds = sections("src/sds/ffi", "prologue room text variadic");
-    save("sds.h", assemble("sds.h: the strings", "__SDS_H", "", &sds));
-    let list = sections("src/list", "prologue ffi");
-    save("adlist.h", assemble("adlist.h: the doubly linked list", "__ADLIST_H__", "", &list));
+    let sds = Parts::read("src/sds/ffi", &[], "room text variadic");
+    save("sds.h", sds.assemble("sds.h: the strings", "__SDS_H", ""));
+    let list = Parts::read("src/list", &["list/mod"], "ffi");
+    save("adlist.h", list.assemble("adlist.h: the doubly linked list", "__ADLIST_H__", ""));
 }
 
-fn dict_h(generation: &Generation) -> String {
-    let Generation { name, file, parts } = generation;
+fn dict_h(generation: &Generation, parts: &Parts) -> String {
+    let (name, macros) = (generation.name, conditions::macros(generation));
     let number: String = name.matches(char::is_numeric).collect();
-    let mut facts = format!("/** This generation, {name}, and its parts of the interface. */\n");
+    let mut facts = format!("/** This generation, {name}, and what its interface has. */\n");
     facts += &format!("#define DICT_RS_ABI {number}\n#define DICT_RS_ABI_NAME \"{name}\"\n");
-    facts += &format!("#define DICT_RS_MARK {}\n", generation.link_symbol());
-    facts.extend(
-        parts.iter().map(|p| format!("#define DICT_RS_HAS_{} 1\n", stem(p).to_uppercase())),
-    );
-    let ffi = |names| sections("src/dict/ffi", names);
-    let common = ffi("prologue lifetime keys iterate sample resize hash macros");
-    let additions = ffi("ready_made packed batch prefetch extras host link_check");
-    let all = [&common, &vec![file.clone()], parts, &additions].map(Vec::clone).concat();
-    assemble(
+    facts += &format!("#define DICT_RS_MARK {}\n", link_symbol(generation));
+    facts.extend(macros.iter().map(|name| format!("#define {name} 1\n")));
+
+    let has = |capability| generation.capabilities.has(capability);
+    let context = if has(Capability::Privdata) { "void *privdata" } else { "dict *d" };
+    let mut types =
+        conditions::resolve(&parts.types, &macros).replace("dictContext context", context);
+    if has(Capability::OpaqueEntries) {
+        // Only the inline accessors may see inside an entry.
+        types = types.replace("struct dictEntry {", "struct dictRsEntry {");
+    }
+    let topics = conditions::resolve(&parts.topics, &macros);
+    let parts = Parts { prologue: parts.prologue.clone(), types, topics };
+    parts.assemble(
         &format!("dict.h, generation {name}: the hash table"),
         "__DICT_H",
         &(facts + "\n"),
-        &all,
     )
 }
 
-fn sections(folder: &str, names: &str) -> Vec<PathBuf> {
-    names.split(' ').map(|name| Path::new(folder).join(name)).collect()
+/// The text of a header.
+struct Parts {
+    prologue: String,
+    types: String,
+    topics: String,
 }
 
-fn assemble(title: &str, guard: &str, facts: &str, sections: &[PathBuf]) -> String {
-    let having = |kind| sections.iter().map(move |s| s.with_extension(kind)).filter(|f| f.exists());
-    let mut c_text = having("h").map(|file| read(&file) + "\n");
-    let prologue = c_text.next().expect("a prologue");
-    let macros: String = c_text.collect();
-    let functions: String = having("rs").map(|file| declare_exports(&file)).collect();
-    let (renames, [functions, macros]) = unprefix([functions, macros]);
-    let mut types: Vec<_> = having("rs").flat_map(|file| declare_types(&file)).collect();
-    if facts.contains("OPEN_METADATA") {
-        let metadata =
-            "*next;\n    /** See dictMetadata. */\n    DICT_RS_EXTENSION void *metadata[];";
-        types.iter_mut().for_each(|text| *text = text.replace("*next;", metadata));
+impl Parts {
+    fn read(folder: &str, types: &[&str], topics: &str) -> Self {
+        let types = types
+            .iter()
+            .map(|name| declare_types(&Path::new("src").join(name).with_extension("rs")));
+        Self {
+            prologue: read(&Path::new(folder).join("prologue.h")) + "\n",
+            types: types.collect(),
+            topics: topics.split(' ').map(|name| topic(&Path::new(folder).join(name))).collect(),
+        }
     }
-    // Aliases first, since structs use them, and before those a name for each struct.
-    types.sort_by_key(|text| !text.contains("\ntypedef "));
-    let types = types.concat();
-    let names = types.lines().filter_map(|line| line.strip_prefix("struct ")?.strip_suffix(" {"));
-    let names = names.map(|name| format!("typedef struct {name} {name};\n"));
-    let names: String = names.filter(|line| !prologue.contains(line)).collect();
-    format!(
-        "/* {title} of dict-rs. SPDX-License-Identifier: BSD-3-Clause\n \
-         * Generated from the Rust source by `make headers`. */\n\n\
-         #ifndef {guard}\n#define {guard}\n\n{prologue}{facts}{renames}\
-         #ifdef __cplusplus\nextern \"C\" {{\n#endif\n\n\
-         /* ---- Types ---- */\n\n{names}\n{types}{functions}\
-         /* ==== Macros. They may evaluate an argument more than once. ==== */\n\n{macros}\
-         #ifdef __cplusplus\n}}\n#endif\n\n#endif\n"
-    )
+
+    fn assemble(&self, title: &str, guard: &str, facts: &str) -> String {
+        let Self { prologue, types, topics } = self;
+        let (renames, topics) = unprefix(topics);
+        // Each struct gets its name first, so that any of them can point to any other.
+        let lines = types.lines().chain(topics.lines());
+        let names = lines.filter_map(|line| line.strip_prefix("struct ")?.strip_suffix(" {"));
+        let names = names
+            .filter(|name| !name.contains(' '))
+            .map(|name| format!("typedef struct {name} {name};\n"));
+        let names: String = names.filter(|line| !prologue.contains(line)).collect();
+        let types = if names.is_empty() {
+            names
+        } else {
+            format!("/* ---- Types ---- */\n\n{names}\n{types}")
+        };
+        format!(
+            "/* {title} of dict-rs. SPDX-License-Identifier: BSD-3-Clause\n \
+             * Generated from the Rust source by `make headers`. */\n\n\
+             #ifndef {guard}\n#define {guard}\n\n{prologue}{facts}{renames}\
+             #ifdef __cplusplus\nextern \"C\" {{\n#endif\n\n{types}{topics}\
+             #ifdef __cplusplus\n}}\n#endif\n\n#endif\n"
+        )
+    }
+}
+
+/// A topic's heading, which is the comment that its file starts with, and its declarations and macros.
+fn topic(path: &Path) -> String {
+    let (rust, c) = (path.with_extension("rs"), path.with_extension("h"));
+    let macros = if c.exists() { read(&c) + "\n" } else { String::new() };
+    if !rust.exists() {
+        return macros;
+    }
+    let source = read(&rust);
+    let mut about = source.lines().map_while(|line| line.strip_prefix("//!"));
+    let title = about.next().expect("a file starts with a comment");
+    let about: String = about.map(|line| format!("\n *{line}")).collect();
+    let mut exports = generate(&rust, &[ItemType::Globals, ItemType::Functions], Vec::new());
+    if path.ends_with("entries") {
+        // The condition is on the module, where cbindgen does not see it.
+        exports =
+            format!("#if {}\n{exports}\n#endif", conditions::macro_of(Capability::OpaqueEntries));
+    }
+    format!("/* ----{title} ----{about} */\n\n{}{exports}\n\n{macros}", declare_types(&rust))
 }
 
 /// Declares each symbol that has our prefix by its plain name, and returns macros that add it.
-fn unprefix(texts: [String; 2]) -> (String, [String; 2]) {
+fn unprefix(text: &str) -> (String, String) {
     const PREFIX: &str = "dict_rs_";
-    let words =
-        texts.iter().flat_map(|text| text.split(|c: char| !c.is_alphanumeric() && c != '_'));
+    let words = text.split(|c: char| !c.is_alphanumeric() && c != '_');
     let names = words.filter_map(|word| word.strip_prefix(PREFIX));
     let mut renames: String =
         names.map(|name| format!("#define {name} {PREFIX}{name}\n")).collect();
@@ -98,58 +150,30 @@ fn unprefix(texts: [String; 2]) -> (String, [String; 2]) {
              #ifndef DICT_RS_NO_LINK_CHECK\n{renames}#endif\n\n"
         );
     }
-    (renames, texts.map(|text| text.replace(PREFIX, "")))
+    (renames, text.replace(PREFIX, ""))
 }
 
-/// The types that a file defines or passes on, if they are spelt as C.
-fn declare_types(file: &Path) -> Vec<String> {
+/// The public types of a file whose names are spelt as C, which is with a small first letter.
+fn declare_types(file: &Path) -> String {
     let defined_by = |line: &str| match line.split(' ').collect::<Vec<_>>()[..] {
         ["pub", "struct" | "union" | "enum" | "type", name, ..] => Some(name.to_owned()),
         _ => None,
     };
-    let defines = |file: &PathBuf, name: &str| {
-        read(file).lines().any(|line| defined_by(line).is_some_and(|found| found == name))
-    };
-    let mut types = Vec::new();
-    for line in read(file).lines() {
-        if let Some(name) = defined_by(line) {
-            types.push(declare_type(file, &name));
-        } else if let Some(path) = line.strip_prefix("pub use ") {
-            let last = path.trim_end_matches(';').rsplit(':').next().expect("a name");
-            let (name, alias) = last.split_once(" as ").unwrap_or((last, last));
-            let home = files(Path::new("src")).into_iter().find(|file| defines(file, name));
-            let text = declare_type(&home.expect("one type to a `pub use`"), name);
-            types.push(text.replace(&format!("{name} {{"), &format!("{alias} {{")));
-        }
+    let mut names: Vec<_> = read(file).lines().filter_map(defined_by).collect();
+    names.retain(|name| name.starts_with(char::is_lowercase));
+    if names.is_empty() {
+        return String::new();
     }
-    types
-}
-
-/// cbindgen adds the types that this one uses, so this picks it out.
-fn declare_type(file: &Path, name: &str) -> String {
     let kinds = [ItemType::Structs, ItemType::Unions, ItemType::Enums, ItemType::Typedefs];
-    let all = generate(file, &kinds, name);
-    let marks = [" {", ";", ")("].map(|after| format!("{name}{after}"));
-    let defines =
-        |line: &str| !line.starts_with([' ', '/']) && marks.iter().any(|m| line.contains(m));
-    let text = all.split("\n\n").find(|text| text.lines().any(defines)).expect("a declaration");
-    if text.contains("\nenum ") {
-        // C89 allows no comma after the last constant.
-        return format!("{}\ntypedef enum {name} {name};\n\n", text.replace(",\n};", "\n};"));
-    }
-    format!("{text}\n\n")
-}
-
-fn declare_exports(file: &Path) -> String {
-    let declarations = generate(file, &[ItemType::Globals, ItemType::Functions], "");
-    if declarations.is_empty() {
-        return declarations;
-    }
-    let source = read(file);
-    let mut about = source.lines().map_while(|line| line.strip_prefix("//!"));
-    let title = about.next().expect("a file starts with a comment");
-    let about: String = about.map(|line| format!("\n *{line}")).collect();
-    format!("/* ----{title} ----{about} */\n\n{declarations}\n\n")
+    let name_enum =
+        |text: &str| match text.split_once("\nenum ").and_then(|(_, rest)| rest.split_once(' ')) {
+            // C89 allows no comma after the last constant.
+            Some((name, _)) => {
+                text.replace(",\n};", &format!("\n}};\ntypedef enum {name} {name};")) + "\n\n"
+            }
+            None => format!("{text}\n\n"),
+        };
+    generate(file, &kinds, names).split("\n\n").map(name_enum).collect()
 }
 
 fn read(path: &Path) -> String {
@@ -157,12 +181,17 @@ fn read(path: &Path) -> String {
 }
 
 /// cbindgen's output, reworded for C readers.
-fn generate(file: &Path, kinds: &[ItemType], wanted: &str) -> String {
+fn generate(file: &Path, kinds: &[ItemType], wanted: Vec<String>) -> String {
     let mut config = Config::from_file("cbindgen.toml").expect("cbindgen.toml is valid");
-    (config.export.item_types, config.export.include) = (kinds.into(), vec![wanted.into()]);
+    (config.export.item_types, config.export.include) = (kinds.into(), wanted);
+    let define =
+        |&capability| (format!("has = {}", name_of(capability)), conditions::macro_of(capability));
+    config.defines.extend(Capability::ALL.iter().map(define));
     let (builder, mut bytes) = (Builder::new().with_config(config).with_src(file), Vec::new());
     builder.generate().unwrap_or_else(|error| panic!("{file:?}: {error}")).write(&mut bytes);
     let text = String::from_utf8(bytes).expect("the source is UTF-8");
+    // cbindgen ends a conditional member after its `#endif`.
+    let text = text.replace("\n#endif\n    ;", ";\n#endif");
     let text = substitute_hand_written(&text).replace(" * # Safety\n * ", " * Requires: ");
     shorten_comments(text.trim())
 }

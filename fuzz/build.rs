@@ -1,9 +1,8 @@
 //! Tells the models which generation the library is being built for.
 
-#[allow(dead_code)]
-#[path = "../codegen/generation.rs"]
-mod generation;
+#[path = "../codegen/mod.rs"]
+mod codegen;
 
 fn main() {
-    generation::Generation::select("..".as_ref());
+    codegen::select();
 }

@@ -37,9 +37,19 @@ extern "C" {
 
 /* ---- Types ---- */
 
+typedef struct listNode listNode;
 typedef struct list list;
 typedef struct listIter listIter;
-typedef struct listNode listNode;
+
+/** One value's place in a list. The list owns it. */
+struct listNode {
+    /** The node towards the head, or NULL. */
+    struct listNode *prev;
+    /** The node towards the tail, or NULL. */
+    struct listNode *next;
+    /** The value. */
+    void *value;
+};
 
 /** A doubly linked list. Any callback may be NULL. */
 struct list {
@@ -63,16 +73,6 @@ struct listIter {
     struct listNode *next;
     /** AL_START_HEAD or AL_START_TAIL. */
     int direction;
-};
-
-/** One value's place in a list. The list owns it. */
-struct listNode {
-    /** The node towards the head, or NULL. */
-    struct listNode *prev;
-    /** The node towards the tail, or NULL. */
-    struct listNode *next;
-    /** The value. */
-    void *value;
 };
 
 /* ---- Functions ---- */
@@ -202,8 +202,6 @@ void listRotateHeadToTail(list *l);
  * Requires: Both are live lists, and are not the same one.
  */
 void listJoin(list *l, list *other);
-
-/* ==== Macros. They may evaluate an argument more than once. ==== */
 
 /** The directions of an iterator. */
 #define AL_START_HEAD 0

@@ -15,6 +15,7 @@
  * - Callbacks, hash functions aside, may look keys up in their own dict. Destructors and dup
  *   callbacks may also add and delete other keys, but not add during dictEmpty or dictRelease.
  *   None may empty, release or explicitly rehash it.
+ * - A macro may evaluate an argument more than once.
  * - Running out of memory, and misuse that the library notices, print a message and abort, unless
  *   a function says otherwise. See dictSetFatalHandler.
  */
@@ -41,24 +42,25 @@
 /** A key and its value. */
 typedef struct dictEntry dictEntry;
 
-/** This generation, 6.2, and its parts of the interface. */
+/** This generation, 6.2, and what its interface has. */
 #define DICT_RS_ABI 62
 #define DICT_RS_ABI_NAME "6.2"
 #define DICT_RS_MARK dict_h_is_6_2_so_link_libdict_rs_6_2
 #define DICT_RS_HAS_PRIVDATA 1
-#define DICT_RS_HAS_SIPHASH 1
 #define DICT_RS_HAS_UNLINK 1
-#define DICT_RS_HAS_BUCKET_SCAN 1
+#define DICT_RS_HAS_VAL_DUP 1
+#define DICT_RS_HAS_HASH_MACRO 1
 #define DICT_RS_HAS_RESIZE_MODES 1
+#define DICT_RS_HAS_SIPHASH 1
 #define DICT_RS_HAS_FAIR_DRAW 1
+#define DICT_RS_HAS_PAUSES 1
+#define DICT_RS_HAS_BUCKET_SCAN 1
 #define DICT_RS_HAS_OPEN_ENTRIES 1
 #define DICT_RS_HAS_PLAIN_STATS 1
 #define DICT_RS_HAS_RESIZE_SWITCH 1
 #define DICT_RS_HAS_MANUAL_SHRINK 1
 #define DICT_RS_HAS_ENTRY_VISITS 1
 #define DICT_RS_HAS_COMPARE_MACRO 1
-#define DICT_RS_HAS_HASH_MACRO 1
-#define DICT_RS_HAS_PAUSES 1
 
 #ifdef __cplusplus
 extern "C" {
@@ -67,126 +69,12 @@ extern "C" {
 /* ---- Types ---- */
 
 typedef struct dictIterator dictIterator;
-typedef struct dictht dictht;
 typedef struct dictType dictType;
+typedef struct dictht dictht;
 typedef struct dict dict;
 typedef struct dictBytes dictBytes;
-typedef struct dictPackedOptions dictPackedOptions;
 typedef struct dictAllocator dictAllocator;
-
-/** What hash functions return. */
-typedef uint64_t dictHashValue;
-
-/** The length that the hash functions take. */
-typedef int dictKeyLength;
-
-/** The first argument of a type's callbacks: the dict's privdata. */
-typedef void *dictContext;
-
-/** Sees a bucket in a scan. Where dicts have a privdata, `context` is the scan's. */
-typedef void(dictScanBucketFunction)(dictContext context, dictEntry **bucket);
-
-/** How freely dicts resize. Hosts restrict it while a forked child shares their pages. */
-enum dictResizeEnable {
-    /** Whenever the load calls for it; the mode at first. */
-    DICT_RESIZE_ENABLE,
-    /** Only when the load is far out. */
-    DICT_RESIZE_AVOID,
-    /** Never, and a rehash under way waits. */
-    DICT_RESIZE_FORBID
-};
-typedef enum dictResizeEnable dictResizeEnable;
-
-/**
- * Visits an entry in a scan. A scan starts with cursor 0, and stops when 0 comes back. The dict
- * may change and resize between calls: every key that is present throughout is visited, though
- * perhaps more than once. This callback may find, add, and delete the entry that it was given.
- */
-typedef void(dictScanFunction)(void *privdata, const dictEntry *de);
-
-/** What a packed dict's keys are. */
-enum dictKeyKind {
-    /** C strings. */
-    DICT_KEYS_STRING,
-    /** Integers cast to pointers, 0 included, or pointers compared by address. */
-    DICT_KEYS_INTEGER,
-    /** C strings, in which the case of ASCII letters makes no difference. */
-    DICT_KEYS_STRING_ANY_CASE,
-    /** Pointers to a dictBytes. dictGetKey gives one too, whose bytes are followed by a NUL. */
-    DICT_KEYS_BYTES
-};
-typedef enum dictKeyKind dictKeyKind;
-
-/** How a packed dict hashes. */
-enum dictPackedHash {
-    /** foldhash: quick, and keyed, so that no list of keys collides in every program. */
-    DICT_HASH_QUICK,
-    /** SipHash-1-2, for keys from someone who can also time the dict or see its scans or hashes. */
-    DICT_HASH_SIPHASH
-};
-typedef enum dictPackedHash dictPackedHash;
-
-/** A position in a dict. See `dictGetIterator` and `dictGetSafeIterator`. */
-struct dictIterator {
-    /** The dict. */
-    dict *d;
-    /** The current bucket, or -1 before the first dictNext. */
-    long index;
-    /** The current table, 0 or 1. */
-    int table;
-    /** Whether this is a safe iterator. */
-    int safe;
-    /** The entry last returned. */
-    dictEntry *entry;
-    /** Its successor, read early so that `entry` may be deleted. */
-    dictEntry *nextEntry;
-    /** What a plain iterator saw of the dict when it started. */
-    unsigned long long fingerprint;
-};
-
-/** One table of buckets. */
-struct dictht {
-    /** The buckets, or NULL. */
-    dictEntry **table;
-    /** How many buckets: 0 or a power of two. */
-    unsigned long size;
-    /** size - 1, or 0. */
-    unsigned long sizemask;
-    /** How many entries. */
-    unsigned long used;
-};
-
-/** How a dict treats its keys and values. Any callback but the hash may be NULL. */
-struct dictType {
-    /** Hashes a key. Required. */
-    dictHashValue (*hashFunction)(const void *key);
-    /** Returns what to store for a new key. If NULL, the pointer itself is stored. */
-    void *(*keyDup)(void *privdata, const void *key);
-    /** The same for a value. */
-    void *(*valDup)(void *privdata, const void *val);
-    /** Returns nonzero if two keys are equal. Identical pointers always are. */
-    int (*keyCompare)(void *privdata, const void *a, const void *b);
-    /** Frees a key that leaves the dict. */
-    void (*keyDestructor)(void *privdata, void *key);
-    /** Frees a value that leaves the dict or is replaced. */
-    void (*valDestructor)(void *privdata, void *val);
-    /** Returns 0 to put off growth, given the new table's bytes and the present load. */
-    int (*expandAllowed)(size_t moreMem, double usedRatio);
-};
-
-/** A hash table. Programs may read these fields; the macros cover most needs. */
-struct dict {
-    /** Its callbacks. */
-    struct dictType *type;
-    /** The first argument of its callbacks. */
-    void *privdata;
-    /** The main table, and the one being rehashed into. */
-    dictht ht[2];
-    /** The next bucket to rehash, or -1. */
-    long rehashidx;
-    /** Rehashing is paused while this is positive. */
-    int16_t pauserehash;
-};
+typedef struct dictPackedOptions dictPackedOptions;
 
 /** An entry's value. The caller remembers which member is in use. */
 union dictEntryValue {
@@ -210,26 +98,83 @@ struct dictEntry {
     struct dictEntry *next;
 };
 
+/** A position in a dict. See `dictGetIterator` and `dictGetSafeIterator`. */
+struct dictIterator {
+    /** The dict. */
+    dict *d;
+    /** The current bucket, or -1 before the first dictNext. */
+    long index;
+    /** The current table, 0 or 1. */
+    int table;
+    /** Whether this is a safe iterator. */
+    int safe;
+    /** The entry last returned. */
+    struct dictEntry *entry;
+    /** Its successor, read early so that `entry` may be deleted. */
+    struct dictEntry *nextEntry;
+    /** What a plain iterator saw of the dict when it started. */
+    unsigned long long fingerprint;
+};
+
+/** What hash functions return. */
+typedef uint64_t dictHashValue;
+
+/** The length that the hash functions take. */
+typedef int dictKeyLength;
+
+/** The first argument of callbacks: the dict's privdata. */
+typedef void *dictContext;
+
+/** How a dict treats its keys and values. Any callback but the hash may be NULL. */
+struct dictType {
+    /** Hashes a key. Required. */
+    dictHashValue (*hashFunction)(const void *key);
+    /** Returns what to store for a new key. If NULL, the pointer itself is stored. */
+    void *(*keyDup)(void *privdata, const void *key);
+    /** Returns what to store for a new value. If NULL, the pointer itself is stored. */
+    void *(*valDup)(void *privdata, const void *val);
+    /** Returns nonzero if two keys are equal. Identical pointers always are. */
+    int (*keyCompare)(void *privdata, const void *a, const void *b);
+    /** Frees a key that leaves the dict. */
+    void (*keyDestructor)(void *privdata, void *key);
+    /** Frees a value that leaves the dict or is replaced. */
+    void (*valDestructor)(void *privdata, void *val);
+    /** Returns 0 to put off growth, given the new table's bytes and the present load. */
+    int (*expandAllowed)(size_t moreMem, double usedRatio);
+};
+
+/** One table of buckets. */
+struct dictht {
+    /** The buckets, or NULL. */
+    dictEntry **table;
+    /** How many buckets: 0 or a power of two. */
+    unsigned long size;
+    /** size - 1, or 0. */
+    unsigned long sizemask;
+    /** How many entries. */
+    unsigned long used;
+};
+
+/** A hash table. Programs may read these fields; the macros cover most needs. */
+struct dict {
+    /** Its callbacks. */
+    dictType *type;
+    /** The first argument of its callbacks. */
+    void *privdata;
+    /** The main table, and the one being rehashed into. */
+    struct dictht ht[2];
+    /** The next bucket to rehash, or -1. */
+    long rehashidx;
+    /** Rehashing is paused while this is positive. */
+    int16_t pauserehash;
+};
+
 /** Bytes with a length. They may include NULs. */
 struct dictBytes {
     /** The bytes; may be NULL if there are none. */
     const void *data;
     /** How many. */
     size_t len;
-};
-
-/** Options for dictCreatePacked. Set `size`; any other member may be left as zero. */
-struct dictPackedOptions {
-    /** sizeof(dictPackedOptions), which lets later releases add members. */
-    size_t size;
-    /** Frees a value that leaves the dict or is replaced. It gets NULL values too. */
-    void (*valDestructor)(void *val);
-    /** How many keys to make the index for at once. */
-    size_t expectedKeys;
-    /** How to hash. */
-    dictPackedHash hash;
-    /** Fixes the hashes, for runs that repeat. With 0 they are keyed from the system. */
-    uint64_t seed;
 };
 
 /**
@@ -253,7 +198,34 @@ struct dictAllocator {
     void *(*tryAllocateZeroed)(size_t size);
 };
 
+/* ---- Fatal errors (an addition) ---- */
+
+/**
+ * Installs a function to hear of a fatal error first, or removes it if NULL. `size` is the size of
+ * the allocation that failed, or 0 if the error is another. If the handler returns, the library
+ * prints the message and aborts, as it does with no handler. A fatal error inside the handler
+ * prints both messages and aborts.
+ *
+ * Requires: `handler` can be called from any thread that uses the library.
+ */
+void dictSetFatalHandler(void (*handler)(const char *message, size_t size));
+
+/**
+ * Reports a fatal error as the library does. The macros in these headers use it.
+ *
+ * Requires: `message` is a C string.
+ */
+void dictFatalError(const char *message) DICT_RS_NORETURN;
+
 /* ---- Creating and releasing ---- */
+
+/**
+ * Returns a new, empty dict, which the caller releases with dictRelease. Never NULL.
+ * `privdata` may be anything; it is passed to the type's callbacks.
+ *
+ * Requires: `type` has a hashFunction, and outlives the dict.
+ */
+dict *dictCreate(dictType *type, void *privdata);
 
 /**
  * Destroys every key and value, and frees the dict. Does nothing for NULL.
@@ -270,7 +242,13 @@ void dictRelease(dict *d);
  */
 void dictEmpty(dict *d, void (*progress)(dictContext context));
 
-/* ---- Adding, finding and deleting ---- */
+/** What a dict's callbacks get before their other arguments. */
+#define DICT_RS_CONTEXT(d) (d)->privdata,
+
+/** Silences the warning about an unused argument. */
+#define DICT_NOTUSED(argument) ((void)(argument))
+
+/* ---- Adding and replacing ---- */
 
 /**
  * Adds `key` with `val` and returns DICT_OK. The dict now owns both, or the copies that keyDup
@@ -289,6 +267,25 @@ int dictAdd(dict *d, void *key, void *val);
 int dictReplace(dict *d, void *key, void *val);
 
 /**
+ * Adds `key` with a zero value, for the caller to set, and returns its entry. Returns NULL if
+ * the key is already there, and the caller then keeps it. `*existing` gets the entry that was
+ * already there, or NULL.
+ *
+ * Requires: `d` is a live dict, and `key` suits its type. `existing` is NULL or can be written.
+ */
+dictEntry *dictAddRaw(dict *d, void *key, dictEntry **existing);
+
+/**
+ * Returns the entry for `key`, first adding it with a zero value if it is absent. Never NULL.
+ * The dict takes the key only if it adds it.
+ *
+ * Requires: `d` is a live dict, and `key` suits its type.
+ */
+dictEntry *dictAddOrFind(dict *d, void *key);
+
+/* ---- Finding ---- */
+
+/**
  * Returns the entry for `key`, which the dict still owns, or NULL.
  *
  * Requires: `d` is a live dict, and `key` suits its type.
@@ -303,13 +300,68 @@ dictEntry *dictFind(dict *d, const void *key);
 void *dictFetchValue(dict *d, const void *key);
 
 /**
+ * Returns the link to the entry whose key is this very pointer, or NULL. No key is read, so
+ * `oldptr` may already be freed. `hash` is from dictGetHash.
+ *
+ * Requires: `d` is a live dict.
+ */
+dictEntry **dictFindEntryRefByPtrAndHash(dict *d, const void *oldptr, uint64_t hash);
+
+/** Whether the type finds two keys equal. */
+#define dictCompareKeys(d, a, b) \
+    ((d)->type->keyCompare ? (d)->type->keyCompare(DICT_RS_CONTEXT(d) a, b) : (a) == (b))
+
+/* ---- Deleting ---- */
+
+/**
  * Removes `key`, destroys the stored key and value, and returns DICT_OK; or DICT_ERR if absent.
  *
  * Requires: `d` is a live dict, and `key` suits its type.
  */
 int dictDelete(dict *d, const void *key);
 
-/* ---- Iterating and scanning ---- */
+/**
+ * Removes `key` and returns its entry intact, or NULL. The caller now owns the entry, and
+ * passes it to dictFreeUnlinkedEntry.
+ *
+ * Requires: `d` is a live dict, and `key` suits its type.
+ */
+dictEntry *dictUnlink(dict *d, const void *key);
+
+/**
+ * Destroys the key and value of an unlinked entry, and frees it. Does nothing for NULL.
+ *
+ * Requires: `de` is NULL, or came from dictUnlink on the live dict `d` and is not used again.
+ */
+void dictFreeUnlinkedEntry(dict *d, dictEntry *de);
+
+/* ---- Reading and writing entries ---- */
+
+/** The parts of an entry. Each can be assigned to, which runs no callback. */
+#define dictGetKey(de) ((de)->key)
+#define dictGetVal(de) ((de)->v.val)
+#define dictGetSignedIntegerVal(de) ((de)->v.s64)
+#define dictGetUnsignedIntegerVal(de) ((de)->v.u64)
+#define dictGetDoubleVal(de) ((de)->v.d)
+
+/** Store a key or a value, through keyDup or valDup. The old one is not destroyed. */
+#define dictSetKey(d, de, key_) \
+    ((void)(dictGetKey(de) = (d)->type->keyDup ? (d)->type->keyDup(DICT_RS_CONTEXT(d) key_) : (key_)))
+#define dictSetVal(d, de, val_) \
+    ((void)(dictGetVal(de) = (d)->type->valDup ? (d)->type->valDup(DICT_RS_CONTEXT(d) val_) : (val_)))
+
+/** Store a number as the value. */
+#define dictSetSignedIntegerVal(de, val_) ((void)(dictGetSignedIntegerVal(de) = (val_)))
+#define dictSetUnsignedIntegerVal(de, val_) ((void)(dictGetUnsignedIntegerVal(de) = (val_)))
+#define dictSetDoubleVal(de, val_) ((void)(dictGetDoubleVal(de) = (val_)))
+
+/** Run the type's destructor, if any, on an entry's key or value. */
+#define dictFreeKey(d, de) \
+    ((d)->type->keyDestructor ? (d)->type->keyDestructor(DICT_RS_CONTEXT(d) dictGetKey(de)) : (void)0)
+#define dictFreeVal(d, de) \
+    ((d)->type->valDestructor ? (d)->type->valDestructor(DICT_RS_CONTEXT(d) dictGetVal(de)) : (void)0)
+
+/* ---- Iterating ---- */
 
 /**
  * Returns a plain iterator, which the caller releases with dictReleaseIterator. Never NULL.
@@ -340,25 +392,42 @@ dictEntry *dictNext(dictIterator *iter);
  */
 void dictReleaseIterator(dictIterator *iter);
 
-/* ---- Drawing at random ---- */
+/* ---- Scanning and defragmenting ---- */
 
 /**
- * Returns a random entry, which the dict still owns, or NULL if it is empty. Entries that share a
- * bucket are drawn less often than the rest.
- *
- * Requires: `d` is a live dict.
+ * Visits an entry in a scan. A scan starts with cursor 0, and stops when 0 comes back. The dict
+ * may change and resize between calls: every key that is present throughout is visited, though
+ * perhaps more than once. This callback may find, add, and delete the entry that it was given.
  */
-dictEntry *dictGetRandomKey(dict *d);
+typedef void(dictScanFunction)(void *privdata, const dictEntry *de);
+
+/** Sees a bucket in a scan. Where dicts have a privdata, `context` is the scan's. */
+typedef void(dictScanBucketFunction)(dictContext context, dictEntry **bucket);
 
 /**
- * Stores up to `count` entries from a random part of the dict, and returns how many. There may be
- * fewer than asked for, even none, and there may be repeats. The dict still owns them.
+ * Calls `visit` for each entry at `cursor`, and returns the next cursor. See dictScanFunction.
+ * `on_bucket`, unless NULL, sees each bucket first, and may move its entries.
  *
- * Requires: `d` is a live dict, and `des` has room for `count` pointers or for all its entries.
+ * Requires: `d` is a live dict, and the callbacks accept `privdata`.
  */
-unsigned int dictGetSomeKeys(dict *d, dictEntry **des, unsigned int count);
+unsigned long dictScan(dict *d,
+                       unsigned long cursor,
+                       dictScanFunction visit,
+                       dictScanBucketFunction on_bucket,
+                       void *privdata);
 
 /* ---- Resizing and rehashing ---- */
+
+/** How freely dicts resize. Hosts restrict it while a forked child shares their pages. */
+enum dictResizeEnable {
+    /** Whenever the load calls for it; the mode at first. */
+    DICT_RESIZE_ENABLE,
+    /** Only when the load is far out. */
+    DICT_RESIZE_AVOID,
+    /** Never, and a rehash under way waits. */
+    DICT_RESIZE_FORBID
+};
+typedef enum dictResizeEnable dictResizeEnable;
 
 /**
  * Starts a resize to the smallest table that fits `size` entries. Returns DICT_ERR, and changes
@@ -370,6 +439,30 @@ unsigned int dictGetSomeKeys(dict *d, dictEntry **des, unsigned int count);
 int dictExpand(dict *d, unsigned long size);
 
 /**
+ * As dictExpand, but survives a lack of memory. Returns DICT_ERR only if the table cannot be
+ * allocated or could not exist, and the dict is then unchanged.
+ *
+ * Requires: `d` is a live dict.
+ */
+int dictTryExpand(dict *d, unsigned long size);
+
+/**
+ * Starts a resize to the smallest table that fits the entries. Returns DICT_ERR if the dict is
+ * rehashing or has that table already, or if resizing is not enabled.
+ *
+ * Requires: `d` is a live dict.
+ */
+int dictResize(dict *d);
+
+/**
+ * An addition. Starts a shrink to fit if the load is below 0.1, and returns DICT_OK. Returns DICT_ERR
+ * if it is not, the dict is rehashing or paused (as by a safe iterator), or resizing is not enabled.
+ *
+ * Requires: `d` is a live dict.
+ */
+int dictShrinkIfNeeded(dict *d);
+
+/**
  * Moves up to `n` occupied buckets to the new table, giving up after 10 * n empty ones, even if
  * rehashing is paused. Returns 1 if there is more to do, and 0 if there is not or the resize mode
  * prevents it. A negative `n` sets no limit.
@@ -377,6 +470,88 @@ int dictExpand(dict *d, unsigned long size);
  * Requires: `d` is a live dict.
  */
 int dictRehash(dict *d, int n);
+
+/**
+ * Rehashes in rounds of 100 buckets until it is done or more than `ms` milliseconds have passed.
+ * Returns 100 for each round that left work to do. Does nothing while rehashing is paused.
+ *
+ * Requires: `d` is a live dict.
+ */
+int dictRehashMilliseconds(dict *d, int ms);
+
+/** Lets every dict in the process resize freely, as they do at first. */
+void dictEnableResize(void);
+
+/** Makes every dict in the process avoid resizing: a table grows only at six entries a bucket. */
+void dictDisableResize(void);
+
+/** Sets how freely every dict in the process resizes. */
+void dictSetResizeEnabled(dictResizeEnable mode);
+
+/** Whether entries are being moved to a new table. */
+#define dictIsRehashing(d) ((d)->rehashidx != -1)
+
+/* A pause count after a change. It cannot go below zero, and aborts rather than wrap round. */
+static inline int dictRsCount(int count, int change, int most) {
+    if (change > 0 && count >= most)
+        dictFatalError("dictPauseRehashing or dictPauseAutoResize: too many pauses; resume each one");
+    return count + change < 0 ? 0 : count + change;
+}
+
+static inline int dictRsPauseRehashing(dict *d, int change) {
+    int old = d->pauserehash;
+    d->pauserehash = dictRsCount(old, change, INT16_MAX) & INT16_MAX;
+    return old;
+}
+
+/** Stop and restart the rehashing that ordinary calls do. Pauses nest. Each gives the old count. */
+#define dictPauseRehashing(d) dictRsPauseRehashing(d, 1)
+#define dictResumeRehashing(d) dictRsPauseRehashing(d, -1)
+
+/* ---- Drawing at random ---- */
+
+/**
+ * Returns a random entry, which the dict still owns, or NULL if it is empty. Entries that share a
+ * bucket are drawn less often than the rest.
+ *
+ * Requires: `d` is a live dict.
+ */
+dictEntry *dictGetRandomKey(dict *d);
+
+/**
+ * As dictGetRandomKey, but slower and much more even.
+ *
+ * Requires: `d` is a live dict.
+ */
+dictEntry *dictGetFairRandomKey(dict *d);
+
+/**
+ * Stores up to `count` entries from a random part of the dict, and returns how many. There may be
+ * fewer than asked for, even none, and there may be repeats. The dict still owns them.
+ *
+ * Requires: `d` is a live dict, and `des` has room for `count` pointers or for all its entries.
+ */
+unsigned int dictGetSomeKeys(dict *d, dictEntry **des, unsigned int count);
+
+/** A random number of full width. */
+#define randomULong() dictRandomULong()
+
+/* ---- Sizes and statistics ---- */
+
+/**
+ * Writes a description of the tables into `buf`, cut short if need be and always terminated.
+ * Writes nothing if `bufsize` is 0. It takes a pass over the whole dict.
+ *
+ * Requires: `d` is a live dict, and `buf` has `bufsize` bytes.
+ */
+void dictGetStats(char *buf, size_t bufsize, dict *d);
+
+/** The entries, and the buckets, in both tables. */
+#define dictSize(d) ((d)->ht[0].used + (d)->ht[1].used)
+#define DICT_RS_BUCKETS(d) ((d)->ht[0].size + (d)->ht[1].size)
+
+/** The buckets in both tables. */
+#define dictSlots(d) DICT_RS_BUCKETS(d)
 
 /* ---- Hashing ---- */
 
@@ -395,18 +570,6 @@ dictHashValue dictGenHashFunction(const void *key, dictKeyLength len);
  */
 dictHashValue dictGenCaseHashFunction(const unsigned char *key, dictKeyLength len);
 
-/* ---- Creating ---- */
-
-/**
- * Returns a new, empty dict, which the caller releases with dictRelease. Never NULL.
- * `privdata` may be anything; it is passed to the type's callbacks.
- *
- * Requires: `type` has a hashFunction, and outlives the dict.
- */
-dict *dictCreate(dictType *type, void *privdata);
-
-/* ---- The seed ---- */
-
 /**
  * Copies 16 bytes as the seed of the hash functions, which starts as zero. Do it before any dict
  * has keys. It also seeds the random draws.
@@ -418,40 +581,6 @@ void dictSetHashFunctionSeed(uint8_t *seed);
 /** Returns the 16 bytes of the seed, which the library owns. */
 uint8_t *dictGetHashFunctionSeed(void);
 
-/* ---- Raw adds, and unlinking ---- */
-
-/**
- * Adds `key` with a zero value, for the caller to set, and returns its entry. Returns NULL if
- * the key is already there, and the caller then keeps it. `*existing` gets the entry that was
- * already there, or NULL.
- *
- * Requires: `d` is a live dict, and `key` suits its type. `existing` is NULL or can be written.
- */
-dictEntry *dictAddRaw(dict *d, void *key, dictEntry **existing);
-
-/**
- * Returns the entry for `key`, first adding it with a zero value if it is absent. Never NULL.
- * The dict takes the key only if it adds it.
- *
- * Requires: `d` is a live dict, and `key` suits its type.
- */
-dictEntry *dictAddOrFind(dict *d, void *key);
-
-/**
- * Removes `key` and returns its entry intact, or NULL. The caller now owns the entry, and
- * passes it to dictFreeUnlinkedEntry.
- *
- * Requires: `d` is a live dict, and `key` suits its type.
- */
-dictEntry *dictUnlink(dict *d, const void *key);
-
-/**
- * Destroys the key and value of an unlinked entry, and frees it. Does nothing for NULL.
- *
- * Requires: `de` is NULL, or came from dictUnlink on the live dict `d` and is not used again.
- */
-void dictFreeUnlinkedEntry(dict *d, dictEntry *de);
-
 /**
  * Returns the hash that the dict's type gives `key`.
  *
@@ -459,97 +588,12 @@ void dictFreeUnlinkedEntry(dict *d, dictEntry *de);
  */
 uint64_t dictGetHash(dict *d, const void *key);
 
-/* ---- Scanning, and moving entries by hand ---- */
-
-/**
- * Calls `visit` for each entry at `cursor`, and returns the next cursor. See dictScanFunction.
- * `on_bucket`, unless NULL, sees each bucket first, and may move its entries.
- *
- * Requires: `d` is a live dict, and the callbacks accept `privdata`.
- */
-unsigned long dictScan(dict *d,
-                       unsigned long cursor,
-                       dictScanFunction visit,
-                       dictScanBucketFunction on_bucket,
-                       void *privdata);
-
-/**
- * Returns the link to the entry whose key is this very pointer, or NULL. No key is read, so
- * `oldptr` may already be freed. `hash` is from dictGetHash.
- *
- * Requires: `d` is a live dict.
- */
-dictEntry **dictFindEntryRefByPtrAndHash(dict *d, const void *oldptr, uint64_t hash);
-
-/* ---- Restricting resizes ---- */
-
-/** Sets how freely every dict in the process resizes. */
-void dictSetResizeEnabled(dictResizeEnable mode);
-
-/**
- * As dictExpand, but survives a lack of memory. Returns DICT_ERR only if the table cannot be
- * allocated or could not exist, and the dict is then unchanged.
- *
- * Requires: `d` is a live dict.
- */
-int dictTryExpand(dict *d, unsigned long size);
-
-/* ---- Drawing fairly ---- */
-
-/**
- * As dictGetRandomKey, but slower and much more even.
- *
- * Requires: `d` is a live dict.
- */
-dictEntry *dictGetFairRandomKey(dict *d);
-
-/* ---- Statistics ---- */
-
-/**
- * Writes a description of the tables into `buf`, cut short if need be and always terminated.
- * Writes nothing if `bufsize` is 0. It takes a pass over the whole dict.
- *
- * Requires: `d` is a live dict, and `buf` has `bufsize` bytes.
- */
-void dictGetStats(char *buf, size_t bufsize, dict *d);
-
-/* ---- Switching resizing off ---- */
-
-/** Lets every dict in the process resize freely, as they do at first. */
-void dictEnableResize(void);
-
-/** Makes every dict in the process avoid resizing: a table grows only at six entries a bucket. */
-void dictDisableResize(void);
-
-/* ---- Shrinking on request ---- */
-
-/**
- * Starts a resize to the smallest table that fits the entries. Returns DICT_ERR if the dict is
- * rehashing or has that table already, or if resizing is not enabled.
- *
- * Requires: `d` is a live dict.
- */
-int dictResize(dict *d);
-
-/**
- * Rehashes in rounds of 100 buckets until it is done or more than `ms` milliseconds have passed.
- * Returns 100 for each round that left work to do. Does nothing while rehashing is paused.
- *
- * Requires: `d` is a live dict.
- */
-int dictRehashMilliseconds(dict *d, int ms);
-
-/**
- * An addition. Starts a shrink to fit if the load is below 0.1, and returns DICT_OK. Returns DICT_ERR
- * if it is not, the dict is rehashing or paused (as by a safe iterator), or resizing is not enabled.
- *
- * Requires: `d` is a live dict.
- */
-int dictShrinkIfNeeded(dict *d);
+/** The type's hash of a key. */
+#define dictHashKey(d, key) ((d)->type->hashFunction(key))
 
 /* ---- Additions: ready-made types ----
  *
- * dict.c has nothing from here to the macros. Every generation has it all.
+ * dict.c has nothing from here on. Every generation has it all.
  *
  * Pass the address of one to dictCreate. They hash with the seed, so call dictSeedFromSystem
  * first if keys come from untrusted sources. They allocate and free through the library's
@@ -585,6 +629,42 @@ extern dictType dictTypeIntegerKey;
  * quicker and smaller than an ordinary one. It is a `dict *`, and the calls above work on it.
  * Those that deal in links, positions or moving entries abort, and nothing may walk its buckets
  * or move its memory. Its order, hashes and cursors may change between releases. */
+
+/** What a packed dict's keys are. */
+enum dictKeyKind {
+    /** C strings. */
+    DICT_KEYS_STRING,
+    /** Integers cast to pointers, 0 included, or pointers compared by address. */
+    DICT_KEYS_INTEGER,
+    /** C strings, in which the case of ASCII letters makes no difference. */
+    DICT_KEYS_STRING_ANY_CASE,
+    /** Pointers to a dictBytes. dictGetKey gives one too, whose bytes are followed by a NUL. */
+    DICT_KEYS_BYTES
+};
+typedef enum dictKeyKind dictKeyKind;
+
+/** How a packed dict hashes. */
+enum dictPackedHash {
+    /** foldhash: quick, and keyed, so that no list of keys collides in every program. */
+    DICT_HASH_QUICK,
+    /** SipHash-1-2, for keys from someone who can also time the dict or see its scans or hashes. */
+    DICT_HASH_SIPHASH
+};
+typedef enum dictPackedHash dictPackedHash;
+
+/** Options for dictCreatePacked. Set `size`; any other member may be left as zero. */
+struct dictPackedOptions {
+    /** sizeof(dictPackedOptions), which lets later releases add members. */
+    size_t size;
+    /** Frees a value that leaves the dict or is replaced. It gets NULL values too. */
+    void (*valDestructor)(void *val);
+    /** How many keys to make the index for at once. */
+    size_t expectedKeys;
+    /** How to hash. */
+    dictPackedHash hash;
+    /** Fixes the hashes, for runs that repeat. With 0 they are keyed from the system. */
+    uint64_t seed;
+};
 
 /**
  * Returns a new, empty packed dict, which the caller releases with dictRelease. Never NULL.
@@ -709,7 +789,7 @@ dictHashValue dictMurmurHash3String(const void *key);
  */
 void dictSetAutoShrink(int enabled);
 
-/* ---- The host's allocator and fatal errors ---- */
+/* ---- The host's allocator ---- */
 
 /**
  * Makes dicts, strings and lists use this allocator in place of libc's. The struct is copied.
@@ -726,92 +806,6 @@ void dictSetAllocator(const dictAllocator *allocator);
  * with io_uring or a device, which would go on using the old pages.
  */
 void dictSetPageRelease(int allowed);
-
-/**
- * Installs a function to hear of a fatal error first, or removes it if NULL. `size` is the size of
- * the allocation that failed, or 0 if the error is another. If the handler returns, the library
- * prints the message and aborts, as it does with no handler. A fatal error inside the handler
- * prints both messages and aborts.
- *
- * Requires: `handler` can be called from any thread that uses the library.
- */
-void dictSetFatalHandler(void (*handler)(const char *message, size_t size));
-
-/**
- * Reports a fatal error as the library does. The macros in these headers use it.
- *
- * Requires: `message` is a C string.
- */
-void dictFatalError(const char *message) DICT_RS_NORETURN;
-
-/* ==== Macros. They may evaluate an argument more than once. ==== */
-
-/** Whether entries are being moved to a new table. */
-#define dictIsRehashing(d) ((d)->rehashidx != -1)
-
-/** Run the type's destructor, if any, on an entry's key or value. */
-#define dictFreeKey(d, de) \
-    ((d)->type->keyDestructor ? (d)->type->keyDestructor(DICT_RS_CONTEXT(d) dictGetKey(de)) : (void)0)
-#define dictFreeVal(d, de) \
-    ((d)->type->valDestructor ? (d)->type->valDestructor(DICT_RS_CONTEXT(d) dictGetVal(de)) : (void)0)
-
-/** A random number of full width. */
-#define randomULong() dictRandomULong()
-
-/** Silences the warning about an unused argument. */
-#define DICT_NOTUSED(argument) ((void)(argument))
-
-/** The entries, and the buckets, in both tables. */
-#define dictSize(d) ((d)->ht[0].used + (d)->ht[1].used)
-#define DICT_RS_BUCKETS(d) ((d)->ht[0].size + (d)->ht[1].size)
-
-/** What a dict's callbacks get before their other arguments. */
-#define DICT_RS_CONTEXT(d) (d)->privdata,
-
-/* A pause count after a change. It cannot go below zero, and aborts rather than wrap round. */
-static inline int dictRsCount(int count, int change, int most) {
-    if (change > 0 && count >= most)
-        dictFatalError("dictPauseRehashing or dictPauseAutoResize: too many pauses; resume each one");
-    return count + change < 0 ? 0 : count + change;
-}
-
-/** Stop and restart the rehashing that ordinary calls do. Pauses nest. Each gives the old count. */
-#define dictPauseRehashing(d) dictRsPauseRehashing(d, 1)
-#define dictResumeRehashing(d) dictRsPauseRehashing(d, -1)
-
-/** The parts of an entry. Each can be assigned to, which runs no callback. */
-#define dictGetKey(de) ((de)->key)
-#define dictGetVal(de) ((de)->v.val)
-#define dictGetSignedIntegerVal(de) ((de)->v.s64)
-#define dictGetUnsignedIntegerVal(de) ((de)->v.u64)
-#define dictGetDoubleVal(de) ((de)->v.d)
-
-/** Store a key or a value, through keyDup or valDup. The old one is not destroyed. */
-#define dictSetKey(d, de, key_) \
-    ((void)(dictGetKey(de) = (d)->type->keyDup ? (d)->type->keyDup(DICT_RS_CONTEXT(d) key_) : (key_)))
-#define dictSetVal(d, de, val_) \
-    ((void)(dictGetVal(de) = (d)->type->valDup ? (d)->type->valDup(DICT_RS_CONTEXT(d) val_) : (val_)))
-
-/** Store a number as the value. */
-#define dictSetSignedIntegerVal(de, val_) ((void)(dictGetSignedIntegerVal(de) = (val_)))
-#define dictSetUnsignedIntegerVal(de, val_) ((void)(dictGetUnsignedIntegerVal(de) = (val_)))
-#define dictSetDoubleVal(de, val_) ((void)(dictGetDoubleVal(de) = (val_)))
-
-/** The buckets in both tables. */
-#define dictSlots(d) DICT_RS_BUCKETS(d)
-
-/** Whether the type finds two keys equal. */
-#define dictCompareKeys(d, a, b) \
-    ((d)->type->keyCompare ? (d)->type->keyCompare(DICT_RS_CONTEXT(d) a, b) : (a) == (b))
-
-/** The type's hash of a key. */
-#define dictHashKey(d, key) ((d)->type->hashFunction(key))
-
-static inline int dictRsPauseRehashing(dict *d, int change) {
-    int old = d->pauserehash;
-    d->pauserehash = dictRsCount(old, change, INT16_MAX) & INT16_MAX;
-    return old;
-}
 
 /* Only this generation's library defines this symbol, so linking any other fails with its name.
  * Define DICT_RS_NO_LINK_CHECK to use this header with another implementation. */

@@ -18,9 +18,6 @@ $(call need,valgrind,make $@)
      && echo "ABI under $@: $$(tail -n 1 $(BUILD)/ABI/$@.log)" || { cat $(BUILD)/ABI/$@.log; exit 1; }'
 endef
 
-# Cargo does not find these for rustfmt.
-LISTED_BY_BUILD_RS := $(wildcard src/dict/abi/generations/*.rs src/dict/ffi/parts/*.rs)
-
 .PHONY: test lint harnesses valgrind helgrind fuzz platforms mutants
 
 # A test of case needs a Turkish locale. Without the sources for one it tries C, unless STRICT=1.
@@ -42,7 +39,6 @@ lint: ## run the formatters, linters and type checkers
 	$(call need,ruff,make lint)
 	$(call need,mypy,make lint)
 	$(CARGO) fmt --check
-	rustfmt --check $(LISTED_BY_BUILD_RS)
 	$(CARGO) clippy --quiet --all-features --all-targets -- -D warnings
 	$(CARGO) fmt --check --manifest-path fuzz/Cargo.toml
 	$(call for_each_abi,sh -c '$(CARGO) check --quiet --release && $(CARGO) clippy --quiet --all-targets -- -D warnings')
@@ -88,5 +84,5 @@ mutants: ## change the table's algorithms one at a time, and list the changes th
 	$(call need,cargo-mutants,make mutants)
 	@mkdir -p $(BUILD)
 	DICT_ABI=$(ABI) FAIL_FAST=1 $(QUICK_BUILD) $(CARGO) mutants --file 'src/dict/table/*.rs' \
-	    --exclude look_ahead.rs --exclude prefetch.rs --output $(BUILD) --cargo-arg=--test=c_harness \
+	    --exclude prefetch.rs --output $(BUILD) --cargo-arg=--test=c_harness \
 	    --cargo-arg=--config=profile.dev.package.dict-rs.opt-level=0 $(MUTANTS)

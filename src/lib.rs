@@ -4,7 +4,7 @@
 //! |---|---|
 //! | [`dict`], [`sds`], `list` | The three products. Each has its C functions in its own `ffi`. |
 //! | `hash` | The hash functions and their seed. |
-//! | `host` | What the program around us supplies: memory, fatal errors, time, random numbers. |
+//! | `runtime` | What the library needs from outside: memory, fatal errors, time, random numbers. |
 //! | `arguments`, `text` | Reading a C caller's arguments, and formatting into its buffers. |
 //!
 //! One build is one generation, named by the `DICT_ABI` environment variable (6.2 if unset).
@@ -18,7 +18,7 @@ mod arguments;
 pub mod dict;
 #[allow(dead_code, reason = "no one generation uses every hash")]
 mod hash;
-mod host;
 mod list;
+mod runtime;
 pub mod sds;
 mod text;

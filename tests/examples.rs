@@ -61,7 +61,7 @@ fn word_count_reads_text_as_people_save_it() {
     }
 }
 
-#[cfg(part = "privdata")]
+#[cfg(has = "privdata")]
 #[test]
 fn privdata() {
     let expected = "two names: 12 bytes\none name: 6 bytes\nreleased: 0 bytes\n";
@@ -88,7 +88,7 @@ fn channels() {
 }
 
 /// A sample is a whole program, or the body of a `main`. What it prints is in `/* prints: ... */`.
-#[cfg(all(part = "privdata", part = "resize_modes"))]
+#[cfg(all(has = "privdata", has = "resize_modes"))]
 #[test]
 fn samples_in_the_docs() {
     let pages = fs::read_dir("docs").unwrap().map(|entry| entry.unwrap().path());

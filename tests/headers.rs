@@ -1,15 +1,17 @@
 //! The committed headers are what the source generates.
 
-#[allow(dead_code)]
-#[path = "../codegen/generation.rs"]
-mod generation;
+use std::path::{Path, PathBuf};
+use std::{env, fs};
 
-use std::{env, fs, path::Path};
+fn files(folder: &Path) -> Vec<PathBuf> {
+    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    paths.flat_map(|path| if path.is_dir() { files(&path) } else { vec![path] }).collect()
+}
 
 #[test]
 fn committed_headers_match_the_source() {
     let out = Path::new(env!("OUT_DIR"));
-    let generated = generation::files(&out.join("include"));
+    let generated = files(&out.join("include"));
     for file in &generated {
         let (committed, text) = (file.strip_prefix(out).unwrap(), fs::read(file).unwrap());
         if env::var_os("UPDATE_HEADERS").is_some() {
@@ -19,5 +21,5 @@ fn committed_headers_match_the_source() {
         let same = fs::read(committed).is_ok_and(|committed| committed == text);
         assert!(same, "{} has drifted from the source: run `make headers`", committed.display());
     }
-    assert_eq!(generation::files(Path::new("include")).len(), generated.len());
+    assert_eq!(files(Path::new("include")).len(), generated.len());
 }

@@ -60,9 +60,11 @@ static void show_type(void) {
 #if HAS(OPEN_METADATA) || HAS(OPAQUE_METADATA)
     FIELD(dictType, dictEntryMetadataBytes);
 #endif
-#if HAS(OPAQUE_ENTRIES)
+#if HAS(SETS)
     BITS(dictType, no_value);
     BITS(dictType, keys_are_odd);
+#endif
+#if HAS(OPAQUE_ENTRIES)
     FIELD(dictType, dictMetadataBytes);
 #endif
 #if HAS(OPAQUE_METADATA)
@@ -84,6 +86,9 @@ static void show_type(void) {
 #endif
 #if HAS(FIND_BY_HASH)
     FIELD(dictType, keyLen), FIELD(dictType, keyCompareWithLen);
+#endif
+#if HAS(PREFETCH_CALLBACKS)
+    FIELD(dictType, prefetchEntryKey), FIELD(dictType, prefetchEntryValue);
 #endif
 #if HAS(LINKS)
     FIELD(dictType, bucketChanged);
@@ -109,7 +114,7 @@ static void show_other_structs(void) {
 #if HAS(EMBEDDED_KEYS)
     FIELD(dictDefragFunctions, defragEntryStartCb), FIELD(dictDefragFunctions, defragEntryFinishCb);
 #endif
-#if HAS(AUTO_SHRINK)
+#if HAS(STATS_OBJECTS)
     STRUCT(dictStats), FIELD(dictStats, htidx), FIELD(dictStats, buckets), FIELD(dictStats, maxChainLen);
     FIELD(dictStats, totalChainLen), FIELD(dictStats, htSize), FIELD(dictStats, htUsed), FIELD(dictStats, clvector);
 #endif

@@ -15,6 +15,7 @@
  * - Callbacks, hash functions aside, may look keys up in their own dict. Destructors and dup
  *   callbacks may also add and delete other keys, but not add during dictEmpty or dictRelease.
  *   None may empty, release or explicitly rehash it.
+ * - A macro may evaluate an argument more than once.
  * - Running out of memory, and misuse that the library notices, print a message and abort, unless
  *   a function says otherwise. See dictSetFatalHandler.
  */
@@ -41,32 +42,34 @@
 /** A key and its value. */
 typedef struct dictEntry dictEntry;
 
-/** This generation, valkey-8.0, and its parts of the interface. */
+/** This generation, valkey-8.0, and what its interface has. */
 #define DICT_RS_ABI 80
 #define DICT_RS_ABI_NAME "valkey-8.0"
 #define DICT_RS_MARK dict_h_is_valkey_8_0_so_link_libdict_rs_valkey_8_0
-#define DICT_RS_HAS_SIPHASH 1
 #define DICT_RS_HAS_UNLINK 1
+#define DICT_RS_HAS_HASH_MACRO 1
 #define DICT_RS_HAS_RESIZE_MODES 1
-#define DICT_RS_HAS_PAUSES 1
-#define DICT_RS_HAS_FAIR_DRAW 1
-#define DICT_RS_HAS_EXPONENTS 1
 #define DICT_RS_HAS_OPAQUE_ENTRIES 1
+#define DICT_RS_HAS_SETS 1
+#define DICT_RS_HAS_TWO_PHASE_UNLINK 1
+#define DICT_RS_HAS_AUTO_SHRINK 1
+#define DICT_RS_HAS_STATS_OBJECTS 1
+#define DICT_RS_HAS_GET_NEXT 1
+#define DICT_RS_HAS_EMBEDDED_KEYS 1
+#define DICT_RS_HAS_EXPONENTS 1
+#define DICT_RS_HAS_DICT_CALLBACKS 1
+#define DICT_RS_HAS_SIPHASH 1
+#define DICT_RS_HAS_FAIR_DRAW 1
+#define DICT_RS_HAS_PAUSES 1
 #define DICT_RS_HAS_PLAIN_SCAN 1
 #define DICT_RS_HAS_DEFRAG 1
 #define DICT_RS_HAS_STACK_ITERATORS 1
-#define DICT_RS_HAS_TWO_PHASE 1
 #define DICT_RS_HAS_BRIEF_STATS 1
-#define DICT_RS_HAS_AUTO_SHRINK 1
-#define DICT_RS_HAS_STATS_OBJECTS 1
+#define DICT_RS_HAS_KEY_FIRST_ENTRIES 1
+#define DICT_RS_HAS_TWO_PHASE 1
 #define DICT_RS_HAS_DICT_METADATA 1
 #define DICT_RS_HAS_ENTRY_VISITS 1
 #define DICT_RS_HAS_COMPARE_MACRO 1
-#define DICT_RS_HAS_DICT_CALLBACKS 1
-#define DICT_RS_HAS_KEY_FIRST_ENTRIES 1
-#define DICT_RS_HAS_EMBEDDED_KEYS 1
-#define DICT_RS_HAS_GET_NEXT 1
-#define DICT_RS_HAS_HASH_MACRO 1
 
 #ifdef __cplusplus
 extern "C" {
@@ -74,159 +77,15 @@ extern "C" {
 
 /* ---- Types ---- */
 
+typedef struct dictRsEntry dictRsEntry;
 typedef struct dictIterator dictIterator;
 typedef struct dictType dictType;
 typedef struct dict dict;
-typedef struct dictStats dictStats;
-typedef struct dictRsEntry dictRsEntry;
-typedef struct dictDefragFunctions dictDefragFunctions;
 typedef struct dictBytes dictBytes;
-typedef struct dictPackedOptions dictPackedOptions;
 typedef struct dictAllocator dictAllocator;
-
-/** What hash functions return. */
-typedef uint64_t dictHashValue;
-
-/** The length that the hash functions take. */
-typedef size_t dictKeyLength;
-
-/** The first argument of a type's callbacks: the dict. */
-typedef struct dict *dictContext;
-
-/** How freely dicts resize. Hosts restrict it while a forked child shares their pages. */
-enum dictResizeEnable {
-    /** Whenever the load calls for it; the mode at first. */
-    DICT_RESIZE_ENABLE,
-    /** Only when the load is far out. */
-    DICT_RESIZE_AVOID,
-    /** Never, and a rehash under way waits. */
-    DICT_RESIZE_FORBID
-};
-typedef enum dictResizeEnable dictResizeEnable;
-
-/** Moves a block and returns its new address, or returns NULL. */
-typedef void *(dictDefragAllocFunction)(void *block);
-
-/**
- * Visits an entry in a scan. A scan starts with cursor 0, and stops when 0 comes back. The dict
- * may change and resize between calls: every key that is present throughout is visited, though
- * perhaps more than once. This callback may find, add, and delete the entry that it was given.
- */
-typedef void(dictScanFunction)(void *privdata, const dictEntry *de);
-
-/** Hears of an entry that holds its key, before or after it is offered to defragAlloc. */
-typedef void(dictDefragEntryCb)(void *privdata, void *entry);
-
-/** What a packed dict's keys are. */
-enum dictKeyKind {
-    /** C strings. */
-    DICT_KEYS_STRING,
-    /** Integers cast to pointers, 0 included, or pointers compared by address. */
-    DICT_KEYS_INTEGER,
-    /** C strings, in which the case of ASCII letters makes no difference. */
-    DICT_KEYS_STRING_ANY_CASE,
-    /** Pointers to a dictBytes. dictGetKey gives one too, whose bytes are followed by a NUL. */
-    DICT_KEYS_BYTES
-};
-typedef enum dictKeyKind dictKeyKind;
-
-/** How a packed dict hashes. */
-enum dictPackedHash {
-    /** foldhash: quick, and keyed, so that no list of keys collides in every program. */
-    DICT_HASH_QUICK,
-    /** SipHash-1-2, for keys from someone who can also time the dict or see its scans or hashes. */
-    DICT_HASH_SIPHASH
-};
-typedef enum dictPackedHash dictPackedHash;
-
-/** A position in a dict. See `dictGetIterator` and `dictGetSafeIterator`. */
-struct dictIterator {
-    /** The dict. */
-    dict *d;
-    /** The current bucket, or -1 before the first dictNext. */
-    long index;
-    /** The current table, 0 or 1. */
-    int table;
-    /** Whether this is a safe iterator. */
-    int safe;
-    /** The entry last returned. */
-    dictEntry *entry;
-    /** Its successor, read early so that `entry` may be deleted. */
-    dictEntry *nextEntry;
-    /** What a plain iterator saw of the dict when it started. */
-    unsigned long long fingerprint;
-};
-
-/** How a dict treats its keys and values. Any callback but the hash may be NULL. */
-struct dictType {
-    /** Hashes a key. Required. */
-    dictHashValue (*hashFunction)(const void *key);
-    /** Returns what to store for a new key. If NULL, the pointer itself is stored. */
-    void *(*keyDup)(struct dict *d, const void *key);
-    /** Returns nonzero if two keys are equal. Identical pointers always are. */
-    int (*keyCompare)(struct dict *d, const void *a, const void *b);
-    /** Frees a key that leaves the dict. */
-    void (*keyDestructor)(struct dict *d, void *key);
-    /** Frees a value that leaves the dict or is replaced. */
-    void (*valDestructor)(struct dict *d, void *val);
-    /** Returns 0 to put off a resize, given the new table's bytes and the present load. */
-    int (*resizeAllowed)(size_t moreMem, double usedRatio);
-    /** Called when a new table is in place, the first included. */
-    void (*rehashingStarted)(struct dict *d);
-    /** Called just before the old table goes, even if that is by dictEmpty or dictRelease. */
-    void (*rehashingCompleted)(struct dict *d);
-    /** Returns how many zeroed bytes to allocate after the dict. dictCreate passes it NULL. */
-    size_t (*dictMetadataBytes)(struct dict *d);
-    /**
-     * Writes `key` into the `size` bytes of `buffer`, and stores in `offset` how far into them
-     * its pointer points. With a NULL buffer it only returns the size that it needs.
-     */
-    size_t (*embedKey)(unsigned char *buffer, size_t size, const void *key, unsigned char *offset);
-    /**
-     * no_value makes the dict a set, with smaller entries. If every key is also an odd address,
-     * keys_are_odd lets the last key of each chain do without an entry. embedded_entry copies each
-     * key into its entry with embedKey. no_incremental_rehash does each rehash in one call.
-     */
-    unsigned int no_value : 1, keys_are_odd : 1, embedded_entry : 1, no_incremental_rehash : 1;
-};
-
-/** A hash table. Programs may read these fields; the macros cover most needs. */
-struct dict {
-    /** Its callbacks. */
-    struct dictType *type;
-    /** The buckets of the main table, and of the one being rehashed into. */
-    dictEntry **ht_table[2];
-    /** The entries in each. */
-    unsigned long ht_used[2];
-    /** The next bucket to rehash, or -1. */
-    long rehashidx;
-    /** Rehashing is paused while this is positive. */
-    int16_t pauserehash;
-    /** Each table has 2 to this power of buckets; -1 means no table. */
-    signed char ht_size_exp[2];
-    /** Adds and deletes start no resize while this is positive. */
-    int16_t pauseAutoResize;
-    /** The bytes that dictMetadataBytes asked for. */
-    DICT_RS_EXTENSION void *metadata[];
-};
-
-/** What dictGetStatsHt found in one table. */
-struct dictStats {
-    /** Which table, 0 or 1. */
-    int htidx;
-    /** The buckets that hold a chain. */
-    unsigned long buckets;
-    /** The length of the longest chain. */
-    unsigned long maxChainLen;
-    /** The entries, as counted in the chains. */
-    unsigned long totalChainLen;
-    /** All the buckets. */
-    unsigned long htSize;
-    /** The entries, as the dict counts them. */
-    unsigned long htUsed;
-    /** 50 counts of chains by length. The last includes all longer ones. */
-    unsigned long *clvector;
-};
+typedef struct dictDefragFunctions dictDefragFunctions;
+typedef struct dictStats dictStats;
+typedef struct dictPackedOptions dictPackedOptions;
 
 /** An entry's value. The caller remembers which member is in use. */
 union dictEntryValue {
@@ -250,18 +109,84 @@ struct dictRsEntry {
     struct dictEntry *next;
 };
 
-/** A defragmenter. Each function moves a block and returns its new address, or returns NULL. */
-struct dictDefragFunctions {
-    /** For entries. */
-    void *(*defragAlloc)(void *block);
-    /** For keys; may be NULL. */
-    void *(*defragKey)(void *key);
-    /** For values; may be NULL. */
-    void *(*defragVal)(void *val);
-    /** For a dict with embedded_entry: gets each entry just before it is offered. */
-    void (*defragEntryStartCb)(void *privdata, void *entry);
-    /** Then gets its new address, or NULL if it stayed. */
-    void (*defragEntryFinishCb)(void *privdata, void *entry);
+/** A position in a dict. See `dictGetIterator` and `dictGetSafeIterator`. */
+struct dictIterator {
+    /** The dict. */
+    dict *d;
+    /** The current bucket, or -1 before the first dictNext. */
+    long index;
+    /** The current table, 0 or 1. */
+    int table;
+    /** Whether this is a safe iterator. */
+    int safe;
+    /** The entry last returned. */
+    struct dictEntry *entry;
+    /** Its successor, read early so that `entry` may be deleted. */
+    struct dictEntry *nextEntry;
+    /** What a plain iterator saw of the dict when it started. */
+    unsigned long long fingerprint;
+};
+
+/** What hash functions return. */
+typedef uint64_t dictHashValue;
+
+/** The length that the hash functions take. */
+typedef size_t dictKeyLength;
+
+/** The first argument of callbacks that take one: the dict. */
+typedef dict *dictContext;
+
+/** How a dict treats its keys and values. Any callback but the hash may be NULL. */
+struct dictType {
+    /** Hashes a key. Required. */
+    dictHashValue (*hashFunction)(const void *key);
+    /** Returns what to store for a new key. If NULL, the pointer itself is stored. */
+    void *(*keyDup)(dict *d, const void *key);
+    /** Returns nonzero if two keys are equal. Identical pointers always are. */
+    int (*keyCompare)(dict *d, const void *a, const void *b);
+    /** Frees a key that leaves the dict. */
+    void (*keyDestructor)(dict *d, void *key);
+    /** Frees a value that leaves the dict or is replaced. */
+    void (*valDestructor)(dict *d, void *val);
+    /** Returns 0 to put off a resize, given the new table's bytes and the present load. */
+    int (*resizeAllowed)(size_t moreMem, double usedRatio);
+    /** Called when a new table is in place, the first included. */
+    void (*rehashingStarted)(dict *d);
+    /** Called just before the old table goes, even if that is by dictEmpty or dictRelease. */
+    void (*rehashingCompleted)(dict *d);
+    /** Returns how many zeroed bytes to allocate after the dict. dictCreate passes it NULL. */
+    size_t (*dictMetadataBytes)(dict *d);
+    /**
+     * Writes `key` into the `size` bytes of `buffer`, and stores in `offset` how far into them
+     * its pointer points. With a NULL buffer it only returns the size that it needs.
+     */
+    size_t (*embedKey)(unsigned char *buffer, size_t size, const void *key, unsigned char *offset);
+    /**
+     * no_value makes the dict a set, with smaller entries. If every key is also an odd address,
+     * keys_are_odd lets the last key of each chain do without an entry. embedded_entry copies each
+     * key into its entry with embedKey. no_incremental_rehash does each rehash in one call.
+     */
+    unsigned int no_value : 1, keys_are_odd : 1, embedded_entry : 1, no_incremental_rehash : 1;
+};
+
+/** A hash table. Programs may read these fields; the macros cover most needs. */
+struct dict {
+    /** Its callbacks. */
+    dictType *type;
+    /** The buckets of the main table, and of the one being rehashed into. */
+    dictEntry **ht_table[2];
+    /** The entries in each. */
+    unsigned long ht_used[2];
+    /** The next bucket to rehash, or -1. */
+    long rehashidx;
+    /** Rehashing is paused while this is positive. */
+    int16_t pauserehash;
+    /** Each table has 2 to this power of buckets; -1 means no table. */
+    signed char ht_size_exp[2];
+    /** Adds and deletes start no resize while this is positive. */
+    int16_t pauseAutoResize;
+    /** The bytes that dictMetadataBytes asked for. */
+    DICT_RS_EXTENSION void *metadata[];
 };
 
 /** Bytes with a length. They may include NULs. */
@@ -270,20 +195,6 @@ struct dictBytes {
     const void *data;
     /** How many. */
     size_t len;
-};
-
-/** Options for dictCreatePacked. Set `size`; any other member may be left as zero. */
-struct dictPackedOptions {
-    /** sizeof(dictPackedOptions), which lets later releases add members. */
-    size_t size;
-    /** Frees a value that leaves the dict or is replaced. It gets NULL values too. */
-    void (*valDestructor)(void *val);
-    /** How many keys to make the index for at once. */
-    size_t expectedKeys;
-    /** How to hash. */
-    dictPackedHash hash;
-    /** Fixes the hashes, for runs that repeat. With 0 they are keyed from the system. */
-    uint64_t seed;
 };
 
 /**
@@ -307,7 +218,33 @@ struct dictAllocator {
     void *(*tryAllocateZeroed)(size_t size);
 };
 
+/* ---- Fatal errors (an addition) ---- */
+
+/**
+ * Installs a function to hear of a fatal error first, or removes it if NULL. `size` is the size of
+ * the allocation that failed, or 0 if the error is another. If the handler returns, the library
+ * prints the message and aborts, as it does with no handler. A fatal error inside the handler
+ * prints both messages and aborts.
+ *
+ * Requires: `handler` can be called from any thread that uses the library.
+ */
+void dictSetFatalHandler(void (*handler)(const char *message, size_t size));
+
+/**
+ * Reports a fatal error as the library does. The macros in these headers use it.
+ *
+ * Requires: `message` is a C string.
+ */
+void dictFatalError(const char *message) DICT_RS_NORETURN;
+
 /* ---- Creating and releasing ---- */
+
+/**
+ * Returns a new, empty dict, which the caller releases with dictRelease. Never NULL.
+ *
+ * Requires: `type` has a hashFunction, and outlives the dict.
+ */
+dict *dictCreate(dictType *type);
 
 /**
  * Destroys every key and value, and frees the dict. Does nothing for NULL.
@@ -324,7 +261,17 @@ void dictRelease(dict *d);
  */
 void dictEmpty(dict *d, void (*progress)(dictContext context));
 
-/* ---- Adding, finding and deleting ---- */
+/** What a dict's callbacks get before their other arguments. */
+#define DICT_RS_CONTEXT(d) (d),
+
+/** The bytes after the dict that dictMetadataBytes asked for, and how many there are. */
+#define dictMetadata(d) (&(d)->metadata)
+#define dictMetadataSize(d) ((d)->type->dictMetadataBytes ? (d)->type->dictMetadataBytes(d) : 0)
+
+/** Silences the warning about an unused argument. */
+#define DICT_NOTUSED(argument) ((void)(argument))
+
+/* ---- Adding and replacing ---- */
 
 /**
  * Adds `key` with `val` and returns DICT_OK. The dict now owns both, or the copies that keyDup
@@ -341,128 +288,6 @@ int dictAdd(dict *d, void *key, void *val);
  * Requires: `d` is a live dict and not a set, and `key` and `val` suit its type.
  */
 int dictReplace(dict *d, void *key, void *val);
-
-/**
- * Returns the entry for `key`, which the dict still owns, or NULL.
- *
- * Requires: `d` is a live dict, and `key` suits its type.
- */
-dictEntry *dictFind(dict *d, const void *key);
-
-/**
- * Returns the value for `key`, which the dict still owns, or NULL if the key is absent.
- *
- * Requires: `d` is a live dict and not a set, and `key` suits its type.
- */
-void *dictFetchValue(dict *d, const void *key);
-
-/**
- * Removes `key`, destroys the stored key and value, and returns DICT_OK; or DICT_ERR if absent.
- *
- * Requires: `d` is a live dict, and `key` suits its type.
- */
-int dictDelete(dict *d, const void *key);
-
-/* ---- Iterating and scanning ---- */
-
-/**
- * Returns a plain iterator, which the caller releases with dictReleaseIterator. Never NULL.
- * It writes nothing to the dict. From its first dictNext until its release, the dict must not
- * change, and even a find changes a dict that is rehashing.
- */
-dictIterator *dictGetIterator(dict *d);
-
-/**
- * As dictGetIterator, but the caller may add, find, and delete the entry just returned (no other).
- * Added keys may or may not be visited. Rehashing is paused from the first dictNext until release.
- */
-dictIterator *dictGetSafeIterator(dict *d);
-
-/**
- * Returns the next entry, which the dict still owns, or NULL at the end.
- *
- * Requires: `iter` is a live iterator of a live dict, which has changed only as that iterator allows.
- */
-dictEntry *dictNext(dictIterator *iter);
-
-/**
- * Ends and frees an iterator. Does nothing for NULL.
- * Aborts if the dict changed under a plain iterator.
- *
- * Requires: `iter` is NULL, or from dictGetIterator or dictGetSafeIterator and not used again. If it has
- * started, its dict is live.
- */
-void dictReleaseIterator(dictIterator *iter);
-
-/* ---- Drawing at random ---- */
-
-/**
- * Returns a random entry, which the dict still owns, or NULL if it is empty. Entries that share a
- * bucket are drawn less often than the rest.
- *
- * Requires: `d` is a live dict.
- */
-dictEntry *dictGetRandomKey(dict *d);
-
-/**
- * Stores up to `count` entries from a random part of the dict, and returns how many. There may be
- * fewer than asked for, even none, and there may be repeats. The dict still owns them.
- *
- * Requires: `d` is a live dict, and `des` has room for `count` pointers or for all its entries.
- */
-unsigned int dictGetSomeKeys(dict *d, dictEntry **des, unsigned int count);
-
-/* ---- Resizing and rehashing ---- */
-
-/**
- * Starts a resize to the smallest table that fits `size` entries. Returns DICT_ERR, and changes
- * nothing, if the dict is rehashing, holds more than `size` or has that table already, or if no
- * such table could exist. Before 7.4 the new table may be smaller; from 7.4 that is DICT_ERR.
- *
- * Requires: `d` is a live dict.
- */
-int dictExpand(dict *d, unsigned long size);
-
-/**
- * Moves up to `n` occupied buckets to the new table, giving up after 10 * n empty ones, even if
- * rehashing is paused. Returns 1 if there is more to do, and 0 if there is not or the resize mode
- * prevents it. A negative `n` sets no limit.
- *
- * Requires: `d` is a live dict.
- */
-int dictRehash(dict *d, int n);
-
-/* ---- Hashing ---- */
-
-/**
- * Returns the seeded hash of `len` bytes: SipHash-1-2, or in 3.2 MurmurHash2.
- * `key` may be NULL if `len` is 0.
- *
- * Requires: `key` has `len` bytes, at any alignment.
- */
-dictHashValue dictGenHashFunction(const void *key, dictKeyLength len);
-
-/**
- * As dictGenHashFunction, but the case of ASCII letters makes no difference.
- *
- * Requires: `key` has `len` bytes, at any alignment.
- */
-dictHashValue dictGenCaseHashFunction(const unsigned char *key, dictKeyLength len);
-
-/* ---- The seed ---- */
-
-/**
- * Copies 16 bytes as the seed of the hash functions, which starts as zero. Do it before any dict
- * has keys. It also seeds the random draws.
- *
- * Requires: `seed` has 16 bytes.
- */
-void dictSetHashFunctionSeed(uint8_t *seed);
-
-/** Returns the 16 bytes of the seed, which the library owns. */
-uint8_t *dictGetHashFunctionSeed(void);
-
-/* ---- Raw adds, and unlinking ---- */
 
 /**
  * Adds `key` with a zero value, for the caller to set, and returns its entry. Returns NULL if
@@ -482,6 +307,51 @@ dictEntry *dictAddRaw(dict *d, void *key, dictEntry **existing);
 dictEntry *dictAddOrFind(dict *d, void *key);
 
 /**
+ * Returns where `key` would go, for dictInsertAtPosition, or NULL if it is already there.
+ * `*existing` gets the entry that was already there, or NULL.
+ *
+ * Requires: `d` is a live dict, and `key` suits its type. `existing` is NULL or can be written.
+ */
+void *dictFindPositionForInsert(dict *d, const void *key, dictEntry **existing);
+
+/**
+ * Adds `key` with a zero value and returns its entry. The dict takes `key` itself, without keyDup.
+ *
+ * Requires: `position` came from dictFindPositionForInsert for an equal key, and the live dict `d` has not
+ * been used since.
+ */
+dictEntry *dictInsertAtPosition(dict *d, void *key, void *position);
+
+/* ---- Finding ---- */
+
+/**
+ * Returns the entry for `key`, which the dict still owns, or NULL.
+ *
+ * Requires: `d` is a live dict, and `key` suits its type.
+ */
+dictEntry *dictFind(dict *d, const void *key);
+
+/**
+ * Returns the value for `key`, which the dict still owns, or NULL if the key is absent.
+ *
+ * Requires: `d` is a live dict and not a set, and `key` suits its type.
+ */
+void *dictFetchValue(dict *d, const void *key);
+
+/** Whether the type finds two keys equal. */
+#define dictCompareKeys(d, a, b) \
+    ((d)->type->keyCompare ? (d)->type->keyCompare(DICT_RS_CONTEXT(d) a, b) : (a) == (b))
+
+/* ---- Deleting ---- */
+
+/**
+ * Removes `key`, destroys the stored key and value, and returns DICT_OK; or DICT_ERR if absent.
+ *
+ * Requires: `d` is a live dict, and `key` suits its type.
+ */
+int dictDelete(dict *d, const void *key);
+
+/**
  * Removes `key` and returns its entry intact, or NULL. The caller now owns the entry, and
  * passes it to dictFreeUnlinkedEntry.
  *
@@ -497,42 +367,19 @@ dictEntry *dictUnlink(dict *d, const void *key);
 void dictFreeUnlinkedEntry(dict *d, dictEntry *de);
 
 /**
- * Returns the hash that the dict's type gives `key`.
+ * Returns the entry for `key`, still in the dict, or NULL. If there is one, stores what
+ * dictTwoPhaseUnlinkFree needs, and pauses rehashing until that call.
  *
- * Requires: `d` is a live dict, and `key` suits its type.
+ * Requires: `d` is a live dict, and `key` suits its type. Both results can be written.
  */
-uint64_t dictGetHash(dict *d, const void *key);
-
-/* ---- Restricting resizes ---- */
-
-/** Sets how freely every dict in the process resizes. */
-void dictSetResizeEnabled(dictResizeEnable mode);
+dictEntry *dictTwoPhaseUnlinkFind(dict *d, const void *key, dictEntry ***plink, int *table_index);
 
 /**
- * As dictExpand, but survives a lack of memory. Returns DICT_ERR only if the table cannot be
- * allocated or could not exist, and the dict is then unchanged.
+ * Removes and destroys that entry, and resumes rehashing. Does nothing if `de` is NULL.
  *
- * Requires: `d` is a live dict.
+ * Requires: The arguments came from dictTwoPhaseUnlinkFind, and nothing has been added or deleted since.
  */
-int dictTryExpand(dict *d, unsigned long size);
-
-/* ---- Drawing fairly ---- */
-
-/**
- * As dictGetRandomKey, but slower and much more even.
- *
- * Requires: `d` is a live dict.
- */
-dictEntry *dictGetFairRandomKey(dict *d);
-
-/* ---- Creating ---- */
-
-/**
- * Returns a new, empty dict, which the caller releases with dictRelease. Never NULL.
- *
- * Requires: `type` has a hashFunction, and outlives the dict.
- */
-dict *dictCreate(dictType *type);
+void dictTwoPhaseUnlinkFree(dict *d, dictEntry *de, dictEntry **plink, int table_index);
 
 /* ---- Reading and writing entries ---- */
 
@@ -635,36 +482,62 @@ double dictIncrDoubleVal(dictEntry *de, double val);
 double *dictGetDoubleValPtr(dictEntry *de);
 
 /**
- * Returns the bytes in the buckets and entries, counting every entry as a full one. For a packed
- * dict it counts all the room for entries, and the keys too.
+ * Returns the entry after `de` in its bucket, or NULL.
  *
- * Requires: `d` is a live dict.
+ * Requires: `de` is a live entry.
  */
-size_t dictMemUsage(const dict *d);
+dictEntry *dictGetNext(const dictEntry *de);
 
-/* ---- Scanning ---- */
+/* The two commonest accessors, inline for the commonest forms of entry. A pointer's low bits tell
+ * its form: a key that stands for its own entry is odd, or where even keys can, offset by 2. */
+static inline void *dictRsKey(const dictEntry *de) {
+    uintptr_t bits = (uintptr_t)de;
+    if (bits & 1) return (void *)bits;
+    return bits & 4 ? dictGetKey(de) : *(void *const *)((bits & ~(uintptr_t)2) + offsetof(dictRsEntry, key));
+}
+static inline void *dictRsVal(const dictEntry *de) {
+    uintptr_t bits = (uintptr_t)de;
+    return bits & 7 ? dictGetVal(de) : *(void *const *)(bits + offsetof(dictRsEntry, v));
+}
+#define dictGetKey(de) dictRsKey(de)
+#define dictGetVal(de) dictRsVal(de)
+
+/** Run the type's destructor, if any, on an entry's key or value. */
+#define dictFreeKey(d, de) \
+    ((d)->type->keyDestructor ? (d)->type->keyDestructor(DICT_RS_CONTEXT(d) dictGetKey(de)) : (void)0)
+#define dictFreeVal(d, de) \
+    ((d)->type->valDestructor ? (d)->type->valDestructor(DICT_RS_CONTEXT(d) dictGetVal(de)) : (void)0)
+
+/* ---- Iterating ---- */
 
 /**
- * Calls `visit` for each entry at `cursor`, and returns the next cursor. See dictScanFunction.
- *
- * Requires: `d` is a live dict, and `visit` accepts `privdata`.
+ * Returns a plain iterator, which the caller releases with dictReleaseIterator. Never NULL.
+ * It writes nothing to the dict. From its first dictNext until its release, the dict must not
+ * change, and even a find changes a dict that is rehashing.
  */
-unsigned long dictScan(dict *d, unsigned long cursor, dictScanFunction visit, void *privdata);
-
-/* ---- Defragmenting ---- */
+dictIterator *dictGetIterator(dict *d);
 
 /**
- * As dictScan, but first offers each entry, key and value to `defrag`, unless that is NULL.
- *
- * Requires: As dictScan. No pointer to anything that moved is used again.
+ * As dictGetIterator, but the caller may add, find, and delete the entry just returned (no other).
+ * Added keys may or may not be visited. Rehashing is paused from the first dictNext until release.
  */
-unsigned long dictScanDefrag(dict *d,
-                             unsigned long cursor,
-                             dictScanFunction visit,
-                             const dictDefragFunctions *defrag,
-                             void *privdata);
+dictIterator *dictGetSafeIterator(dict *d);
 
-/* ---- Iterators in the caller's memory ---- */
+/**
+ * Returns the next entry, which the dict still owns, or NULL at the end.
+ *
+ * Requires: `iter` is a live iterator of a live dict, which has changed only as that iterator allows.
+ */
+dictEntry *dictNext(dictIterator *iter);
+
+/**
+ * Ends and frees an iterator. Does nothing for NULL.
+ * Aborts if the dict changed under a plain iterator.
+ *
+ * Requires: `iter` is NULL, or from dictGetIterator or dictGetSafeIterator and not used again. If it has
+ * started, its dict is live.
+ */
+void dictReleaseIterator(dictIterator *iter);
 
 /**
  * Makes a plain iterator in the caller's memory. End it with dictResetIterator.
@@ -689,59 +562,82 @@ void dictInitSafeIterator(dictIterator *iter, dict *d);
  */
 void dictResetIterator(dictIterator *iter);
 
-/* ---- Adding and deleting in two phases ---- */
+/* ---- Scanning and defragmenting ---- */
 
 /**
- * Returns where `key` would go, for dictInsertAtPosition, or NULL if it is already there.
- * `*existing` gets the entry that was already there, or NULL.
- *
- * Requires: `d` is a live dict, and `key` suits its type. `existing` is NULL or can be written.
+ * Visits an entry in a scan. A scan starts with cursor 0, and stops when 0 comes back. The dict
+ * may change and resize between calls: every key that is present throughout is visited, though
+ * perhaps more than once. This callback may find, add, and delete the entry that it was given.
  */
-void *dictFindPositionForInsert(dict *d, const void *key, dictEntry **existing);
+typedef void(dictScanFunction)(void *privdata, const dictEntry *de);
+
+/** A defragmenter. Each function moves a block and returns its new address, or returns NULL. */
+struct dictDefragFunctions {
+    /** For entries. */
+    void *(*defragAlloc)(void *block);
+    /** For keys; may be NULL. */
+    void *(*defragKey)(void *key);
+    /** For values; may be NULL. */
+    void *(*defragVal)(void *val);
+    /** For a dict with embedded_entry: gets each entry just before it is offered. */
+    void (*defragEntryStartCb)(void *privdata, void *entry);
+    /** Then gets its new address, or NULL if it stayed. */
+    void (*defragEntryFinishCb)(void *privdata, void *entry);
+};
+
+/** Moves a block and returns its new address, or returns NULL. */
+typedef void *(dictDefragAllocFunction)(void *block);
+
+/** Hears of an entry that holds its key, before or after it is offered to defragAlloc. */
+typedef void(dictDefragEntryCb)(void *privdata, void *entry);
 
 /**
- * Adds `key` with a zero value and returns its entry. The dict takes `key` itself, without keyDup.
+ * Calls `visit` for each entry at `cursor`, and returns the next cursor. See dictScanFunction.
  *
- * Requires: `position` came from dictFindPositionForInsert for an equal key, and the live dict `d` has not
- * been used since.
+ * Requires: `d` is a live dict, and `visit` accepts `privdata`.
  */
-dictEntry *dictInsertAtPosition(dict *d, void *key, void *position);
+unsigned long dictScan(dict *d, unsigned long cursor, dictScanFunction visit, void *privdata);
 
 /**
- * Returns the entry for `key`, still in the dict, or NULL. If there is one, stores what
- * dictTwoPhaseUnlinkFree needs, and pauses rehashing until that call.
+ * As dictScan, but first offers each entry, key and value to `defrag`, unless that is NULL.
  *
- * Requires: `d` is a live dict, and `key` suits its type. Both results can be written.
+ * Requires: As dictScan. No pointer to anything that moved is used again.
  */
-dictEntry *dictTwoPhaseUnlinkFind(dict *d, const void *key, dictEntry ***plink, int *table_index);
+unsigned long dictScanDefrag(dict *d,
+                             unsigned long cursor,
+                             dictScanFunction visit,
+                             const struct dictDefragFunctions *defrag,
+                             void *privdata);
 
-/**
- * Removes and destroys that entry, and resumes rehashing. Does nothing if `de` is NULL.
- *
- * Requires: The arguments came from dictTwoPhaseUnlinkFind, and nothing has been added or deleted since.
- */
-void dictTwoPhaseUnlinkFree(dict *d, dictEntry *de, dictEntry **plink, int table_index);
+/* ---- Resizing and rehashing ---- */
 
-/* ---- Statistics, brief or full ---- */
-
-/**
- * Writes a description of the tables into `buf`, cut short if need be and always terminated.
- * Writes nothing if `bufsize` is 0. If `full`, it describes the chains too, which takes a pass
- * over the whole dict.
- *
- * Requires: `d` is a live dict, and `buf` has `bufsize` bytes.
- */
-void dictGetStats(char *buf, size_t bufsize, dict *d, int full);
-
-/* ---- Resizing as the load changes ---- */
+/** How freely dicts resize. Hosts restrict it while a forked child shares their pages. */
+enum dictResizeEnable {
+    /** Whenever the load calls for it; the mode at first. */
+    DICT_RESIZE_ENABLE,
+    /** Only when the load is far out. */
+    DICT_RESIZE_AVOID,
+    /** Never, and a rehash under way waits. */
+    DICT_RESIZE_FORBID
+};
+typedef enum dictResizeEnable dictResizeEnable;
 
 /**
  * Starts a resize to the smallest table that fits `size` entries. Returns DICT_ERR, and changes
- * nothing, if the dict is rehashing, holds more than `size`, or would not get smaller.
+ * nothing, if the dict is rehashing, holds more than `size` or has that table already, or if no
+ * such table could exist. Before 7.4 the new table may be smaller; from 7.4 that is DICT_ERR.
  *
  * Requires: `d` is a live dict.
  */
-int dictShrink(dict *d, unsigned long size);
+int dictExpand(dict *d, unsigned long size);
+
+/**
+ * As dictExpand, but survives a lack of memory. Returns DICT_ERR only if the table cannot be
+ * allocated or could not exist, and the dict is then unchanged.
+ *
+ * Requires: `d` is a live dict.
+ */
+int dictTryExpand(dict *d, unsigned long size);
 
 /**
  * Grows the table if an add would. Returns DICT_ERR if the load calls for nothing, and DICT_OK
@@ -752,12 +648,29 @@ int dictShrink(dict *d, unsigned long size);
 int dictExpandIfNeeded(dict *d);
 
 /**
+ * Starts a resize to the smallest table that fits `size` entries. Returns DICT_ERR, and changes
+ * nothing, if the dict is rehashing, holds more than `size`, or would not get smaller.
+ *
+ * Requires: `d` is a live dict.
+ */
+int dictShrink(dict *d, unsigned long size);
+
+/**
  * Shrinks the table if a delete would: at a load of 1/8, or 1/32 while resizing is avoided.
  * Returns as dictExpandIfNeeded does, and also DICT_OK for a table of the smallest size.
  *
  * Requires: `d` is a live dict.
  */
 int dictShrinkIfNeeded(dict *d);
+
+/**
+ * Moves up to `n` occupied buckets to the new table, giving up after 10 * n empty ones, even if
+ * rehashing is paused. Returns 1 if there is more to do, and 0 if there is not or the resize mode
+ * prevents it. A negative `n` sets no limit.
+ *
+ * Requires: `d` is a live dict.
+ */
+int dictRehash(dict *d, int n);
 
 /**
  * Rehashes in rounds of 100 buckets until it is done or `us` microseconds have passed. Returns
@@ -774,7 +687,118 @@ int dictRehashMicroseconds(dict *d, uint64_t us);
  */
 void dictRehashingInfo(dict *d, unsigned long long *from_size, unsigned long long *to_size);
 
-/* ---- Statistics objects ---- */
+/** Sets how freely every dict in the process resizes. */
+void dictSetResizeEnabled(dictResizeEnable mode);
+
+/** Whether entries are being moved to a new table. */
+#define dictIsRehashing(d) ((d)->rehashidx != -1)
+
+/* A pause count after a change. It cannot go below zero, and aborts rather than wrap round. */
+static inline int dictRsCount(int count, int change, int most) {
+    if (change > 0 && count >= most)
+        dictFatalError("dictPauseRehashing or dictPauseAutoResize: too many pauses; resume each one");
+    return count + change < 0 ? 0 : count + change;
+}
+
+static inline int dictRsPauseRehashing(dict *d, int change) {
+    int old = d->pauserehash;
+    d->pauserehash = dictRsCount(old, change, INT16_MAX) & INT16_MAX;
+    return old;
+}
+
+/** Stop and restart the rehashing that ordinary calls do. Pauses nest. Each gives the old count. */
+#define dictPauseRehashing(d) dictRsPauseRehashing(d, 1)
+#define dictResumeRehashing(d) dictRsPauseRehashing(d, -1)
+
+/** A table shrinks when it has this many buckets an entry. */
+#define HASHTABLE_MIN_FILL 8
+
+/** Whether rehashing is paused. */
+#define dictIsRehashingPaused(d) ((d)->pauserehash > 0)
+
+#define DICT_RS_AUTO_PAUSES INT16_MAX
+static inline int dictRsPauseAutoResize(dict *d, int change) {
+    int old = d->pauseAutoResize;
+    d->pauseAutoResize = dictRsCount(old, change, DICT_RS_AUTO_PAUSES) & DICT_RS_AUTO_PAUSES;
+    return old;
+}
+
+/** Stop and restart the growing and shrinking that adds and deletes start. Pauses nest. */
+#define dictPauseAutoResize(d) dictRsPauseAutoResize(d, 1)
+#define dictResumeAutoResize(d) dictRsPauseAutoResize(d, -1)
+
+/* ---- Drawing at random ---- */
+
+/**
+ * Returns a random entry, which the dict still owns, or NULL if it is empty. Entries that share a
+ * bucket are drawn less often than the rest.
+ *
+ * Requires: `d` is a live dict.
+ */
+dictEntry *dictGetRandomKey(dict *d);
+
+/**
+ * As dictGetRandomKey, but slower and much more even.
+ *
+ * Requires: `d` is a live dict.
+ */
+dictEntry *dictGetFairRandomKey(dict *d);
+
+/**
+ * Stores up to `count` entries from a random part of the dict, and returns how many. There may be
+ * fewer than asked for, even none, and there may be repeats. The dict still owns them.
+ *
+ * Requires: `d` is a live dict, and `des` has room for `count` pointers or for all its entries.
+ */
+unsigned int dictGetSomeKeys(dict *d, dictEntry **des, unsigned int count);
+
+/** A random number of full width. */
+#define randomULong() dictRandomULong()
+
+/* ---- Sizes and statistics ---- */
+
+/** What dictGetStatsHt found in one table. */
+struct dictStats {
+    /** Which table, 0 or 1. */
+    int htidx;
+    /** The buckets that hold a chain. */
+    unsigned long buckets;
+    /** The length of the longest chain. */
+    unsigned long maxChainLen;
+    /** The entries, as counted in the chains. */
+    unsigned long totalChainLen;
+    /** All the buckets. */
+    unsigned long htSize;
+    /** The entries, as the dict counts them. */
+    unsigned long htUsed;
+    /** 50 counts of chains by length. The last includes all longer ones. */
+    unsigned long *clvector;
+};
+
+/**
+ * Writes a description of the tables into `buf`, cut short if need be and always terminated.
+ * Writes nothing if `bufsize` is 0. If `full`, it describes the chains too, which takes a pass
+ * over the whole dict.
+ *
+ * Requires: `d` is a live dict, and `buf` has `bufsize` bytes.
+ */
+void dictGetStats(char *buf, size_t bufsize, dict *d, int full);
+
+/**
+ * Returns the bytes in the buckets and entries, counting every entry as a full one. For a packed
+ * dict it counts all the room for entries, and the keys too.
+ *
+ * Requires: `d` is a live dict.
+ */
+size_t dictMemUsage(const dict *d);
+
+/**
+ * Returns the bytes in an entry, or for NULL in a full one. Those of an entry that holds its key
+ * are the size of its block, which takes libc's allocator or one with a usableSize.
+ *
+ * Requires: `de` is NULL or a live entry.
+ */
+size_t dictEntryMemUsage(dictEntry *de);
 
 /**
  * Measures table `htidx` (0 or 1), and its chains too if `full`. The caller frees the result with
@@ -805,28 +829,62 @@ size_t dictGetStatsMsg(char *buf, size_t bufsize, struct dictStats *stats, int f
  */
 void dictFreeStats(struct dictStats *stats);
 
-/* ---- Entries that hold their keys ---- */
+/** The buckets, and the mask for an index, that an element of ht_size_exp stands for. */
+#define DICTHT_SIZE(exp) ((exp) == -1 ? 0 : 1UL << (exp))
+#define DICTHT_SIZE_MASK(exp) ((exp) == -1 ? 0 : (1UL << (exp)) - 1)
+
+/** The entries, and the buckets, in both tables. */
+#define dictSize(d) ((d)->ht_used[0] + (d)->ht_used[1])
+#define DICT_RS_BUCKETS(d) (DICTHT_SIZE((d)->ht_size_exp[0]) + DICTHT_SIZE((d)->ht_size_exp[1]))
+
+/** The exponent of a dict's first table. */
+#define DICT_HT_INITIAL_EXP 2
+
+/** The buckets in both tables, and whether there are no entries. */
+#define dictBuckets(d) DICT_RS_BUCKETS(d)
+#define dictIsEmpty(d) (dictSize(d) == 0)
+
+/* ---- Hashing ---- */
 
 /**
- * Returns the bytes in an entry, or for NULL in a full one. Those of an entry that holds its key
- * are the size of its block, which takes libc's allocator or one with a usableSize.
+ * Returns the seeded hash of `len` bytes: SipHash-1-2, or in 3.2 MurmurHash2.
+ * `key` may be NULL if `len` is 0.
  *
- * Requires: `de` is NULL or a live entry.
+ * Requires: `key` has `len` bytes, at any alignment.
  */
-size_t dictEntryMemUsage(dictEntry *de);
-
-/* ---- Walking a chain ---- */
+dictHashValue dictGenHashFunction(const void *key, dictKeyLength len);
 
 /**
- * Returns the entry after `de` in its bucket, or NULL.
+ * As dictGenHashFunction, but the case of ASCII letters makes no difference.
  *
- * Requires: `de` is a live entry.
+ * Requires: `key` has `len` bytes, at any alignment.
  */
-dictEntry *dictGetNext(const dictEntry *de);
+dictHashValue dictGenCaseHashFunction(const unsigned char *key, dictKeyLength len);
+
+/**
+ * Copies 16 bytes as the seed of the hash functions, which starts as zero. Do it before any dict
+ * has keys. It also seeds the random draws.
+ *
+ * Requires: `seed` has 16 bytes.
+ */
+void dictSetHashFunctionSeed(uint8_t *seed);
+
+/** Returns the 16 bytes of the seed, which the library owns. */
+uint8_t *dictGetHashFunctionSeed(void);
+
+/**
+ * Returns the hash that the dict's type gives `key`.
+ *
+ * Requires: `d` is a live dict, and `key` suits its type.
+ */
+uint64_t dictGetHash(dict *d, const void *key);
+
+/** The type's hash of a key. */
+#define dictHashKey(d, key) ((d)->type->hashFunction(key))
 
 /* ---- Additions: ready-made types ----
  *
- * dict.c has nothing from here to the macros. Every generation has it all.
+ * dict.c has nothing from here on. Every generation has it all.
  *
  * Pass the address of one to dictCreate. They hash with the seed, so call dictSeedFromSystem
  * first if keys come from untrusted sources. They allocate and free through the library's
@@ -862,6 +920,42 @@ extern dictType dictTypeIntegerKey;
  * quicker and smaller than an ordinary one. It is a `dict *`, and the calls above work on it.
  * Those that deal in links, positions or moving entries abort, and nothing may walk its buckets
  * or move its memory. Its order, hashes and cursors may change between releases. */
+
+/** What a packed dict's keys are. */
+enum dictKeyKind {
+    /** C strings. */
+    DICT_KEYS_STRING,
+    /** Integers cast to pointers, 0 included, or pointers compared by address. */
+    DICT_KEYS_INTEGER,
+    /** C strings, in which the case of ASCII letters makes no difference. */
+    DICT_KEYS_STRING_ANY_CASE,
+    /** Pointers to a dictBytes. dictGetKey gives one too, whose bytes are followed by a NUL. */
+    DICT_KEYS_BYTES
+};
+typedef enum dictKeyKind dictKeyKind;
+
+/** How a packed dict hashes. */
+enum dictPackedHash {
+    /** foldhash: quick, and keyed, so that no list of keys collides in every program. */
+    DICT_HASH_QUICK,
+    /** SipHash-1-2, for keys from someone who can also time the dict or see its scans or hashes. */
+    DICT_HASH_SIPHASH
+};
+typedef enum dictPackedHash dictPackedHash;
+
+/** Options for dictCreatePacked. Set `size`; any other member may be left as zero. */
+struct dictPackedOptions {
+    /** sizeof(dictPackedOptions), which lets later releases add members. */
+    size_t size;
+    /** Frees a value that leaves the dict or is replaced. It gets NULL values too. */
+    void (*valDestructor)(void *val);
+    /** How many keys to make the index for at once. */
+    size_t expectedKeys;
+    /** How to hash. */
+    dictPackedHash hash;
+    /** Fixes the hashes, for runs that repeat. With 0 they are keyed from the system. */
+    uint64_t seed;
+};
 
 /**
  * Returns a new, empty packed dict, which the caller releases with dictRelease. Never NULL.
@@ -986,7 +1080,7 @@ dictHashValue dictMurmurHash3String(const void *key);
  */
 void dictSetAutoShrink(int enabled);
 
-/* ---- The host's allocator and fatal errors ---- */
+/* ---- The host's allocator ---- */
 
 /**
  * Makes dicts, strings and lists use this allocator in place of libc's. The struct is copied.
@@ -1003,124 +1097,6 @@ void dictSetAllocator(const dictAllocator *allocator);
  * with io_uring or a device, which would go on using the old pages.
  */
 void dictSetPageRelease(int allowed);
-
-/**
- * Installs a function to hear of a fatal error first, or removes it if NULL. `size` is the size of
- * the allocation that failed, or 0 if the error is another. If the handler returns, the library
- * prints the message and aborts, as it does with no handler. A fatal error inside the handler
- * prints both messages and aborts.
- *
- * Requires: `handler` can be called from any thread that uses the library.
- */
-void dictSetFatalHandler(void (*handler)(const char *message, size_t size));
-
-/**
- * Reports a fatal error as the library does. The macros in these headers use it.
- *
- * Requires: `message` is a C string.
- */
-void dictFatalError(const char *message) DICT_RS_NORETURN;
-
-/* ==== Macros. They may evaluate an argument more than once. ==== */
-
-/** Whether entries are being moved to a new table. */
-#define dictIsRehashing(d) ((d)->rehashidx != -1)
-
-/** Run the type's destructor, if any, on an entry's key or value. */
-#define dictFreeKey(d, de) \
-    ((d)->type->keyDestructor ? (d)->type->keyDestructor(DICT_RS_CONTEXT(d) dictGetKey(de)) : (void)0)
-#define dictFreeVal(d, de) \
-    ((d)->type->valDestructor ? (d)->type->valDestructor(DICT_RS_CONTEXT(d) dictGetVal(de)) : (void)0)
-
-/** A random number of full width. */
-#define randomULong() dictRandomULong()
-
-/** Silences the warning about an unused argument. */
-#define DICT_NOTUSED(argument) ((void)(argument))
-
-/* A pause count after a change. It cannot go below zero, and aborts rather than wrap round. */
-static inline int dictRsCount(int count, int change, int most) {
-    if (change > 0 && count >= most)
-        dictFatalError("dictPauseRehashing or dictPauseAutoResize: too many pauses; resume each one");
-    return count + change < 0 ? 0 : count + change;
-}
-
-/** Stop and restart the rehashing that ordinary calls do. Pauses nest. Each gives the old count. */
-#define dictPauseRehashing(d) dictRsPauseRehashing(d, 1)
-#define dictResumeRehashing(d) dictRsPauseRehashing(d, -1)
-
-static inline int dictRsPauseRehashing(dict *d, int change) {
-    int old = d->pauserehash;
-    d->pauserehash = dictRsCount(old, change, INT16_MAX) & INT16_MAX;
-    return old;
-}
-
-/** The buckets, and the mask for an index, that an element of ht_size_exp stands for. */
-#define DICTHT_SIZE(exp) ((exp) == -1 ? 0 : 1UL << (exp))
-#define DICTHT_SIZE_MASK(exp) ((exp) == -1 ? 0 : (1UL << (exp)) - 1)
-
-/** The entries, and the buckets, in both tables. */
-#define dictSize(d) ((d)->ht_used[0] + (d)->ht_used[1])
-#define DICT_RS_BUCKETS(d) (DICTHT_SIZE((d)->ht_size_exp[0]) + DICTHT_SIZE((d)->ht_size_exp[1]))
-
-/** The exponent of a dict's first table. */
-#define DICT_HT_INITIAL_EXP 2
-
-/* The two commonest accessors, inline for the commonest forms of entry. A pointer's low bits tell
- * its form: a key that stands for its own entry is odd, or where even keys can, offset by 2. */
-static inline void *dictRsKey(const dictEntry *de) {
-    uintptr_t bits = (uintptr_t)de;
-    if (bits & 1) return (void *)bits;
-#ifdef DICT_RS_HAS_EVEN_KEYS
-    if (bits & 2) return (void *)(bits - 2);
-#endif
-    return bits & 4 ? dictGetKey(de) : *(void *const *)((bits & ~(uintptr_t)2) + offsetof(dictRsEntry, key));
-}
-static inline void *dictRsVal(const dictEntry *de) {
-    uintptr_t bits = (uintptr_t)de;
-    return bits & 7 ? dictGetVal(de) : *(void *const *)(bits + offsetof(dictRsEntry, v));
-}
-#define dictGetKey(de) dictRsKey(de)
-#define dictGetVal(de) dictRsVal(de)
-
-/** A table shrinks when it has this many buckets an entry. */
-#define HASHTABLE_MIN_FILL 8
-
-/** The buckets in both tables, and whether there are no entries. */
-#define dictBuckets(d) DICT_RS_BUCKETS(d)
-#define dictIsEmpty(d) (dictSize(d) == 0)
-
-/** Whether rehashing is paused. */
-#define dictIsRehashingPaused(d) ((d)->pauserehash > 0)
-
-#if defined(DICT_RS_HAS_WIDE_PAUSES) && defined(DICT_RS_HAS_STORED_KEYS)
-#define DICT_RS_AUTO_PAUSES (INT16_MAX / 2) /* useStoredKeyApi has taken a bit */
-#else
-#define DICT_RS_AUTO_PAUSES INT16_MAX
-#endif
-static inline int dictRsPauseAutoResize(dict *d, int change) {
-    int old = d->pauseAutoResize;
-    d->pauseAutoResize = dictRsCount(old, change, DICT_RS_AUTO_PAUSES) & DICT_RS_AUTO_PAUSES;
-    return old;
-}
-
-/** The same for the growing and shrinking that adds and deletes start. */
-#define dictPauseAutoResize(d) dictRsPauseAutoResize(d, 1)
-#define dictResumeAutoResize(d) dictRsPauseAutoResize(d, -1)
-
-/** The bytes after the dict that dictMetadataBytes asked for, and how many there are. */
-#define dictMetadata(d) (&(d)->metadata)
-#define dictMetadataSize(d) ((d)->type->dictMetadataBytes ? (d)->type->dictMetadataBytes(d) : 0)
-
-/** Whether the type finds two keys equal. */
-#define dictCompareKeys(d, a, b) \
-    ((d)->type->keyCompare ? (d)->type->keyCompare(DICT_RS_CONTEXT(d) a, b) : (a) == (b))
-
-/** What a dict's callbacks get before their other arguments. */
-#define DICT_RS_CONTEXT(d) (d),
-
-/** The type's hash of a key. */
-#define dictHashKey(d, key) ((d)->type->hashFunction(key))
 
 /* Only this generation's library defines this symbol, so linking any other fails with its name.
  * Define DICT_RS_NO_LINK_CHECK to use this header with another implementation. */

@@ -1,8 +1,29 @@
-//! The hash table. Imports run one way: [`ffi`] to `packed` to [`abi`] to `table`.
-//! `requests` finds the keys in a server's input, for prefetching.
+//! The hash table. Imports run one way, from each module here to those below it.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | [`ffi`] | The C functions, by topic |
+//! | `requests` | Finding the keys in a server's input |
+//! | `packed` | Packed dicts |
+//! | `table` | Ordinary dicts, and the algorithms that every kind shares |
+//! | [`abi`] | The structs that C sees |
+//! | `generations` | What each generation has and does |
+
+/// Asserts at compile time that a struct is laid out as the original's is on 64-bit targets.
+macro_rules! check_layout {
+    ($type:ident, size $size:literal $(, $field:ident $offset:literal)*) => {
+        #[cfg(target_pointer_width = "64")]
+        const _: () = {
+            assert!(size_of::<$crate::dict::abi::$type>() == $size);
+            $(assert!(core::mem::offset_of!($crate::dict::abi::$type, $field) == $offset);)*
+        };
+    };
+}
 
 pub mod abi;
 pub mod ffi;
+#[allow(dead_code, reason = "the build script uses the rest")]
+mod generations;
 #[allow(dead_code, reason = "no one generation has every call")]
 mod packed;
 mod requests;

@@ -7,7 +7,7 @@ pub mod times33;
 
 use core::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
-use crate::host::random;
+use crate::runtime::random;
 
 const WORD: usize = size_of::<usize>();
 

@@ -3,7 +3,7 @@
 use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use super::{Hashes, times33};
-use crate::host::cpu::keep_branch;
+use crate::runtime::cpu::keep_branch;
 
 static SEED: AtomicU32 = AtomicU32::new(5381);
 

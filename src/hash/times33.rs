@@ -1,6 +1,6 @@
 //! Daniel Bernstein's hash: multiply by 33 and add the next byte.
 
-use crate::host::locale;
+use crate::runtime::locale;
 
 /// Hashes the bytes in lower case.
 #[inline]

@@ -3,11 +3,9 @@
 use core::ffi::{c_int, c_long, c_void};
 use core::ptr;
 
-use crate::host::alloc;
-pub use crate::list::list;
-pub use crate::list::listIter;
-pub use crate::list::listNode;
 use crate::list::{End, List, Node};
+use crate::list::{list, listIter, listNode};
+use crate::runtime::alloc;
 
 fn list_or_null(l: *mut list, ok: bool) -> *mut list {
     if ok { l } else { ptr::null_mut() }

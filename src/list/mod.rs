@@ -9,7 +9,7 @@ mod ffi;
 use core::ffi::{c_int, c_ulong, c_void};
 use core::ptr::{self, NonNull};
 
-use crate::host::{alloc, cpu, fatal::misuse};
+use crate::runtime::{alloc, cpu, fatal::misuse};
 
 /// One value's place in a list. The list owns it.
 #[repr(C)]

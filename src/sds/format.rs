@@ -5,7 +5,7 @@ use core::mem::MaybeUninit;
 use core::slice;
 
 use super::{Sds, room};
-use crate::host::{alloc, locale};
+use crate::runtime::{alloc, locale};
 
 /// Appends many small pieces, keeping the length and capacity out of the header until dropped.
 pub(super) struct Writer<'a> {

@@ -7,7 +7,7 @@
 use core::ffi::{c_char, c_void};
 use core::ptr::NonNull;
 
-use crate::host::alloc;
+use crate::runtime::alloc;
 
 const WIDTH_BITS: u8 = 3;
 

@@ -1,8 +1,8 @@
 //! Allocating strings, and changing their length and room.
 
 use super::header::{Sds, Width};
-use crate::host::alloc::{self, Block};
-use crate::host::fatal::{misuse, out_of_memory, stop};
+use crate::runtime::alloc::{self, Block};
+use crate::runtime::fatal::{misuse, out_of_memory, stop};
 
 /// Growth doubles a length below this, and adds this to any other.
 const MAX_PREALLOCATION: usize = 1 << 20;

@@ -5,8 +5,8 @@ use core::ptr::NonNull;
 
 use super::format::{ESCAPES, Writer};
 use super::{Init, Sds};
-use crate::host::fatal::out_of_memory;
-use crate::host::{alloc, locale};
+use crate::runtime::fatal::out_of_memory;
+use crate::runtime::{alloc, locale};
 
 /// An array from the allocator whose first `len` slots are null or strings that it owns.
 pub struct Tokens {

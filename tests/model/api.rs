@@ -9,65 +9,68 @@ pub type Visit<'a> = &'a dyn Fn(*const dictEntry);
 extern "C" fn call_visit(
     visit: *mut c_void,
     entry: *const dictEntry,
-    #[cfg(part = "links")] _: dictEntryLink,
+    #[cfg(has = "links")] _: dictEntryLink,
 ) {
     unsafe { (*visit.cast::<Visit>())(entry) }
 }
 
 pub fn value_of(entry: *const dictEntry) -> usize {
-    #[cfg(part = "open_entries")]
+    #[cfg(not(has = "opaque_entries"))]
     return unsafe { (*entry).v.val } as usize;
-    #[cfg(part = "opaque_entries")]
+    #[cfg(has = "opaque_entries")]
     return unsafe { dictGetVal(entry) } as usize;
 }
 
 pub fn is_paused(d: *mut dict) -> bool {
-    #[cfg(not(part = "resize_modes"))]
+    #[cfg(not(has = "resize_modes"))]
     return unsafe { (*d).iterators } != 0;
-    #[cfg(all(part = "pauses", part = "stored_keys"))]
-    return unsafe { (*d).pause_bits } != 0;
-    #[cfg(all(part = "resize_modes", not(all(part = "pauses", part = "stored_keys"))))]
+    #[cfg(all(not(has = "next_first_entries"), has = "stored_keys"))]
+    return unsafe { (*d).pause_bits.0 } != 0;
+    #[cfg(all(
+        has = "resize_modes",
+        not(all(not(has = "next_first_entries"), has = "stored_keys"))
+    ))]
     return unsafe { (*d).pauserehash } != 0;
 }
 
 pub fn create(of_type: *mut dictType) -> *mut dict {
-    #[cfg(part = "privdata")]
+    #[cfg(has = "privdata")]
     return unsafe { dictCreate(of_type, std::ptr::null_mut()) };
-    #[cfg(part = "exponents")]
+    #[cfg(not(has = "privdata"))]
     return unsafe { dictCreate(of_type) };
 }
 
 pub fn size(d: *mut dict) -> usize {
-    #[cfg(part = "privdata")]
+    #[cfg(has = "privdata")]
     return unsafe { (*d).ht[0].used + (*d).ht[1].used } as usize;
-    #[cfg(part = "exponents")]
+    #[cfg(not(has = "privdata"))]
     return unsafe { (*d).ht_used[0] + (*d).ht_used[1] } as usize;
 }
 
 pub fn key_of(entry: *const dictEntry) -> *const c_void {
-    #[cfg(part = "open_entries")]
+    #[cfg(not(has = "opaque_entries"))]
     return unsafe { (*entry).key };
-    #[cfg(part = "opaque_entries")]
+    #[cfg(has = "opaque_entries")]
     return unsafe { dictGetKey(entry) };
 }
 
 pub fn set_resize_mode(mode: u8) {
-    #[cfg(not(part = "resize_modes"))]
+    #[cfg(not(has = "resize_modes"))]
     if mode == 0 {
         dictEnableResize()
     } else {
         dictDisableResize()
     };
-    #[cfg(part = "resize_modes")]
+    #[cfg(has = "resize_modes")]
     dictSetResizeEnabled(mode.into());
 }
 
 pub fn shrink(d: *mut dict) {
-    #[cfg(part = "manual_shrink")]
+    #[cfg(not(has = "auto_shrink"))]
     unsafe {
         dictResize(d)
     };
-    #[cfg(part = "auto_shrink")]
+    #[cfg(has = "auto_shrink")]
     unsafe {
         dictShrink(d, size(d) as c_ulong)
     };
@@ -75,9 +78,9 @@ pub fn shrink(d: *mut dict) {
 
 pub fn scan(d: *mut dict, cursor: c_ulong, mut visit: Visit) -> c_ulong {
     let visit = (&raw mut visit).cast();
-    #[cfg(part = "plain_scan")]
+    #[cfg(any(not(has = "unlink"), has = "opaque_entries"))]
     return unsafe { dictScan(d, cursor, call_visit, visit) };
-    #[cfg(part = "bucket_scan")]
+    #[cfg(all(has = "unlink", not(has = "opaque_entries")))]
     return unsafe { dictScan(d, cursor, call_visit, None, visit) };
 }
 
@@ -93,9 +96,9 @@ extern "C" fn moved<T>(block: *mut T) -> *mut T {
 
 /// Where the pointer to a table is, and its size.
 fn table(d: *mut dict, side: usize) -> (*mut *mut *mut dictEntry, usize) {
-    #[cfg(part = "privdata")]
+    #[cfg(has = "privdata")]
     return unsafe { (&raw mut (*d).ht[side].table, (*d).ht[side].size as usize) };
-    #[cfg(part = "exponents")]
+    #[cfg(not(has = "privdata"))]
     return unsafe { (&raw mut (*d).ht_table[side], 1_usize << ((*d).ht_size_exp[side] + 1) >> 1) };
 }
 
@@ -111,7 +114,7 @@ pub fn relocate_tables(d: *mut dict, most: usize) {
 /// Moves every block of the dict, as a defragmenter does, and returns its new address.
 pub fn relocate(d: *mut dict) -> *mut dict {
     relocate_tables(d, usize::MAX);
-    #[cfg(part = "open_entries")]
+    #[cfg(not(has = "opaque_entries"))]
     for (array, size) in [table(d, 0), table(d, 1)] {
         for mut link in (0..size).map(|index| unsafe { (*array).add(index) }) {
             while !unsafe { *link }.is_null() {
@@ -122,7 +125,7 @@ pub fn relocate(d: *mut dict) -> *mut dict {
             }
         }
     }
-    #[cfg(part = "opaque_entries")]
+    #[cfg(has = "opaque_entries")]
     {
         let defrag =
             dictDefragFunctions { defragAlloc: Some(moved), ..unsafe { std::mem::zeroed() } };

@@ -23,11 +23,7 @@ impl Setup {
             hash: [Mixed, Identity, Constant, HighBitsOnly, FewValues][usize::from(hash % 5)],
             reentry: [Nothing, Find, Add][usize::from(reentry % 3)],
             moves_tables: set >= 128,
-            set_flags: if cfg!(part = "opaque_entries") {
-                [0, 0, 1, 3][usize::from(set % 4)]
-            } else {
-                0
-            },
+            set_flags: if cfg!(has = "sets") { [0, 0, 1, 3][usize::from(set % 4)] } else { 0 },
         }
     }
 }
@@ -128,7 +124,7 @@ fn make(call: Call, cursor: &mut c_ulong) {
             host::escaping(returns, || host::delete(id));
             host::escaping(returns, || _ = unsafe { dictRehash(d, 5) });
             // Later generations' scans leave a pause behind, as dict.c's do.
-            if cfg!(not(part = "resize_modes")) {
+            if cfg!(not(has = "resize_modes")) {
                 host::escaping(returns, || _ = scan(d, id as c_ulong, &|_| host::perhaps_escape()));
             }
         }
@@ -167,9 +163,9 @@ fn draw(d: *mut dict, count: usize) {
     let mut sample = vec![null_mut(); count];
     let drawn = unsafe { dictGetSomeKeys(d, sample.as_mut_ptr(), count as u32) };
     assert!(sample[..drawn as usize].iter().copied().all(is_present));
-    #[cfg(not(part = "resize_modes"))]
+    #[cfg(not(has = "resize_modes"))]
     let entry = unsafe { dictGetRandomKey(d) };
-    #[cfg(part = "resize_modes")]
+    #[cfg(has = "resize_modes")]
     let entry = unsafe { if count < 9 { dictGetRandomKey(d) } else { dictGetFairRandomKey(d) } };
     assert!(if entry.is_null() { size(d) == 0 } else { is_present(entry) });
 }
@@ -197,13 +193,13 @@ fn scan_once(d: *mut dict, cursor: &mut c_ulong, deleting: bool) {
         let (adds, moves) = state(|s| (s.reentry == Reentry::Add, s.moves_tables));
         state(|s| s.owed_by_scan.remove(&id));
         // A link may point into the table, so where the scan holds one the table stays put.
-        state(|s| s.moves_tables &= cfg!(not(part = "links")));
+        state(|s| s.moves_tables &= cfg!(not(has = "links")));
         host::perhaps_move_tables();
         limiting(Reentry::Find, || if deleting { host::delete(id) } else { host::find(id) });
         if adds {
             host::add_aside(id);
         }
-        if deleting && cfg!(part = "early_keys") {
+        if deleting && cfg!(not(has = "unlink")) {
             limiting(Reentry::Find, || host::delete(id + 1));
         }
         state(|s| s.moves_tables = moves);

@@ -168,8 +168,8 @@ extern "C" fn hash(key: *const c_void) -> dictHashValue {
 }
 
 extern "C" fn compare(
-    #[cfg(part = "compare_cache")] _: *mut dictCmpCache,
-    #[cfg(all(part = "compare_macro", not(part = "bare_callbacks")))] _: dictContext,
+    #[cfg(has = "links")] _: *mut dictCmpCache,
+    #[cfg(all(not(has = "links"), not(has = "bare_callbacks")))] _: dictContext,
     a: *const c_void,
     b: *const c_void,
 ) -> c_int {
@@ -181,7 +181,7 @@ extern "C" fn compare(
 }
 
 extern "C" fn copy_key(
-    #[cfg(not(part = "bare_callbacks"))] _: dictContext,
+    #[cfg(not(has = "bare_callbacks"))] _: dictContext,
     key: *const c_void,
 ) -> *mut c_void {
     assert!(state(|s| s.owned_keys.insert(id(key))), "{} was copied twice", id(key));
@@ -189,7 +189,7 @@ extern "C" fn copy_key(
     (key as usize | 2) as *mut c_void
 }
 
-extern "C" fn destroy_key(#[cfg(not(part = "bare_callbacks"))] _: dictContext, key: *mut c_void) {
+extern "C" fn destroy_key(#[cfg(not(has = "bare_callbacks"))] _: dictContext, key: *mut c_void) {
     assert!(
         key as usize & 2 != 0 && state(|s| s.owned_keys.remove(&id(key))),
         "{key:?} is not owned"
@@ -198,9 +198,9 @@ extern "C" fn destroy_key(#[cfg(not(part = "bare_callbacks"))] _: dictContext, k
     reenter(Reentry::Add);
 }
 
-#[cfg(not(part = "embedded_keys"))]
+#[cfg(has = "val_dup")]
 extern "C" fn copy_value(
-    #[cfg(not(part = "bare_callbacks"))] _: dictContext,
+    #[cfg(not(has = "bare_callbacks"))] _: dictContext,
     value: *const c_void,
 ) -> *mut c_void {
     state(|s| s.owned_values += value as usize);
@@ -209,10 +209,10 @@ extern "C" fn copy_value(
 }
 
 extern "C" fn destroy_value(
-    #[cfg(not(part = "bare_callbacks"))] _: dictContext,
+    #[cfg(not(has = "bare_callbacks"))] _: dictContext,
     value: *mut c_void,
 ) {
-    if cfg!(not(part = "embedded_keys")) {
+    if cfg!(has = "val_dup") {
         state(|s| s.owned_values -= value as usize);
     }
     reenter(Reentry::Add);
@@ -224,12 +224,12 @@ pub fn dict_type(_set_flags: u8) -> dictType {
     dictType {
         hashFunction: Some(hash),
         keyDup: Some(copy_key),
-        #[cfg(not(part = "embedded_keys"))]
+        #[cfg(has = "val_dup")]
         valDup: Some(copy_value),
         keyCompare: Some(compare),
         keyDestructor: Some(destroy_key),
         valDestructor: Some(destroy_value),
-        #[cfg(part = "opaque_entries")]
+        #[cfg(has = "sets")]
         flags: _set_flags.into(),
         ..unsafe { std::mem::zeroed() }
     }

@@ -5,29 +5,37 @@ use core::ffi::c_uint;
 
 const LOW_FIRST: bool = cfg!(target_endian = "little");
 
-/// Whether the one-bit field at this place in a unit is set.
+/// Whether the one-bit field of this index in a unit is set.
 #[inline(always)]
-pub fn flag(unit: c_uint, place: u32) -> bool {
-    unit >> if LOW_FIRST { place } else { c_uint::BITS - 1 - place } & 1 != 0
+pub fn flag(unit: c_uint, index: u32) -> bool {
+    unit >> if LOW_FIRST { index } else { c_uint::BITS - 1 - index } & 1 != 0
 }
 
 /// The bit-fields `count : 15, flag : 1`.
-pub mod count_and_flag {
-    const COUNT: u32 = if super::LOW_FIRST { 0 } else { 1 };
-    const FLAG: u16 = if super::LOW_FIRST { 1 << 15 } else { 1 };
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+pub struct CountAndFlag(pub u16);
+
+impl CountAndFlag {
+    const COUNT_SHIFT: u32 = if LOW_FIRST { 0 } else { 1 };
+    const FLAG: u16 = if LOW_FIRST { 1 << 15 } else { 1 };
 
     #[inline(always)]
-    pub fn count(bits: u16) -> u16 {
-        (bits & !FLAG) >> COUNT
+    pub fn count(self) -> u16 {
+        (self.0 & !Self::FLAG) >> Self::COUNT_SHIFT
     }
 
     #[inline(always)]
-    pub fn flag(bits: u16) -> bool {
-        bits & FLAG != 0
+    pub fn set_count(&mut self, count: u16) {
+        self.0 = count << Self::COUNT_SHIFT | self.0 & Self::FLAG;
     }
 
     #[inline(always)]
-    pub fn join(count: u16, flag: bool) -> u16 {
-        count << COUNT | if flag { FLAG } else { 0 }
+    pub fn flag(self) -> bool {
+        self.0 & Self::FLAG != 0
+    }
+
+    pub fn set_flag(&mut self, flag: bool) {
+        self.0 = self.0 & !Self::FLAG | if flag { Self::FLAG } else { 0 };
     }
 }

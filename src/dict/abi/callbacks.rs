@@ -1,217 +1,402 @@
-//! Calling a `dictType`'s callbacks. The generations' structs differ, but agree in these members'
-//! names, which only a macro can make use of. Each expands to some items of `Generation`.
-//!
-//! `Dict::new`'s contract, that the type's callbacks can be called, is what every call here needs.
+//! Calling a dict's `dictType`. Each method does what a generation without the callback would.
 
-/// A copy of a dict's type. Inlining reduces it to a load of the members in use.
-macro_rules! type_of {
-    ($d:expr) => {{
-        let pointer = $d.fields(|d: &dict| d.r#type);
-        // SAFETY: a dict's type outlives it, by `Dict::new`'s contract.
-        unsafe { pointer.read() }
-    }};
-}
+use core::ffi::c_int;
+use core::ptr::NonNull;
+
+use super::*;
+use crate::runtime::fatal::misuse;
 
 /// Calls a callback with the dict's context, where the generation passes one, and the arguments.
 macro_rules! call {
-    ($callback:expr, $d:ident $(, $argument:expr)*) => {
-        $callback(#[cfg(not(part = "bare_callbacks"))] $crate::dict::abi::context($d) $(, $argument)*)
+    ($callbacks:ident, $callback:expr $(, $argument:expr)*) => {
+        $callback(#[cfg(not(has = "bare_callbacks"))] $callbacks.context() $(, $argument)*)
     };
 }
 
-/// Copying and destroying. Name the member that copies values, if there is one.
-macro_rules! ownership {
-    ($($dup_value:ident)?) => {
-        #[inline(always)]
-        fn dup_key(d: Dict, key: Key) -> Key {
-            // SAFETY: the key suits the type's callbacks.
-            type_of!(d).keyDup.map_or(key, |dup| unsafe { call!(dup, d, key) })
-        }
-
-        $(
-            #[inline(always)]
-            fn dup_value(d: Dict, value: Value) -> Value {
-                // SAFETY: the value suits the type's callbacks.
-                type_of!(d).$dup_value.map_or(value, |dup| unsafe { call!(dup, d, value) })
-            }
-        )?
-
-        #[inline(always)]
-        fn destructors(d: Dict) -> [bool; 2] {
-            [type_of!(d).keyDestructor.is_some(), type_of!(d).valDestructor.is_some()]
-        }
-
-        #[inline(always)]
-        unsafe fn drop_key(d: Dict, key: Key) {
-            // SAFETY: the key is the dict's to destroy.
-            type_of!(d).keyDestructor.into_iter().for_each(|f| unsafe { call!(f, d, key.cast_mut()) });
-        }
-
-        #[inline(always)]
-        unsafe fn drop_value(d: Dict, value: Value) {
-            // SAFETY: the value is the dict's to destroy.
-            type_of!(d).valDestructor.into_iter().for_each(|f| unsafe { call!(f, d, value) });
-        }
-    };
-}
-
-/// For a generation without `valDup`: the one ready-made type that copies values still does.
-macro_rules! copies_only_string_values {
-    () => {
-        #[inline(always)]
-        fn dup_value(d: Dict, value: Value) -> Value {
-            use super::string_values::{copy_string, free_copied_value};
-            let copies = type_of!(d).valDestructor == Some(free_copied_value);
-            // SAFETY: such a type's values are C strings or null.
-            if copies { unsafe { call!(copy_string, d, value) } } else { value }
-        }
-    };
-}
-
-/// A member of the type, or its stand-in while callers pass keys in the form that entries hold.
+/// A member of the type, or its counterpart while callers pass keys in the form that entries hold.
 macro_rules! for_callers_keys {
-    ($d:ident, $member:ident) => {
-        type_of!($d).$member
-    };
-    ($d:ident, $member:ident, $stored:ident) => {
-        type_of!($d).$stored.filter(|_| $d.fields(dict::uses_stored_keys)).or(type_of!($d).$member)
-    };
+    ($callbacks:ident, $member:ident, $stored:ident) => {{
+        #[cfg(has = "stored_keys")]
+        let stored =
+            $callbacks.of_type().$stored.filter(|_| $callbacks.fields(dict::uses_stored_keys));
+        #[cfg(not(has = "stored_keys"))]
+        let stored = None;
+        stored.or($callbacks.of_type().$member)
+    }};
 }
 
-/// Hashing. Name the member that hashes stored keys, if there is one.
-macro_rules! hashing {
-    ($($stored:ident)?) => {
-        #[inline(always)]
-        fn hash_function(d: Dict) -> HashFunction<Self> {
-            for_callers_keys!(d, hashFunction $(, $stored)?)
-        }
+/// Writes a key into a buffer and gives its offset there. With no buffer it returns the size.
+pub type EmbedKey = unsafe extern "C" fn(*mut u8, usize, Key, *mut u8) -> usize;
 
-        $(
-            #[inline(always)]
-            fn stored_hash_function(d: Dict) -> HashFunction<Self> {
-                type_of!(d).$stored.or(type_of!(d).hashFunction)
-            }
-        )?
-    };
+/// Why a key is searched for. A type may compare differently for each.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    /// To return its entry.
+    Find,
+    /// To add or remove it.
+    Change,
 }
 
-/// Comparing with a context. Name the member that compares stored keys, if there is one.
-macro_rules! comparing {
-    ($($stored:ident)?) => {
-        #[inline(always)]
-        fn compares(d: Dict) -> bool {
-            for_callers_keys!(d, keyCompare $(, $stored)?).is_some()
-        }
-
-        #[inline(always)]
-        fn matcher(d: Dict, key: Key, _: Purpose) -> impl FnMut(Key) -> bool {
-            #[inline(always)]
-            move |stored| {
-                let compare = for_callers_keys!(d, keyCompare $(, $stored)?);
-                // SAFETY: both keys suit the type's callbacks.
-                stored == key || compare.is_some_and(|f| unsafe { call!(f, d, key, stored) } != 0)
-            }
-        }
-    };
+/// How a dict stores its entries.
+#[derive(Clone, Copy)]
+pub enum EntryKind {
+    /// A key, a value and a link.
+    Full,
+    /// A value, a link, and the key's bytes as this callback writes them.
+    Embedded(EmbedKey),
+    /// A key and a link: the dict is a set.
+    KeyOnly,
+    /// A set in which the last key of a chain stands for its own entry.
+    BareKeys,
 }
 
-/// Comparing by the struct's own `key_compare`, with a cache that lasts for one search.
-macro_rules! comparing_with_cache {
-    () => {
-        #[inline(always)]
-        fn matcher(d: Dict, key: Key, _: Purpose) -> impl FnMut(Key) -> bool {
-            let (compare, mut cache) = (Self::key_compare(d), dictCmpCache::EMPTY);
-            #[inline(always)]
-            move |stored| {
-                let stored = Self::lookup_key(d, stored);
-                // SAFETY: both keys suit the type's callbacks.
-                let equal = |f: CachingCompare| unsafe { f(&raw mut cache, key, stored) } != 0;
-                stored == key || compare.is_some_and(equal)
-            }
-        }
-    };
+/// What a type may ask to be told.
+#[derive(Clone, Copy)]
+pub enum Event {
+    /// The target table is in place.
+    RehashStarted,
+    /// The main table is about to go.
+    RehashCompleted,
+    /// The dict has gained this many buckets, or is about to lose them.
+    BucketsChanged(i64),
+    /// Defragmenting has given an entry this new address.
+    EntryMoved(*mut dictEntry),
+    /// The dict is about to be released.
+    Releasing,
 }
 
-/// The veto on resizing, by the name of its member.
-macro_rules! veto {
-    ($member:ident) => {
-        fn allows_resize(d: Dict, bytes: usize, load: f64) -> bool {
-            // SAFETY: the type's callbacks can be called.
-            type_of!(d).$member.is_none_or(|allow| unsafe { allow(bytes, load) } != 0)
-        }
-    };
-}
+/// The callbacks of a live dict. Each method reads the type afresh, since a callback may change it.
+#[derive(Clone, Copy)]
+pub struct Callbacks(NonNull<dict>);
 
-/// The size of an entry's metadata.
-macro_rules! entry_metadata {
-    () => {
+/// Hashing and comparing.
+impl Callbacks {
+    /// # Safety
+    /// While the handle is in use, the dict and its type are live, the type's callbacks can be
+    /// called, and every key and value that the methods are given suits them.
+    #[inline(always)]
+    pub unsafe fn new(d: NonNull<dict>) -> Self {
+        Self(d)
+    }
+
+    #[inline(always)]
+    fn fields<T>(self, read: impl FnOnce(&dict) -> T) -> T {
+        // SAFETY: the dict is live, and the reference ends before anything else can reach it.
+        read(unsafe { self.0.as_ref() })
+    }
+
+    /// A copy of the type. Inlining reduces it to a load of the members in use.
+    #[inline(always)]
+    fn of_type(self) -> dictType {
+        // SAFETY: the type is live.
+        unsafe { self.fields(|d| d.r#type).read() }
+    }
+
+    /// The first argument of the callbacks that take one.
+    #[inline(always)]
+    pub fn context(self) -> dictContext {
+        #[cfg(has = "privdata")]
+        return self.fields(|d| d.privdata);
+        #[cfg(not(has = "privdata"))]
+        return self.0.as_ptr();
+    }
+
+    /// Hashes a key that a caller passed.
+    #[inline(always)]
+    pub fn hash(self, key: Key) -> u64 {
+        Self::hash_with(for_callers_keys!(self, hashFunction, storedHashFunction), key)
+    }
+
+    /// Hashes a key that an entry holds.
+    #[inline(always)]
+    pub fn hash_stored(self, stored: Key) -> u64 {
+        let key = self.lookup_key(stored);
+        Self::hash_with(self.stored_hash_function(), key)
+    }
+
+    #[inline(always)]
+    fn stored_hash_function(self) -> Option<unsafe extern "C" fn(Key) -> dictHashValue> {
+        #[cfg(has = "stored_keys")]
+        return self.of_type().storedHashFunction.or(self.of_type().hashFunction);
+        #[cfg(not(has = "stored_keys"))]
+        return self.of_type().hashFunction;
+    }
+
+    #[inline(always)]
+    #[allow(clippy::useless_conversion, reason = "the first generation's hashes are narrower")]
+    fn hash_with(hash: Option<unsafe extern "C" fn(Key) -> dictHashValue>, key: Key) -> u64 {
+        let Some(hash) = hash else { no_hash_function() };
+        // SAFETY: the key suits the type's callbacks.
+        unsafe { hash(key) }.into()
+    }
+
+    /// The key by which a stored one is looked up.
+    #[inline(always)]
+    pub fn lookup_key(self, stored: Key) -> Key {
+        #[cfg(has = "key_from_stored")]
+        if let Some(convert) = self.of_type().keyFromStoredKey {
+            // SAFETY: the key suits the type's callbacks.
+            return unsafe { convert(stored) };
+        }
+        stored
+    }
+
+    /// Whether keys can be equal without being the same pointer.
+    #[inline(always)]
+    pub fn compares(self) -> bool {
+        let compares = for_callers_keys!(self, keyCompare, storedKeyCompare).is_some();
+        #[cfg(has = "find_by_hash")]
+        let compares = compares || self.of_type().keyCompareWithLen.is_some();
+        #[cfg(has = "key_from_stored")]
+        let compares = compares || self.of_type().keyFromStoredKey.is_some();
+        compares
+    }
+
+    /// For one search, a test of whether a stored key is equal to `key`.
+    #[cfg(not(any(has = "links", has = "find_by_hash")))]
+    #[inline(always)]
+    pub fn matcher(self, key: Key, _: Purpose) -> impl FnMut(Key) -> bool {
         #[inline(always)]
-        fn entry_metadata_size(d: Dict) -> usize {
-            // SAFETY: the type's callbacks can be called.
-            type_of!(d).dictEntryMetadataBytes.map_or(0, |size| unsafe { size(d.as_ptr()) })
+        move |stored| {
+            let compare = for_callers_keys!(self, keyCompare, storedKeyCompare);
+            // SAFETY: both keys suit the type's callbacks.
+            stored == key || compare.is_some_and(|f| unsafe { call!(self, f, key, stored) } != 0)
         }
-    };
-}
+    }
 
-/// The size of the dict's metadata, and the events. Name the members for the optional two.
-macro_rules! metadata_and_events {
-    ($(releasing: $releasing:ident)? $(, buckets: $buckets:ident)?) => {
-        fn metadata_size(d: Dict) -> usize {
-            // SAFETY: the type's callbacks can be called, and this one expects null from dictCreate.
-            type_of!(d).dictMetadataBytes.map_or(0, |size| unsafe { size(core::ptr::null_mut()) })
-        }
-
+    /// For one search, a test of whether a stored key is equal to `key`. A find measures that once.
+    #[cfg(has = "find_by_hash")]
+    #[inline(always)]
+    pub fn matcher(self, key: Key, purpose: Purpose) -> impl FnMut(Key) -> bool {
+        let (compare, of_type) =
+            (for_callers_keys!(self, keyCompare, storedKeyCompare), self.of_type());
+        let with_len =
+            of_type.keyLen.zip(of_type.keyCompareWithLen).filter(|_| purpose == Purpose::Find);
+        let (d, mut key_len) = (self.context(), None);
         #[inline(always)]
-        #[allow(unreachable_patterns, reason = "some generations have every event")]
-        fn notify(d: Dict, event: Event) {
-            let (of_type, d) = (type_of!(d), d.as_ptr());
-            // SAFETY: the type's callbacks can be called.
-            unsafe {
-                match event {
-                    Event::RehashStarted => of_type.rehashingStarted.map(|tell| tell(d)),
-                    Event::RehashCompleted => of_type.rehashingCompleted.map(|tell| tell(d)),
-                    $(Event::Releasing => of_type.$releasing.map(|tell| tell(d)),)?
-                    $(Event::BucketsChanged(by) => of_type.$buckets.map(|tell| tell(d, by)),)?
-                    _ => None,
-                };
-            }
-        }
-    };
-}
-
-/// What the type's flags ask for. All begin `no_value : 1, keys_are_odd : 1`. Give the place of the
-/// flag for rehashing at once, if there is one, and `embedKey` if the third flag is for that.
-macro_rules! flags {
-    ($(at_once: $at_once:literal)? $(, embed: $embed:ident)?) => {
-        #[inline(always)]
-        fn entry_kind(d: Dict) -> EntryKind {
-            let flag = |place| bit_fields::flag(type_of!(d).flags, place);
-            match flag(0) {
-                true if Self::RULES.entries.even_keys || flag(1) => EntryKind::BareKeys,
-                true => EntryKind::KeyOnly,
-                $(false if flag(2) => type_of!(d).$embed.map_or(EntryKind::Full, EntryKind::Embedded),)?
-                false => EntryKind::Full,
-            }
-        }
-
-        $(
-            fn rehashes_at_once(d: Dict) -> bool {
-                bit_fields::flag(type_of!(d).flags, $at_once)
-            }
-        )?
-
-        $(
-            fn check_type(d: Dict) {
-                let of_type = type_of!(d);
-                let embeds = bit_fields::flag(of_type.flags, 2);
-                let owns_keys = of_type.keyDup.is_some() || of_type.keyDestructor.is_some();
-                if embeds != of_type.$embed.is_some() || embeds && owns_keys {
-                    misuse(
-                        "dictCreate: embedded_entry and embedKey go together, \
-                         and leave no work for keyDup or keyDestructor",
-                    );
+        // SAFETY: both keys suit the type's callbacks.
+        move |stored| unsafe {
+            stored == key
+                || match with_len {
+                    Some((len, compare)) => {
+                        let key_len = *key_len.get_or_insert_with(|| len(d, key));
+                        compare(d, key, key_len, stored, len(d, stored)) != 0
+                    }
+                    None => compare.is_some_and(|compare| compare(d, key, stored) != 0),
                 }
+        }
+    }
+
+    /// For one search, a test of whether a stored key is equal to `key`. The cache lasts as long.
+    #[cfg(has = "links")]
+    #[inline(always)]
+    pub fn matcher(self, key: Key, _: Purpose) -> impl FnMut(Key) -> bool {
+        let (compare, mut cache) =
+            (for_callers_keys!(self, keyCompare, storedKeyCompare), EMPTY_CACHE);
+        #[inline(always)]
+        move |stored| {
+            let stored = self.lookup_key(stored);
+            // SAFETY: both keys suit the type's callbacks.
+            stored == key || compare.is_some_and(|f| unsafe { f(&raw mut cache, key, stored) } != 0)
+        }
+    }
+
+    /// What the type's comparison returns for two keys of a caller's.
+    #[cfg(has = "links")]
+    pub fn compare(self, a: Key, b: Key) -> c_int {
+        let (compare, mut cache) =
+            (for_callers_keys!(self, keyCompare, storedKeyCompare), EMPTY_CACHE);
+        // SAFETY: both keys suit the type's callbacks.
+        compare.map_or((a == b).into(), |compare| unsafe { compare(&raw mut cache, a, b) })
+    }
+}
+
+#[cfg(has = "links")]
+const EMPTY_CACHE: dictCmpCache =
+    dictCmpCache { useCache: 0, data: [dictCmpCacheData { u64: 0 }; 2] };
+
+#[cold]
+fn no_hash_function() -> ! {
+    misuse(
+        "dictCreate: the dictType has no hashFunction; \
+         set one, or use a ready-made type such as dictTypeHeapStringCopyKey",
+    )
+}
+
+/// Copying and destroying.
+impl Callbacks {
+    /// The key to store for a caller's key.
+    #[inline(always)]
+    pub fn dup_key(self, key: Key) -> Key {
+        // SAFETY: the key suits the type's callbacks.
+        self.of_type().keyDup.map_or(key, |dup| unsafe { call!(self, dup, key) })
+    }
+
+    /// The value to store for a caller's value.
+    #[inline(always)]
+    pub fn dup_value(self, value: Value) -> Value {
+        #[cfg(has = "val_dup")]
+        let dup = self.of_type().valDup;
+        // The one ready-made type that copies values is known by its destructor.
+        #[cfg(not(has = "val_dup"))]
+        let dup = (self.of_type().valDestructor == Some(string_values::free_copied_value))
+            .then_some(string_values::copy_string);
+        // SAFETY: the value suits the type's callbacks.
+        dup.map_or(value, |dup| unsafe { call!(self, dup, value) })
+    }
+
+    #[inline(always)]
+    pub fn destroys_keys(self) -> bool {
+        self.of_type().keyDestructor.is_some()
+    }
+
+    #[inline(always)]
+    pub fn destroys_values(self) -> bool {
+        self.of_type().valDestructor.is_some()
+    }
+
+    /// Runs the key destructor, if any.
+    ///
+    /// # Safety
+    /// The dict owns `key`, and no entry in it holds that key any more.
+    #[inline(always)]
+    pub unsafe fn drop_key(self, key: Key) {
+        if let Some(destroy) = self.of_type().keyDestructor {
+            // SAFETY: the key is the dict's to destroy.
+            unsafe { call!(self, destroy, key.cast_mut()) }
+        }
+    }
+
+    /// Runs the value destructor, if any.
+    ///
+    /// # Safety
+    /// The dict owns `value`, and no entry in it holds that value any more.
+    #[inline(always)]
+    pub unsafe fn drop_value(self, value: Value) {
+        if let Some(destroy) = self.of_type().valDestructor {
+            // SAFETY: the value is the dict's to destroy.
+            unsafe { call!(self, destroy, value) }
+        }
+    }
+}
+
+/// The form of the dict and its entries.
+impl Callbacks {
+    /// One of the type's one-bit fields, which begin `no_value, keys_are_odd`.
+    #[inline(always)]
+    fn flag(self, _index: u32) -> bool {
+        #[cfg(has = "sets")]
+        return bit_fields::flag(self.of_type().flags, _index);
+        #[cfg(not(has = "sets"))]
+        return false;
+    }
+
+    /// Stops the program if the type lacks a hash, or its members contradict each other.
+    pub fn check(self) {
+        self.stored_hash_function().unwrap_or_else(|| no_hash_function());
+        #[cfg(has = "embedded_keys")]
+        {
+            let (of_type, embeds) = (self.of_type(), self.flag(2));
+            let owns_keys = of_type.keyDup.is_some() || of_type.keyDestructor.is_some();
+            if embeds != of_type.embedKey.is_some() || embeds && owns_keys {
+                misuse(
+                    "dictCreate: embedded_entry and embedKey go together, \
+                     and leave no work for keyDup or keyDestructor",
+                );
             }
-        )?
-    };
+        }
+    }
+
+    #[inline(always)]
+    pub fn entry_kind(self) -> EntryKind {
+        match self.flag(0) {
+            true if cfg!(has = "even_keys") || self.flag(1) => EntryKind::BareKeys,
+            true => EntryKind::KeyOnly,
+            #[cfg(has = "embedded_keys")]
+            false if self.flag(2) => {
+                self.of_type().embedKey.map_or(EntryKind::Full, EntryKind::Embedded)
+            }
+            false => EntryKind::Full,
+        }
+    }
+
+    /// The bytes that the type wants after each full entry.
+    #[inline(always)]
+    pub fn entry_metadata_size(self) -> usize {
+        #[cfg(has = "entry_metadata")]
+        if let Some(size) = self.of_type().dictEntryMetadataBytes {
+            // SAFETY: the type's callbacks can be called.
+            return unsafe { size(self.context()) };
+        }
+        0
+    }
+
+    /// The bytes that the type wants after a new dict.
+    pub fn metadata_size(self) -> usize {
+        #[cfg(has = "opaque_entries")]
+        if let Some(size) = self.of_type().dictMetadataBytes {
+            // SAFETY: the type's callbacks can be called, and this one expects no dict from dictCreate.
+            return unsafe {
+                size(
+                    #[cfg(has = "auto_shrink")]
+                    core::ptr::null_mut(),
+                )
+            };
+        }
+        0
+    }
+}
+
+/// Resizing, and events.
+impl Callbacks {
+    /// Whether the type allows a new table of so many bytes, at the present load.
+    pub fn allows_resize(self, bytes: usize, load: f64) -> bool {
+        #[cfg(not(has = "resize_modes"))]
+        let allow: Option<unsafe extern "C" fn(usize, f64) -> c_int> = None;
+        #[cfg(all(has = "resize_modes", not(has = "auto_shrink")))]
+        let allow = self.of_type().expandAllowed;
+        #[cfg(has = "auto_shrink")]
+        let allow = self.of_type().resizeAllowed;
+        // SAFETY: the type's callbacks can be called.
+        allow.is_none_or(|allow| unsafe { allow(bytes, load) } != 0 as c_int)
+    }
+
+    /// Whether the type wants each rehash done in the call that starts it.
+    pub fn rehashes_at_once(self) -> bool {
+        cfg!(has = "even_keys") && self.flag(2) || cfg!(has = "embedded_keys") && self.flag(3)
+    }
+
+    /// Tells the type of an event, if it has a callback for that.
+    #[inline(always)]
+    pub fn notify(self, event: Event) {
+        let callback: Option<unsafe extern "C" fn(*mut dict)> = match event {
+            #[cfg(has = "auto_shrink")]
+            Event::RehashStarted => self.of_type().rehashingStarted,
+            #[cfg(has = "auto_shrink")]
+            Event::RehashCompleted => self.of_type().rehashingCompleted,
+            #[cfg(has = "added_metadata")]
+            Event::Releasing => self.of_type().onDictRelease,
+            #[cfg(has = "links")]
+            Event::BucketsChanged(by) => {
+                // SAFETY: the type's callbacks can be called.
+                return self
+                    .of_type()
+                    .bucketChanged
+                    .into_iter()
+                    .for_each(|tell| unsafe { tell(self.context(), by) });
+            }
+            #[cfg(all(has = "entry_metadata", has = "opaque_entries"))]
+            Event::EntryMoved(entry) => {
+                // SAFETY: the type's callbacks can be called.
+                return self
+                    .of_type()
+                    .afterReplaceEntry
+                    .into_iter()
+                    .for_each(|tell| unsafe { tell(self.context(), entry) });
+            }
+            _ => None,
+        };
+        // SAFETY: the type's callbacks can be called.
+        callback.into_iter().for_each(|tell| unsafe { tell(self.0.as_ptr()) });
+    }
 }

@@ -3,12 +3,12 @@
 use core::ffi::c_void;
 
 use crate::arguments::string;
-use crate::host::{alloc, cpu};
+use crate::runtime::{alloc, cpu};
 
 /// # Safety
 /// `text` is null or a C string.
 pub unsafe extern "C" fn copy_string(
-    #[cfg(not(part = "bare_callbacks"))] _: super::dictContext,
+    #[cfg(not(has = "bare_callbacks"))] _: super::dictContext,
     text: *const c_void,
 ) -> *mut c_void {
     if text.is_null() {
@@ -29,7 +29,7 @@ pub unsafe extern "C" fn copy_string(
 /// # Safety
 /// `copy` came from [`copy_string`], and is not used again.
 pub unsafe extern "C" fn free_copied_value(
-    #[cfg(not(part = "bare_callbacks"))] _: super::dictContext,
+    #[cfg(not(has = "bare_callbacks"))] _: super::dictContext,
     copy: *mut c_void,
 ) {
     // SAFETY: the copy is its own block, or null.

@@ -49,9 +49,9 @@ pub unsafe extern "C" fn dictAddMany(
             |index| *keys.add(index),
             value,
             |index, added| {
-                total += usize::from(added == Status::OK);
+                total += usize::from(added == DICT_OK);
                 if !results.is_null() {
-                    results.add(index).write(added.0);
+                    results.add(index).write(added);
                 }
             },
         ));

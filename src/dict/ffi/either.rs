@@ -1,8 +1,8 @@
 //! Telling the two kinds of dict apart. Their methods have the same names.
 
-use crate::dict::abi::{Dict, dict};
 use crate::dict::packed::Packed;
-use crate::host::fatal::stop;
+use crate::dict::{abi::dict, table::Dict};
+use crate::runtime::fatal::stop;
 
 /// A dict of either kind.
 pub enum Either {

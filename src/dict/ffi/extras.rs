@@ -2,7 +2,7 @@
 
 use super::prelude::*;
 use crate::hash::murmur3;
-use crate::host::random::{self, Random};
+use crate::runtime::random::{self, Random};
 
 /// Seeds the hash functions and the random draws from the operating system, so that nobody can
 /// choose keys that collide. Make the first call before any dict has keys. A later one keeps that

@@ -43,3 +43,47 @@ pub unsafe extern "C" fn dictGenCaseHashFunction(
     // SAFETY: the caller vouches for the bytes.
     Hasher::any_case(unsafe { key_bytes(key, len) })
 }
+
+/// Sets the seed of the hash functions, which starts as 5381. Do it before any dict has keys.
+#[cfg(not(has = "unlink"))]
+#[unsafe(no_mangle)]
+pub extern "C" fn dictSetHashFunctionSeed(seed: c_uint) {
+    Hasher::replace_seed(seed);
+}
+
+/// Returns the seed.
+#[cfg(not(has = "unlink"))]
+#[unsafe(no_mangle)]
+pub extern "C" fn dictGetHashFunctionSeed() -> c_uint {
+    Hasher::seed()
+}
+
+/// Copies 16 bytes as the seed of the hash functions, which starts as zero. Do it before any dict
+/// has keys. It also seeds the random draws.
+///
+/// # Safety
+/// `seed` has 16 bytes.
+#[cfg(has = "unlink")]
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictSetHashFunctionSeed(seed: *mut u8) {
+    // SAFETY: the caller vouches for the bytes, and an array of them needs no alignment.
+    Hasher::set_seed(unsafe { seed.cast::<[u8; 16]>().read() });
+}
+
+/// Returns the 16 bytes of the seed, which the library owns.
+#[cfg(has = "unlink")]
+#[unsafe(no_mangle)]
+pub extern "C" fn dictGetHashFunctionSeed() -> *mut u8 {
+    Hasher::seed_address()
+}
+
+/// Returns the hash that the dict's type gives `key`.
+///
+/// # Safety
+/// `d` is a live dict, and `key` suits its type.
+#[cfg(has = "unlink")]
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictGetHash(d: *mut dict, key: *const c_void) -> u64 {
+    // SAFETY: the caller's contract is the handle's.
+    unsafe { either!(d.hash(key)) }
+}

@@ -1,7 +1,6 @@
-//! Iterating and scanning
+//! Iterating
 
 use super::prelude::*;
-pub use crate::dict::table::dictIterator;
 
 /// Returns a plain iterator, which the caller releases with dictReleaseIterator. Never NULL.
 /// It writes nothing to the dict. From its first dictNext until its release, the dict must not
@@ -31,7 +30,7 @@ fn heap_iterator(d: *mut dict, safe: bool) -> *mut dictIterator {
 pub unsafe extern "C" fn dictNext(iter: *mut dictIterator) -> *mut dictEntry {
     // SAFETY: both are live, and neither kind of iterator allows deleting the next entry.
     Entry::into_raw(unsafe {
-        match Either::new((*iter).d.cast()) {
+        match Either::new((*iter).d) {
             Either::Ordinary(_) => (*iter).next(),
             Either::Packed(d) => d.next(&mut *iter),
         }
@@ -55,41 +54,49 @@ pub unsafe extern "C" fn dictReleaseIterator(iter: *mut dictIterator) {
     }
 }
 
+/// Makes a plain iterator in the caller's memory. End it with dictResetIterator.
+/// `d` may be NULL if dictNext is never called.
+///
 /// # Safety
-/// `d` is a live dict, and `visit` accepts `privdata`.
-#[inline(always)]
-pub(super) unsafe fn scan(
-    d: *mut dict,
-    cursor: c_ulong,
-    visit: dictScanFunction,
-    privdata: *mut c_void,
-    on_bucket: Option<impl Fn(Link) + Copy>,
-) -> c_ulong {
-    // SAFETY: the caller vouches for the callback.
-    let on_entry = move |entry, link| unsafe { super::show(visit, privdata, entry, link) };
-    // SAFETY: the caller's contract is the handle's.
-    let next = match unsafe { Either::new(d) } {
-        Either::Ordinary(d) => d.scan(
-            cursor as usize,
-            move |bucket| on_bucket.into_iter().for_each(|show| show(bucket)),
-            move |entry, link| on_entry(entry, Some(link)),
-        ),
-        Either::Packed(d) if on_bucket.is_none() => {
-            d.scan(cursor as usize, &move |entry| on_entry(entry, None))
-        }
-        Either::Packed(_) => refuse_packed("a scan that defragments or has a bucket callback"),
-    };
-    next as c_ulong
+/// `iter` can be written.
+#[cfg(has = "opaque_entries")]
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictInitIterator(iter: *mut dictIterator, d: *mut dict) {
+    // SAFETY: the caller says that it can be written.
+    unsafe { iter.write(dictIterator::new(d, false)) }
+}
+
+/// As dictInitIterator, for a safe iterator.
+///
+/// # Safety
+/// `iter` can be written.
+#[cfg(has = "opaque_entries")]
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictInitSafeIterator(iter: *mut dictIterator, d: *mut dict) {
+    // SAFETY: the caller says that it can be written.
+    unsafe { iter.write(dictIterator::new(d, true)) }
+}
+
+/// Ends an iterator without freeing it, and rewinds it. Doing so twice is harmless.
+/// Aborts if the dict changed under a plain iterator.
+///
+/// # Safety
+/// `iter` is a live iterator. If it has started, its dict is live.
+#[cfg(has = "opaque_entries")]
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictResetIterator(iter: *mut dictIterator) {
+    // SAFETY: the caller vouches for both.
+    unsafe { reset(iter) }
 }
 
 /// # Safety
 /// `iter` is a live iterator. If it has started, its dict is live.
-pub(super) unsafe fn reset(iter: *mut dictIterator) {
+unsafe fn reset(iter: *mut dictIterator) {
     // SAFETY: the caller vouches for both.
     unsafe {
-        match (*iter).has_started().then(|| Either::new((*iter).d.cast())) {
+        match (*iter).has_started().then(|| Either::new((*iter).d)) {
             Some(Either::Packed(d)) => d.reset(&mut *iter),
-            _ => (*iter).reset::<dict>(),
+            _ => (*iter).reset(),
         }
     }
 }

@@ -1,41 +1,53 @@
-//! The C functions. Those here are in every generation, and each file in `parts/` is in the
-//! generations that name it. Doc comments become dict.h, so they are written for C readers, and a
-//! `.h` file holds what cbindgen cannot express.
+//! The C functions, a file for each topic. They convert their arguments and delegate.
+//!
+//! Doc comments become dict.h, so they are written for C readers. A topic's `.h` file has its
+//! macros, and its `#if`s are resolved when each generation's header is made.
 
 #[macro_use]
 mod either;
 
+mod add;
 mod batch;
+mod create;
+mod delete;
+mod draw;
+#[cfg(has = "opaque_entries")]
+mod entries;
+mod errors;
 mod extras;
+mod find;
 mod hash;
-mod host;
 mod iterate;
-mod keys;
-mod lifetime;
+mod memory;
 mod packed;
 mod prefetch;
 mod ready_made;
 mod resize;
-mod sample;
+mod scan;
+mod stats;
 
-pub use {batch::*, extras::*, hash::*, host::*, iterate::*, keys::*, lifetime::*};
-pub use {packed::*, prefetch::*, ready_made::*, resize::*, sample::*};
-
-// Declares and exports the parts that this generation names.
-include!(concat!(env!("OUT_DIR"), "/parts.rs"));
+#[cfg(has = "opaque_entries")]
+pub use entries::*;
+pub use {
+    add::*, batch::*, create::*, delete::*, draw::*, errors::*, extras::*, find::*, hash::*,
+    iterate::*, memory::*, packed::*, prefetch::*, ready_made::*, resize::*, scan::*, stats::*,
+};
 
 /// What the functions are written in terms of.
-#[allow(unused_imports, reason = "no one generation has every part")]
+#[allow(unused_imports, reason = "no one generation has every function")]
 mod prelude {
     pub(super) use core::{ffi::*, ptr};
 
     pub(super) use super::either::{Either, ordinary, refuse_packed};
-    pub(super) use super::{dictScanFunction, iterate::reset, iterate::scan};
     pub(super) use crate::arguments::{slice, store, string};
     pub(super) use crate::dict::abi::*;
-    pub(super) use crate::dict::abi::{Dict, Entry, Link};
+    pub(super) use crate::dict::generations::Capability::EmbeddedKeys;
     pub(super) use crate::dict::packed::{self, Packed};
     pub(super) use crate::dict::table::{self, *};
-    pub(super) use crate::host::{alloc, clock, fatal::misuse};
+    pub(super) use crate::runtime::fatal::{self, misuse};
+    pub(super) use crate::runtime::{alloc, clock, pages};
     pub(super) use crate::{hash::Hashes, text::CText};
+
+    /// An ordinary dict.
+    pub(super) type Dict = table::Dict;
 }

@@ -6,7 +6,6 @@
 //! or move its memory. Its order, hashes and cursors may change between releases.
 
 use super::prelude::*;
-pub use crate::dict::packed::dictBytes;
 use crate::dict::packed::{KeyKind, Kind};
 
 /// What a packed dict's keys are.

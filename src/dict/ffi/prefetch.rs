@@ -5,8 +5,8 @@
 //! About 64 keys at a time is best. Thousands push each other out of the cache before their use.
 
 use super::prelude::*;
-use crate::dict::table::look_ahead::{self, Reach};
-use crate::dict::{packed::dictBytes, requests};
+use crate::dict::requests;
+use crate::dict::table::prefetch::Pointees;
 
 /// Prefetches for a lookup of each of `count` hashes, from dictGetHash or the type's function, in
 /// each of `dictCount` dicts. Skips a dict that is NULL, or too small to gain.
@@ -25,9 +25,10 @@ pub unsafe extern "C" fn dictPrefetchHashes(
         for &d in slice(dicts, dictCount).iter().filter(|&&d| is_worth_it(d)) {
             for hashes in slice(hashes, count).chunks(BATCH) {
                 match Either::new(d) {
-                    Either::Ordinary(d) => {
-                        prefetch_lookups(hashes.iter().map(|&hash| (d, hash)), Reach::contents(d))
-                    }
+                    Either::Ordinary(d) => prefetch::lookups(
+                        hashes.iter().map(|&hash| (d, hash)),
+                        Pointees::contents(d),
+                    ),
                     Either::Packed(d) => d.prefetch(hashes),
                 }
             }
@@ -41,7 +42,7 @@ unsafe fn is_worth_it(d: *mut dict) -> bool {
     // SAFETY: the dict is live.
     !d.is_null()
         && unsafe {
-            either!(d => !d.is_empty() && look_ahead::pays(d.table(d.newest())) | look_ahead::pays(d.table(Side::Main)))
+            either!(d => !d.is_empty() && prefetch::is_worthwhile(d.table(d.newest())) | prefetch::is_worthwhile(d.table(Side::Main)))
         }
 }
 
@@ -84,13 +85,13 @@ pub unsafe extern "C" fn dictPrefetchEach(
     // SAFETY: the caller vouches for the dicts.
     let kind = |d: *mut dict| (!d.is_null()).then(|| unsafe { Either::new(d) });
     for (dicts, hashes) in dicts.chunks(BATCH).zip(hashes.chunks(BATCH)) {
-        dicts.iter().for_each(|&d| crate::host::cpu::prefetch(d));
-        let mut reach = None;
+        dicts.iter().for_each(|&d| crate::runtime::cpu::prefetch(d));
+        let mut pointees = None;
         for (&d, hash) in dicts.iter().zip(hashes) {
             match kind(d) {
                 Some(Either::Packed(d)) => d.prefetch(&[*hash]),
                 Some(Either::Ordinary(d)) if !d.is_empty() => {
-                    reach = Some(Reach::contents(d).and(reach))
+                    pointees = Some(Pointees::contents(d).and(pointees))
                 }
                 _ => {}
             }
@@ -99,7 +100,7 @@ pub unsafe extern "C" fn dictPrefetchEach(
             Either::Ordinary(d) if !d.is_empty() => Some((d, hash)),
             _ => None,
         });
-        reach.into_iter().for_each(|reach| prefetch_lookups(lookups.clone(), reach));
+        pointees.into_iter().for_each(|pointees| prefetch::lookups(lookups.clone(), pointees));
     }
 }
 

@@ -9,6 +9,7 @@
  * - Callbacks, hash functions aside, may look keys up in their own dict. Destructors and dup
  *   callbacks may also add and delete other keys, but not add during dictEmpty or dictRelease.
  *   None may empty, release or explicitly rehash it.
+ * - A macro may evaluate an argument more than once.
  * - Running out of memory, and misuse that the library notices, print a message and abort, unless
  *   a function says otherwise. See dictSetFatalHandler.
  */

@@ -1,6 +1,6 @@
 //! Additions: ready-made types
 //!
-//! dict.c has nothing from here to the macros. Every generation has it all.
+//! dict.c has nothing from here on. Every generation has it all.
 //!
 //! Pass the address of one to dictCreate. They hash with the seed, so call dictSeedFromSystem
 //! first if keys come from untrusted sources. They allocate and free through the library's
@@ -24,7 +24,7 @@ pub static mut dictTypeHeapStringCopyKeyAnyCase: dictType =
 #[unsafe(no_mangle)]
 pub static mut dictTypeHeapStringCopyKeyValue: dictType = dictType {
     keyDup: Some(copy_string),
-    #[cfg(not(part = "embedded_keys"))]
+    #[cfg(has = "val_dup")]
     valDup: Some(copy_string),
     valDestructor: Some(free_copied_value),
     ..owning::<CStrings, false>()
@@ -70,10 +70,7 @@ trait Strings {
 
     /// # Safety
     /// `key` is a string of this kind from the allocator, and is not used again.
-    unsafe extern "C" fn free(
-        #[cfg(not(part = "bare_callbacks"))] _: dictContext,
-        key: *mut c_void,
-    );
+    unsafe extern "C" fn free(#[cfg(not(has = "bare_callbacks"))] _: dictContext, key: *mut c_void);
 }
 
 struct CStrings;
@@ -85,7 +82,7 @@ impl Strings for CStrings {
     }
 
     unsafe extern "C" fn free(
-        #[cfg(not(part = "bare_callbacks"))] _: dictContext,
+        #[cfg(not(has = "bare_callbacks"))] _: dictContext,
         key: *mut c_void,
     ) {
         // SAFETY: the string is its own block, or a null value.
@@ -102,7 +99,7 @@ impl Strings for SdsStrings {
     }
 
     unsafe extern "C" fn free(
-        #[cfg(not(part = "bare_callbacks"))] _: dictContext,
+        #[cfg(not(has = "bare_callbacks"))] _: dictContext,
         key: *mut c_void,
     ) {
         // A host that has taken a key out of an entry leaves null in its place.
@@ -124,9 +121,9 @@ unsafe extern "C" fn hash<K: Strings, const ANY_CASE: bool>(key: Key) -> dictHas
 /// # Safety
 /// Both keys are strings of kind `K`.
 unsafe extern "C" fn equal<K: Strings, const ANY_CASE: bool>(
-    #[cfg(part = "compare_cache")] _: *mut dictCmpCache,
-    #[cfg(part = "compare_macro")]
-    #[cfg(not(part = "bare_callbacks"))]
+    #[cfg(has = "links")] _: *mut dictCmpCache,
+    #[cfg(not(has = "links"))]
+    #[cfg(not(has = "bare_callbacks"))]
     _: dictContext,
     a: Key,
     b: Key,

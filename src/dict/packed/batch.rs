@@ -1,13 +1,25 @@
 //! Many keys at once. Their groups are loaded together, then their entries, and the ordinary calls
 //! then run on warm memory.
 
+#[allow(unused_imports)]
+use {
+    crate::dict::{
+        abi::*,
+        generations::Resizing,
+        table::{
+            self,
+            prefetch::{Pointees, SPAN},
+            *,
+        },
+    },
+    core::ffi::c_int,
+};
+
 use super::Packed;
 use super::group::Tag;
 use super::slabs::Slabs;
 use super::slot::Slot;
-use crate::dict::abi::Entry;
-use crate::dict::table::{Key, Side, Status, Value, in_batches, look_ahead};
-use crate::host::cpu::prefetch;
+use crate::runtime::cpu::prefetch;
 
 impl Packed {
     /// Visits the first entry that each hash points to.
@@ -52,7 +64,9 @@ impl Packed {
         work: impl FnMut(usize, u64),
     ) {
         let load = |hashes: &[u64]| {
-            if let Some(slabs) = self.slabs().filter(|_| look_ahead::pays(self.table(Side::Main))) {
+            if let Some(slabs) =
+                self.slabs().filter(|_| prefetch::is_worthwhile(self.table(Side::Main)))
+            {
                 self.load(slabs, hashes);
             }
         };
@@ -84,7 +98,7 @@ impl Packed {
         count: usize,
         key: impl Fn(usize) -> Key,
         value: impl Fn(usize) -> Value,
-        mut report: impl FnMut(usize, Status),
+        mut report: impl FnMut(usize, c_int),
     ) {
         self.for_each_hashed(count, &key, |index, hash| {
             report(index, self.add_hashed(key(index), hash, value(index)))

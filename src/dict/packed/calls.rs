@@ -3,16 +3,26 @@
 //!
 //! The value destructor runs last of all, when the dict is whole, so it may do anything.
 
+#[allow(unused_imports)]
+use {
+    crate::dict::{
+        abi::*,
+        generations::Resizing,
+        table::{
+            self,
+            prefetch::{Pointees, SPAN},
+            *,
+        },
+    },
+    core::ffi::c_int,
+};
+
 use super::group::{Group, Tag};
 use super::keys::{Probe, Secrets};
 use super::slabs::{Class, Slabs};
 use super::slot::{NO_PLACE, Slot};
 use super::{Packed, small};
-use crate::dict::abi::{Entry, dict};
-use crate::dict::table::{self, Key, Side, Status, Value};
-use crate::host::alloc;
-
-pub type Added = table::Added<dict>;
+use crate::runtime::alloc;
 
 /// A key's hash, table and bucket, and where in that bucket it is.
 struct Search {
@@ -103,11 +113,11 @@ impl Packed {
     }
 
     #[inline(never)]
-    pub(super) fn delete_any(self, key: Key) -> Status {
-        let Some(entry) = self.unlink(key) else { return Status::ERR };
+    pub(super) fn delete_any(self, key: Key) -> c_int {
+        let Some(entry) = self.unlink(key) else { return DICT_ERR };
         // SAFETY: the entry has just been unlinked.
         unsafe { self.destroy(entry) };
-        Status::OK
+        DICT_OK
     }
 
     /// Removes `key`, and gives its entry to the caller.

@@ -1,9 +1,21 @@
 //! Emptying and releasing a packed dict. It is empty before the first destructor runs.
 
+#[allow(unused_imports)]
+use {
+    crate::dict::{
+        abi::*,
+        generations::Resizing,
+        table::{
+            self,
+            prefetch::{Pointees, SPAN},
+            *,
+        },
+    },
+    core::ffi::c_int,
+};
+
 use super::Packed;
-use crate::dict::abi::dict;
-use crate::dict::table::{Generation, Side};
-use crate::host::alloc;
+use crate::runtime::alloc;
 
 impl Packed {
     /// Makes the dict as it was created, then destroys the values and frees the memory that it had.

@@ -1,5 +1,19 @@
 //! A bucket of a packed dict: one cache line of places, which can overflow into another.
 
+#[allow(unused_imports)]
+use {
+    crate::dict::{
+        abi::*,
+        generations::Resizing,
+        table::{
+            self,
+            prefetch::{Pointees, SPAN},
+            *,
+        },
+    },
+    core::ffi::c_int,
+};
+
 use core::iter;
 use core::ptr::NonNull;
 

@@ -1,5 +1,19 @@
 //! The layout of a packed dict, which gives it the ordinary rehashing, scanning and sampling.
 
+#[allow(unused_imports)]
+use {
+    crate::dict::{
+        abi::*,
+        generations::Resizing,
+        table::{
+            self,
+            prefetch::{Pointees, SPAN},
+            *,
+        },
+    },
+    core::ffi::c_int,
+};
+
 use core::ops::Range;
 
 use super::group::{self, Group, Indices, PLACES, Tag};
@@ -7,16 +21,13 @@ use super::keys::Secrets;
 use super::slabs::Slabs;
 use super::slot::Slot;
 use super::{Packed, small};
-use crate::dict::abi::{Entry, dict};
-use crate::dict::table::look_ahead::{Reach, SPAN};
-use crate::dict::table::{self, Generation, Layout, MIN_SIZE, OnFailure, Resizing, Side};
-use crate::host::{alloc, cpu::prefetch};
+use crate::runtime::{alloc, cpu::prefetch};
 
 /// Buckets that are groups.
 #[derive(Clone, Copy)]
 pub struct Groups;
 
-pub type Table = table::Table<dict, Groups>;
+pub type Table = table::Table<Groups>;
 
 impl Table {
     /// Whether this is a small dict's list.
@@ -43,7 +54,7 @@ impl Table {
     }
 }
 
-impl Layout<dict> for Groups {
+impl Layout for Groups {
     const RESIZING: Resizing = Resizing::AUTOMATIC;
     const BUCKET_BYTES: usize = group::SIZE;
     /// At 8 to a group of 12, under 2% of the keys overflow.
@@ -105,7 +116,13 @@ impl Layout<dict> for Groups {
     }
 
     #[inline(always)]
-    fn visit(d: Packed, table: Table, range: Range<usize>, _: Reach, mut visit: impl FnMut(Entry)) {
+    fn visit(
+        d: Packed,
+        table: Table,
+        range: Range<usize>,
+        _: Pointees,
+        mut visit: impl FnMut(Entry),
+    ) {
         for entry in range.flat_map(|index| Self::entries(d, table, index)) {
             prefetch(entry.as_ptr());
             visit(entry);
@@ -113,7 +130,7 @@ impl Layout<dict> for Groups {
     }
 
     #[inline(never)]
-    fn look_ahead(d: Packed, table: Table, indices: impl Iterator<Item = usize>, _: Reach) {
+    fn prefetch(d: Packed, table: Table, indices: impl Iterator<Item = usize>, _: Pointees) {
         let mut due = [0; SPAN / Self::LOAD];
         let count = due.iter_mut().zip(indices).map(|(due, index)| *due = index).count();
         let due = || due[..count].iter().copied();

@@ -1,31 +1,26 @@
 //! The kinds of key: reading, hashing and comparing them.
 
-use core::ffi::c_void;
+#[allow(unused_imports)]
+use {
+    crate::dict::{
+        abi::*,
+        generations::Resizing,
+        table::{
+            self,
+            prefetch::{Pointees, SPAN},
+            *,
+        },
+    },
+    core::ffi::c_int,
+};
+
 use core::hash::Hasher;
 
 use foldhash::SharedSeed;
 use foldhash::quality::FoldHasher;
 
 use crate::arguments::{slice, string};
-use crate::dict::table::Key;
 use crate::hash::siphash::{self, lower_case, tail};
-
-/// Bytes with a length. They may include NULs.
-#[repr(C)]
-#[derive(Clone, Copy)]
-pub struct dictBytes {
-    /// The bytes; may be NULL if there are none.
-    pub data: *const c_void,
-    /// How many.
-    pub len: usize,
-}
-
-impl From<&[u8]> for dictBytes {
-    #[inline(always)]
-    fn from(bytes: &[u8]) -> Self {
-        Self { data: bytes.as_ptr().cast(), len: bytes.len() }
-    }
-}
 
 /// What a key pointer is.
 #[derive(Clone, Copy, PartialEq)]
@@ -83,7 +78,7 @@ impl Kind {
                 KeyKind::Bytes => {
                     let dictBytes { data, len } = key.cast::<dictBytes>().read();
                     if len > isize::MAX as usize {
-                        crate::host::fatal::misuse(
+                        crate::runtime::fatal::misuse(
                             "a packed dict's key has a negative length; pass the number of bytes",
                         );
                     }

@@ -28,23 +28,35 @@ mod slot;
 mod small;
 mod walk;
 
+#[allow(unused_imports)]
+use {
+    crate::dict::{
+        abi::*,
+        generations::Resizing,
+        table::{
+            self,
+            prefetch::{Pointees, SPAN},
+            *,
+        },
+    },
+    core::ffi::c_int,
+};
+
 use core::ffi::c_void;
 use core::ptr::{self, NonNull};
 
-pub use keys::{KeyKind, Kind, dictBytes};
-#[cfg(part = "get_next")]
+pub use keys::{KeyKind, Kind};
+#[cfg(has = "get_next")]
 pub use slot::is_no_link;
 pub use small::CAPACITY as SMALL;
 
 use self::index::Groups;
 use self::slabs::Slabs;
-use super::abi::{dict, dictHashValue, dictType};
-use super::table::{self, Key, Value};
 use crate::hash::Seed;
-use crate::host::{alloc, fatal::misuse, random};
+use crate::runtime::{alloc, fatal::misuse, random};
 
 /// A live packed dict.
-pub type Packed = table::Dict<dict, Groups>;
+pub type Packed = table::Dict<Groups>;
 
 /// Destroys a value.
 pub type Destructor = Option<unsafe extern "C" fn(Value)>;
@@ -66,9 +78,9 @@ struct Block(dict, Own);
 static mut TYPE: dictType = dictType {
     hashFunction: Some(no_hash),
     keyDup: Some(no_key_dup),
-    #[cfg(part = "compare_macro")]
+    #[cfg(not(has = "links"))]
     keyCompare: Some(compare),
-    #[cfg(not(part = "bare_callbacks"))]
+    #[cfg(not(has = "bare_callbacks"))]
     valDestructor: Some(destroy_value),
     // SAFETY: every member is an optional function, a raw pointer or a number.
     ..unsafe { core::mem::zeroed() }
@@ -79,7 +91,7 @@ extern "C" fn no_hash(_: Key) -> dictHashValue {
 }
 
 extern "C" fn no_key_dup(
-    #[cfg(not(part = "bare_callbacks"))] _: super::abi::dictContext,
+    #[cfg(not(has = "bare_callbacks"))] _: super::abi::dictContext,
     _: Key,
 ) -> *mut c_void {
     misuse("dictSetKey cannot work on a packed dict, whose keys are part of their entries")
@@ -87,20 +99,20 @@ extern "C" fn no_key_dup(
 
 /// # Safety
 /// `d` is a packed dict, and the keys are of its kind.
-#[cfg(all(part = "compare_macro", not(part = "bare_callbacks")))]
+#[cfg(all(not(has = "links"), not(has = "bare_callbacks")))]
 unsafe extern "C" fn compare(d: super::abi::dictContext, a: Key, b: Key) -> core::ffi::c_int {
     // SAFETY: a packed dict is its own context.
     unsafe { Packed::new(d.cast()) }.equal(a, b).into()
 }
 
-#[cfg(part = "bare_callbacks")]
+#[cfg(has = "bare_callbacks")]
 extern "C" fn compare(_: Key, _: Key) -> core::ffi::c_int {
     misuse("dictCompareKeys cannot work on a packed dict where callbacks do not get the dict")
 }
 
 /// # Safety
 /// `d` is a packed dict, which owns `value` and holds it no longer.
-#[cfg(not(part = "bare_callbacks"))]
+#[cfg(not(has = "bare_callbacks"))]
 unsafe extern "C" fn destroy_value(d: super::abi::dictContext, value: Value) {
     // SAFETY: a packed dict is its own context, and the value is its to destroy.
     unsafe { Packed::new(d.cast()).drop_value(value) }
@@ -133,12 +145,12 @@ impl Packed {
         let [seed @ .., _] = seed.map_or_else(system_seed, expand);
         // SAFETY: every field is a number or a raw pointer.
         let mut fields = dict { r#type: &raw mut TYPE, ..unsafe { core::mem::zeroed() } };
-        table::Dict::initialise(&mut fields);
+        <Dict>::initialise(&mut fields);
         alloc::mark_in_use();
         let block = alloc::boxed(Block(fields, Own { slabs: None, destructor, seed, kind }));
         // SAFETY: the block starts with an empty packed dict.
         let d = unsafe { Self::new(block.as_ptr().cast()) };
-        #[cfg(part = "privdata")]
+        #[cfg(has = "privdata")]
         d.update(|fields| fields.privdata = block.as_ptr().cast());
         d
     }

@@ -4,15 +4,26 @@
 //!
 //! Anything else goes to `calls`, before anything has changed.
 
+#[allow(unused_imports)]
+use {
+    crate::dict::{
+        abi::*,
+        generations::Resizing,
+        table::{
+            self,
+            prefetch::{Pointees, SPAN},
+            *,
+        },
+    },
+    core::ffi::c_int,
+};
+
 use super::Packed;
-use super::calls::Added;
 use super::group::{Group, Tag};
 use super::index::Groups;
 use super::keys::{Kind, Probe, SHORT};
 use super::slabs::{Class, Slabs};
 use super::slot::Slot;
-use crate::dict::abi::{Entry, dict};
-use crate::dict::table::{Finding, Key, Layout, Side, Status, Value};
 
 /// Calls the copy of a quick method for the dict's kind, or else evaluates `$otherwise`.
 macro_rules! quickly {
@@ -134,7 +145,7 @@ impl Packed {
     }
 
     #[inline(never)]
-    fn find_quickly<const STRINGS: bool, A: Finding<dict>>(
+    fn find_quickly<const STRINGS: bool, A: Lookup>(
         self,
         slabs: Slabs,
         key: Key,
@@ -148,23 +159,20 @@ impl Packed {
     }
 
     #[inline(never)]
-    fn find_slowly<A: Finding<dict>>(self, key: Key) -> A {
+    fn find_slowly<A: Lookup>(self, key: Key) -> A {
         A::of(self.find_any(key))
     }
 
     /// Adds `key` and `value`, unless the key is present.
     #[inline(always)]
-    pub fn add(self, key: Key, value: Value) -> Status {
-        quickly!(
-            self.insert_quickly::<Status>(key, value, Unhashed),
-            self.insert_slowly(key, value)
-        )
+    pub fn add(self, key: Key, value: Value) -> c_int {
+        quickly!(self.insert_quickly::<c_int>(key, value, Unhashed), self.insert_slowly(key, value))
     }
 
     /// The same, given its hash.
     #[inline(always)]
-    pub(super) fn add_hashed(self, key: Key, hash: u64, value: Value) -> Status {
-        quickly!(self.insert_quickly::<Status>(key, value, hash), self.insert_slowly(key, value))
+    pub(super) fn add_hashed(self, key: Key, hash: u64, value: Value) -> c_int {
+        quickly!(self.insert_quickly::<c_int>(key, value, hash), self.insert_slowly(key, value))
     }
 
     /// Adds `key`, with a zero value, unless it is present.
@@ -214,12 +222,12 @@ impl Packed {
 
     /// Removes `key` and destroys its entry, if it is there.
     #[inline(always)]
-    pub fn delete(self, key: Key) -> Status {
+    pub fn delete(self, key: Key) -> c_int {
         quickly!(self.delete_quickly(key), self.delete_any(key))
     }
 
     #[inline(never)]
-    fn delete_quickly<const STRINGS: bool>(self, slabs: Slabs, key: Key) -> Status {
+    fn delete_quickly<const STRINGS: bool>(self, slabs: Slabs, key: Key) -> c_int {
         match self.glance::<STRINGS>(slabs, key, Unhashed) {
             Glance::Present(group, index, slot) => {
                 let (place, value) = (group.place(index), slot.entry().value());
@@ -232,9 +240,9 @@ impl Packed {
                         return self.finish_deleting(slabs, place, value);
                     }
                 }
-                Status::OK
+                DICT_OK
             }
-            Glance::Absent(..) => Status::ERR,
+            Glance::Absent(..) => DICT_ERR,
             Glance::Unsure => self.delete_any(key),
         }
     }
@@ -242,13 +250,13 @@ impl Packed {
     /// # Safety
     /// The entry at `place` has just left the index, held `value`, and has its key inside.
     #[inline(never)]
-    unsafe fn finish_deleting(self, slabs: Slabs, place: u32, value: Value) -> Status {
+    unsafe fn finish_deleting(self, slabs: Slabs, place: u32, value: Value) -> c_int {
         // SAFETY: the caller gives up the slot and the value.
         unsafe {
             slabs.free(place);
             self.tidy(slabs);
             self.drop_value(value);
         }
-        Status::OK
+        DICT_OK
     }
 }

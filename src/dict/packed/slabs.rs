@@ -4,12 +4,26 @@
 //! That halves the index, and borrows no bits of any pointer. Each size of slot has a list of the
 //! slabs with room. A slab that empties goes back, unless it is the last of its size with room.
 
+#[allow(unused_imports)]
+use {
+    crate::dict::{
+        abi::*,
+        generations::Resizing,
+        table::{
+            self,
+            prefetch::{Pointees, SPAN},
+            *,
+        },
+    },
+    core::ffi::c_int,
+};
+
 use core::ptr::{self, NonNull};
 
 use super::group;
 use super::keys::Secrets;
 use super::slot::{HEADER, MAX_SIZE, Slot};
-use crate::host::{alloc, fatal::misuse};
+use crate::runtime::{alloc, fatal::misuse};
 
 const UNIT: usize = 8;
 pub const OFFSET_BITS: u32 = 13;

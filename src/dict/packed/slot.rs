@@ -11,17 +11,30 @@
 //!
 //! The spare number is the word's upper half, or on 32-bit targets follows the entry.
 
+#[allow(unused_imports)]
+use {
+    crate::dict::{
+        abi::*,
+        generations::Resizing,
+        table::{
+            self,
+            prefetch::{Pointees, SPAN},
+            *,
+        },
+    },
+    core::ffi::c_int,
+};
+
 use core::ptr::NonNull;
 
-use super::keys::{KeyKind, Kind, Probe, dictBytes};
-use crate::dict::abi::Entry;
-use crate::dict::table::Value;
-use crate::host::{alloc, cpu::prefetch};
+use super::keys::{KeyKind, Kind, Probe};
+use crate::runtime::{alloc, cpu::prefetch};
 
 const IS_WIDE: bool = size_of::<usize>() == 8;
 
 /// The bytes before those of the key.
-pub const HEADER: usize = (Entry::SHAPE.size + if IS_WIDE { 0 } else { 4 }).next_multiple_of(8);
+pub const HEADER: usize =
+    (size_of::<dictEntry>() + if IS_WIDE { 0 } else { 4 }).next_multiple_of(8);
 
 /// A larger entry keeps its key's bytes in a block of their own.
 pub const MAX_SIZE: usize = 256;
@@ -195,8 +208,11 @@ impl Slot {
     fn words(self) -> (u32, u32) {
         // SAFETY: both places are in the header.
         unsafe {
-            let word = *self.at::<usize>(Entry::SHAPE.next) as u64;
-            (word as u32, if IS_WIDE { (word >> 32) as u32 } else { *self.at(Entry::SHAPE.size) })
+            let word = *self.at::<usize>(core::mem::offset_of!(dictEntry, next)) as u64;
+            (
+                word as u32,
+                if IS_WIDE { (word >> 32) as u32 } else { *self.at(size_of::<dictEntry>()) },
+            )
         }
     }
 
@@ -204,10 +220,10 @@ impl Slot {
     fn mark(self, state: u32, spare: u32) {
         // SAFETY: both places are in the header.
         unsafe {
-            *self.at(Entry::SHAPE.next) =
+            *self.at(core::mem::offset_of!(dictEntry, next)) =
                 (u64::from(spare) << 32 | u64::from(Self::encode(state))) as usize;
             if !IS_WIDE {
-                *self.at(Entry::SHAPE.size) = spare;
+                *self.at(size_of::<dictEntry>()) = spare;
             }
         }
     }
@@ -243,7 +259,7 @@ impl Slot {
     #[inline(always)]
     pub fn next(self) -> Option<Self> {
         // SAFETY: the place is in the header, and `set_next` wrote it.
-        let tagged = unsafe { *self.at::<*mut u8>(Entry::SHAPE.next) };
+        let tagged = unsafe { *self.at::<*mut u8>(core::mem::offset_of!(dictEntry, next)) };
         NonNull::new(tagged.wrapping_sub(TAG as usize)).map(Self)
     }
 
@@ -251,6 +267,8 @@ impl Slot {
     pub fn set_next(self, next: Option<Self>) {
         let next = next.map_or(core::ptr::null_mut(), Self::as_ptr);
         // SAFETY: the place is in the header.
-        unsafe { *self.at(Entry::SHAPE.next) = next.wrapping_add(TAG as usize) }
+        unsafe {
+            *self.at(core::mem::offset_of!(dictEntry, next)) = next.wrapping_add(TAG as usize)
+        }
     }
 }

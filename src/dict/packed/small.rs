@@ -1,13 +1,26 @@
 //! A dict of a few keys: a list of entries, each its own block, and no index to pay for.
 
+#[allow(unused_imports)]
+use {
+    crate::dict::{
+        abi::*,
+        generations::Resizing,
+        table::{
+            self,
+            prefetch::{Pointees, SPAN},
+            *,
+        },
+    },
+    core::ffi::c_int,
+};
+
 use core::iter;
 
 use super::Packed;
 use super::index::Table;
 use super::keys::{KeyKind, Probe};
 use super::slot::{NO_PLACE, Slot};
-use crate::dict::table::{Generation, Side, Value};
-use crate::host::alloc;
+use crate::runtime::alloc;
 
 /// The most entries in a list.
 pub const CAPACITY: usize = 16;
@@ -26,7 +39,7 @@ impl Packed {
     fn set_first(self, first: Option<Slot>) {
         // SAFETY: a table of size 1 is the pointer to the first entry.
         let list = first.map_or(Table::NONE, |slot| unsafe { Table::new(slot.as_ptr().cast(), 1) });
-        self.update(|d| d.set_table(Side::Main, list.cast()));
+        self.set_table(Side::Main, list);
     }
 
     #[inline(never)]

@@ -3,12 +3,24 @@
 //! An iterator walks the slabs, in which entries never move, so it needs no pause. Its `table` is
 //! 0 while it is in a small dict's list, and then 1, with a position of the slabs in `index`.
 
+#[allow(unused_imports)]
+use {
+    crate::dict::{
+        abi::*,
+        generations::Resizing,
+        table::{
+            self,
+            prefetch::{Pointees, SPAN},
+            *,
+        },
+    },
+    core::ffi::c_int,
+};
+
 use core::ffi::c_long;
 
 use super::slot::Slot;
 use super::{Packed, small};
-use crate::dict::abi::{Entry, dictIterator};
-use crate::dict::table::Side;
 
 impl Packed {
     /// The next entry of an iterator over this dict.

@@ -1,12 +1,9 @@
-//! Many keys in one call. The algorithms are the ordinary ones, behind a look-ahead.
+//! Many keys in one call. The algorithms are the ordinary ones, run once their memory is prefetched.
 
 use core::mem::MaybeUninit;
 use core::slice;
 
-use super::look_ahead::{self, Reach};
-use super::{
-    Dict, Entry, EntryKind, Generation, Key, Purpose, Side, Status, Value, prefetch_lookups,
-};
+use super::*;
 
 /// The keys that are hashed and loaded together.
 pub const BATCH: usize = 64;
@@ -35,7 +32,7 @@ pub fn in_batches(
     }
 }
 
-impl<G: Generation> Dict<G> {
+impl Dict {
     /// Passes the index and entry of each of `count` keys to `report`, in order, and returns how
     /// many were found. It may go through them again, and then the last report counts.
     #[inline(always)]
@@ -43,7 +40,7 @@ impl<G: Generation> Dict<G> {
         self,
         count: usize,
         key: impl Fn(usize) -> Key,
-        mut report: impl FnMut(usize, Option<Entry<G>>),
+        mut report: impl FnMut(usize, Option<Entry>),
     ) -> usize {
         if self.is_empty() {
             (0..count).for_each(|index| report(index, None));
@@ -60,7 +57,7 @@ impl<G: Generation> Dict<G> {
                 report(index, entry);
             });
             // A comparison that looks something up takes a step too.
-            if !matches!(G::entry_kind(self), EntryKind::BareKeys) || tables() == before {
+            if !matches!(self.callbacks().entry_kind(), EntryKind::BareKeys) || tables() == before {
                 return hits;
             }
         }
@@ -73,9 +70,9 @@ impl<G: Generation> Dict<G> {
         count: usize,
         key: impl Fn(usize) -> Key,
         value: impl Fn(usize) -> Value,
-        mut report: impl FnMut(usize, Status),
+        mut report: impl FnMut(usize, c_int),
     ) {
-        let lookup = |index| G::lookup_key(self, key(index));
+        let lookup = |index| self.callbacks().lookup_key(key(index));
         self.for_each_hashed(count, lookup, |index, lookup, hash| {
             report(index, self.add_hashed(key(index), lookup, hash, value(index)));
         });
@@ -90,8 +87,8 @@ impl<G: Generation> Dict<G> {
         mut work: impl FnMut(usize, Key, u64),
     ) {
         let load = |hashes: &[u64]| {
-            if look_ahead::pays(self.table(Side::Main)) {
-                prefetch_lookups(hashes.iter().map(|&hash| (self, hash)), Reach::keys(self));
+            if prefetch::is_worthwhile(self.table(Side::Main)) {
+                prefetch::lookups(hashes.iter().map(|&hash| (self, hash)), Pointees::keys(self));
             }
         };
         in_batches(

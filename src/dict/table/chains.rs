@@ -2,45 +2,44 @@
 
 use core::ops::Range;
 
-use super::look_ahead::{self, Reach};
-use super::{Dict, Entry, EntryKind, Generation, Layout, Link, OnFailure, Resizing, Side, Table};
-use crate::host::alloc;
+use super::*;
+use crate::runtime::alloc;
 
 /// dict.c's layout.
 #[derive(Clone, Copy)]
 pub struct Chains;
 
-impl<G: Generation> Layout<G> for Chains {
-    const RESIZING: Resizing = G::RULES.resizing;
-    const BUCKET_BYTES: usize = size_of::<Link<G>>();
+impl Layout for Chains {
+    const RESIZING: Resizing = GENERATION.resizing;
+    const BUCKET_BYTES: usize = size_of::<Link>();
     const LOAD: usize = 1;
     const STEP: usize = 1;
 
     #[inline(always)]
-    fn allocate(_: Dict<G>, size: usize, on_failure: OnFailure) -> Option<Table<G>> {
-        let slots = on_failure.allocate_zeroed(size * size_of::<Link<G>>())?;
+    fn allocate(_: Dict, size: usize, on_failure: OnFailure) -> Option<Table> {
+        let slots = on_failure.allocate_zeroed(size * size_of::<Link>())?;
         // SAFETY: the block is `size` null slots, and `size` is a power of two.
         Some(unsafe { Table::new(slots.as_ptr().cast(), size) })
     }
 
     #[inline(always)]
-    unsafe fn free(table: Table<G>) {
+    unsafe fn free(table: Table) {
         // SAFETY: the array came from the allocator, and the caller gives it up.
         unsafe { alloc::release(table.slots()) }
     }
 
     #[inline(always)]
-    fn first_occupied(table: Table<G>, range: Range<usize>) -> Option<usize> {
+    fn first_occupied(table: Table, range: Range<usize>) -> Option<usize> {
         table.first_occupied(range).map(|(index, _)| index)
     }
 
     #[inline(always)]
-    fn move_bucket(d: Dict<G>, index: usize) {
+    fn move_bucket(d: Dict, index: usize) {
         let growing = d.table(Side::Target).size() > d.table(Side::Main).size();
         let mut first = d.table(Side::Main).bucket(index as u64).get();
         while let Some(entry) = first {
             // A smaller table needs fewer bits of the hash, and the index already has them.
-            let hash = if growing { d.hash_stored(entry) } else { index as u64 };
+            let hash = if growing { d.callbacks().hash_stored(entry.key()) } else { index as u64 };
             first = entry.next();
             // Whatever calls the host comes before the first change, in case it does not return.
             let successor = d.successor_of(entry, hash);
@@ -56,33 +55,33 @@ impl<G: Generation> Layout<G> for Chains {
     }
 
     #[inline(always)]
-    fn entries(_: Dict<G>, table: Table<G>, index: usize) -> impl Iterator<Item = Entry<G>> {
+    fn entries(_: Dict, table: Table, index: usize) -> impl Iterator<Item = Entry> {
         table.bucket(index as u64).entries()
     }
 
     #[inline(always)]
     fn visit(
-        _: Dict<G>,
-        table: Table<G>,
+        _: Dict,
+        table: Table,
         range: Range<usize>,
-        reach: Reach,
-        visit: impl FnMut(Entry<G>),
+        pointees: Pointees,
+        visit: impl FnMut(Entry),
     ) {
-        look_ahead::breadth_first(table.buckets(range), reach, usize::MAX, visit);
+        prefetch::breadth_first(table.buckets(range), pointees, usize::MAX, visit);
     }
 
     #[inline(always)]
-    fn look_ahead(_: Dict<G>, table: Table<G>, indices: impl Iterator<Item = usize>, reach: Reach) {
-        look_ahead::fetch(indices.map(move |index| table.bucket(index as u64)), reach);
+    fn prefetch(_: Dict, table: Table, indices: impl Iterator<Item = usize>, pointees: Pointees) {
+        prefetch::fetch(indices.map(move |index| table.bucket(index as u64)), pointees);
     }
 }
 
-impl<G: Generation> Dict<G> {
+impl Dict {
     /// What stands for `entry` in the target. A key that can be bare has an entry only if its new
     /// bucket is occupied.
     #[inline(always)]
-    fn successor_of(self, entry: Entry<G>, hash: u64) -> Entry<G> {
-        match G::entry_kind(self) {
+    fn successor_of(self, entry: Entry, hash: u64) -> Entry {
+        match self.callbacks().entry_kind() {
             EntryKind::BareKeys if self.table(Side::Target).bucket(hash).get().is_none() => {
                 Entry::bare(entry.key())
             }

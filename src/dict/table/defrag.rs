@@ -2,29 +2,29 @@
 
 use core::ffi::c_void;
 
-use super::{Dict, Entry, Generation, Link};
+use super::*;
 
 /// Moves a block and returns its new address, or leaves it and returns null.
 pub type Relocate = unsafe extern "C" fn(*mut c_void) -> *mut c_void;
 
 /// What a host offers to move blocks with.
-pub trait Defragmenter<G> {
+pub trait Defragmenter {
     /// Its functions for entries, keys and values.
     fn functions(&self) -> [Option<Relocate>; 3];
 
     /// Hears that an entry is about to be offered, and the key inside it with it.
-    fn before_embedded(&self, _: Entry<G>) {}
+    fn before_embedded(&self, _: Entry) {}
 
     /// Hears where that entry went, if it moved.
-    fn after_embedded(&self, _: Option<Entry<G>>) {}
+    fn after_embedded(&self, _: Option<Entry>) {}
 }
 
-impl<G: Generation> Dict<G> {
+impl Dict {
     /// Offers each key, value and entry of a chain to the host's defragmenter.
     ///
     /// # Safety
     /// The functions keep [`Relocate`]'s promise, and no handle to these entries is used again.
-    pub unsafe fn defragment(self, mut link: Link<G>, host: &impl Defragmenter<G>) {
+    pub unsafe fn defragment(self, mut link: Link, host: &impl Defragmenter) {
         let [entries, keys, values] = host.functions();
         // SAFETY: each function is given only the kind of block that the caller supplied it for.
         let offer = |relocate: Option<Relocate>, block| unsafe {
@@ -50,7 +50,7 @@ impl<G: Generation> Dict<G> {
                 link.set(Some(entry));
             }
             if moved.is_some() {
-                G::entry_moved(self, entry);
+                self.callbacks().notify(Event::EntryMoved(entry.as_ptr()));
             }
             let Some(next) = link.get().and_then(Entry::link) else { return };
             link = next;

@@ -6,54 +6,17 @@
 //! |---|---|
 //! | 0 | a full entry |
 //! | odd | no entry at all: it is the key, and ends its chain |
-//! | 2, with `even_keys` | the same, for the key two bytes before |
-//! | `set_tag` | a set's entry |
-//! | 4, with `embedded_keys` | an [`EmbeddedEntry`] |
+//! | 2, with `EvenKeys` | the same, for the key two bytes before |
+//! | [`SET`] | a set's entry |
+//! | 4, with `EmbeddedKeys` | an [`EmbeddedEntry`] |
 
 use core::ffi::c_void;
-use core::marker::PhantomData;
 use core::mem::offset_of;
 use core::ptr::{self, NonNull};
 
-use super::{Generation, Key, Link, Value};
-use crate::host::alloc;
-use crate::host::fatal::misuse;
-
-/// An entry's value. The caller remembers which member is in use.
-#[repr(C)]
-#[derive(Clone, Copy)]
-pub union dictEntryValue {
-    /// The member that valDup and valDestructor work on.
-    pub val: *mut c_void,
-    /// An unsigned number.
-    pub u64: u64,
-    /// A signed number.
-    pub s64: i64,
-    /// A floating-point number.
-    pub d: f64,
-}
-
-/// A key and its value. The dict owns it, and never moves it to another address.
-#[repr(C)]
-pub struct dictEntry {
-    /// The key, as keyDup returned it.
-    pub key: *mut c_void,
-    /// The value.
-    pub v: dictEntryValue,
-    /// The next entry in the same bucket, or NULL.
-    pub next: *mut dictEntry,
-}
-
-/// A key and its value, where entries begin with their link.
-#[repr(C)]
-pub struct NextFirstEntry {
-    /// The next entry in the same bucket, or NULL.
-    pub next: *mut dictEntry,
-    /// The key.
-    pub key: *mut c_void,
-    /// The value, which a set's entry lacks.
-    pub v: dictEntryValue,
-}
+use super::*;
+use crate::runtime::alloc;
+use crate::runtime::fatal::misuse;
 
 /// The entry of a set, where entries begin with their key.
 #[repr(C)]
@@ -71,54 +34,28 @@ struct EmbeddedEntry {
     bytes: [u8; 0],
 }
 
-/// Writes a key into a buffer and gives its offset there. With no buffer it returns the size.
-pub type EmbedKey = unsafe extern "C" fn(*mut u8, usize, Key, *mut u8) -> usize;
-
-/// Where the members of a full entry are.
-pub struct Shape {
-    pub key: usize,
-    pub value: usize,
-    pub next: usize,
-    pub size: usize,
-}
-
-macro_rules! shape_of {
-    ($entry:ty) => {
-        Shape {
-            key: offset_of!($entry, key),
-            value: offset_of!($entry, v),
-            next: offset_of!($entry, next),
-            size: size_of::<$entry>(),
-        }
-    };
-}
-
 // A set's key is read as a full entry's is, here and in dict.h, and so is its link if that is first.
-const _: () = assert!(offset_of!(SetEntry, key) == 0 && offset_of!(dictEntry, key) == 0);
-const _: () = assert!(offset_of!(NextFirstEntry, key) + size_of::<Key>() == size_of::<SetEntry>());
+const _: () =
+    assert!(offset_of!(dictEntry, key) == if has(NextFirstEntries) { size_of::<Key>() } else { 0 });
 
 const TAG_BITS: usize = 0b111;
 const ODD_KEY: usize = 1;
 const EVEN_KEY: usize = 2;
 const EMBEDDED: usize = 4;
 
+/// Where entries begin with their link, a set's entry is the start of a full one, and needs no tag.
+const SET: usize = match (has(NextFirstEntries), has(EvenKeys)) {
+    (true, _) => 0,
+    (false, true) => 4,
+    (false, false) => 2,
+};
+
 /// A live entry.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 #[repr(transparent)]
-pub struct Entry<G>(NonNull<dictEntry>, PhantomData<G>);
+pub struct Entry(NonNull<dictEntry>);
 
-impl<G> PartialEq for Entry<G> {
-    #[inline(always)]
-    fn eq(&self, other: &Self) -> bool {
-        self.0 == other.0
-    }
-}
-
-impl<G: Generation> Entry<G> {
-    /// This generation's full entry.
-    pub const SHAPE: Shape =
-        if G::RULES.entries.next_first { shape_of!(NextFirstEntry) } else { shape_of!(dictEntry) };
-
+impl Entry {
     /// The bytes in a set's entry.
     pub const SET_SIZE: usize = size_of::<SetEntry>();
 
@@ -127,10 +64,10 @@ impl<G: Generation> Entry<G> {
     const METADATA: usize = offset_of!(dictEntry, next) + size_of::<Key>();
 
     /// # Safety
-    /// `entry` is null, or stays a live entry of generation `G` while the handle is in use.
+    /// `entry` is null, or stays a live entry while the handle is in use.
     #[inline(always)]
     pub unsafe fn new(entry: *const dictEntry) -> Option<Self> {
-        NonNull::new(entry.cast_mut()).map(|entry| Self(entry, PhantomData))
+        NonNull::new(entry.cast_mut()).map(Self)
     }
 
     /// # Safety
@@ -155,18 +92,18 @@ impl<G: Generation> Entry<G> {
 
     #[inline(always)]
     fn tagged(block: NonNull<c_void>, tag: usize) -> Self {
-        Self(block.cast().map_addr(|address| address | tag), PhantomData)
+        Self(block.cast().map_addr(|address| address | tag))
     }
 
     /// Allocates an entry with a zero value and zeroed metadata. [`Link::push`] sets its link.
     #[inline(always)]
     pub(super) fn full(key: Key, metadata_size: usize) -> Self {
         let entry =
-            Self::tagged(alloc::allocate(Self::SHAPE.size.saturating_add(metadata_size)), 0);
+            Self::tagged(alloc::allocate(size_of::<dictEntry>().saturating_add(metadata_size)), 0);
         // SAFETY: the block is fresh, and has room for the struct and then the metadata.
         unsafe {
-            entry.member::<Key>(0, Self::SHAPE.key).write(key);
-            entry.member::<u64>(0, Self::SHAPE.value).write(0);
+            entry.member::<Key>(0, offset_of!(dictEntry, key)).write(key);
+            entry.member::<u64>(0, offset_of!(dictEntry, v)).write(0);
             if metadata_size > 0 {
                 entry.member::<u8>(0, Self::METADATA).write_bytes(0, metadata_size);
             }
@@ -191,7 +128,7 @@ impl<G: Generation> Entry<G> {
     /// Allocates a set's entry. [`Link::push`] sets its link.
     #[inline]
     pub(super) fn key_only(key: Key) -> Self {
-        Self::tagged(alloc::allocate(Self::SET_SIZE), G::RULES.entries.set_tag).with_key(key)
+        Self::tagged(alloc::allocate(Self::SET_SIZE), SET).with_key(key)
     }
 
     /// Lets a key stand for its own entry.
@@ -199,8 +136,8 @@ impl<G: Generation> Entry<G> {
     pub(super) fn bare(key: Key) -> Self {
         let tag = match key.addr() & TAG_BITS {
             bits if bits & ODD_KEY != 0 => 0,
-            0 if G::RULES.entries.even_keys => EVEN_KEY,
-            _ if G::RULES.entries.even_keys => misuse(
+            0 if has(EvenKeys) => EVEN_KEY,
+            _ if has(EvenKeys) => misuse(
                 "dictAdd: a set's keys must be odd addresses or multiples of 8; clear no_value",
             ),
             _ => misuse("dictAdd: the type sets keys_are_odd but a key is even; clear that flag"),
@@ -209,10 +146,11 @@ impl<G: Generation> Entry<G> {
         unsafe { Self::live(key.map_addr(|address| address | tag).cast()) }
     }
 
-    /// Whether the generation has this tag, and the entry bears it. Odd keys bear any.
+    /// Whether the pointer has this tag. The other bits of an odd key can look like any tag, so
+    /// callers rule that out first.
     #[inline(always)]
-    fn bears(self, tag: usize, in_generation: bool) -> bool {
-        G::RULES.entries.tagged && in_generation && self.as_ptr().addr() & tag != 0
+    fn has_tag(self, tag: usize) -> bool {
+        has(Sets) && self.as_ptr().addr() & tag != 0
     }
 
     /// Whether this is a key that stands for its own entry.
@@ -224,28 +162,27 @@ impl<G: Generation> Entry<G> {
     /// The bits of a pointer that make it a key and no entry.
     #[inline(always)]
     pub fn bare_tag(entry: *const dictEntry) -> usize {
-        let even = if G::RULES.entries.even_keys { EVEN_KEY } else { 0 };
-        if G::RULES.entries.tagged { entry.addr() & (ODD_KEY | even) } else { 0 }
+        let even = if has(EvenKeys) { EVEN_KEY } else { 0 };
+        if has(Sets) { entry.addr() & (ODD_KEY | even) } else { 0 }
     }
 
     /// Whether this is an entry that holds its key's bytes.
     #[inline(always)]
     pub fn is_embedded(self) -> bool {
-        !self.is_bare() && self.bears(EMBEDDED, G::RULES.entries.embedded_keys)
+        !self.is_bare() && has(EmbeddedKeys) && self.has_tag(EMBEDDED)
     }
 
     /// Whether the pointer shows that this belongs to a set. An untagged one may too.
     #[inline(always)]
     pub fn is_of_set(self) -> bool {
-        self.is_bare() || self.bears(G::RULES.entries.set_tag, true)
+        self.is_bare() || self.has_tag(SET)
     }
 
     /// The tag of an entry that is not bare.
     #[inline(always)]
     fn tag(self) -> usize {
-        let rules = G::RULES.entries;
-        let embedded = if rules.embedded_keys { EMBEDDED } else { 0 };
-        if rules.tagged { self.as_ptr().addr() & (rules.set_tag | embedded) } else { 0 }
+        let embedded = if has(EmbeddedKeys) { EMBEDDED } else { 0 };
+        if has(Sets) { self.as_ptr().addr() & (SET | embedded) } else { 0 }
     }
 
     #[inline(always)]
@@ -262,7 +199,7 @@ impl<G: Generation> Entry<G> {
     /// The key.
     #[inline(always)]
     pub fn key(self) -> Key {
-        if self.bears(ODD_KEY, true) {
+        if self.has_tag(ODD_KEY) {
             return self.member(0, 0);
         } else if self.is_bare() {
             return self.member(EVEN_KEY, 0);
@@ -274,7 +211,7 @@ impl<G: Generation> Entry<G> {
                 return self
                     .member(EMBEDDED, offset_of!(EmbeddedEntry, bytes) + usize::from(start));
             }
-            self.member::<Key>(self.tag(), Self::SHAPE.key).read()
+            self.member::<Key>(self.tag(), offset_of!(dictEntry, key)).read()
         }
     }
 
@@ -287,7 +224,7 @@ impl<G: Generation> Entry<G> {
             misuse("dictSetKey: an embedded key cannot be replaced; delete it and add the new one");
         }
         // SAFETY: the entry is live, and both its other forms keep their key there.
-        unsafe { self.member::<Key>(self.tag(), Self::SHAPE.key).write(key) };
+        unsafe { self.member::<Key>(self.tag(), offset_of!(dictEntry, key)).write(key) };
         self
     }
 
@@ -299,7 +236,7 @@ impl<G: Generation> Entry<G> {
         } else if self.is_embedded() {
             return self.member(EMBEDDED, offset_of!(EmbeddedEntry, v));
         }
-        self.member(0, Self::SHAPE.value)
+        self.member(0, offset_of!(dictEntry, v))
     }
 
     /// The value, as a pointer.
@@ -326,18 +263,18 @@ impl<G: Generation> Entry<G> {
 
     /// The link to the next entry. A bare key has none.
     #[inline(always)]
-    pub fn link(self) -> Option<Link<G>> {
-        let place = if self.is_bare() {
+    pub fn link(self) -> Option<Link> {
+        let link = if self.is_bare() {
             return None;
         } else if self.is_of_set() {
-            self.member(G::RULES.entries.set_tag, offset_of!(SetEntry, next))
+            self.member(SET, offset_of!(SetEntry, next))
         } else if self.is_embedded() {
             self.member(EMBEDDED, offset_of!(EmbeddedEntry, next))
         } else {
-            self.member(0, Self::SHAPE.next)
+            self.member(0, offset_of!(dictEntry, next))
         };
         // SAFETY: the tag says which struct the live block holds.
-        Some(unsafe { Link::new(place) })
+        Some(unsafe { Link::new(link) })
     }
 
     /// The next entry in the chain.

@@ -2,12 +2,11 @@
 
 use core::ops::Range;
 
-use super::look_ahead::Reach;
-use super::{Dict, Entry, Generation, OnFailure, Resizing, Table};
+use super::*;
 
 /// How buckets hold entries. Whatever the layout, a key's bucket is the low bits of its hash, and
 /// an empty bucket is all zeroes.
-pub trait Layout<G: Generation>: Copy {
+pub trait Layout: Copy {
     /// When its tables resize.
     const RESIZING: Resizing;
 
@@ -26,41 +25,37 @@ pub trait Layout<G: Generation>: Copy {
     }
 
     /// A table of `size` empty buckets for `d`, or `None` if that fails and is to be reported.
-    fn allocate(d: Dict<G, Self>, size: usize, on_failure: OnFailure) -> Option<Table<G, Self>>;
+    fn allocate(d: Dict<Self>, size: usize, on_failure: OnFailure) -> Option<Table<Self>>;
 
     /// Frees a table.
     ///
     /// # Safety
     /// The table exists, and no dict has it any more.
-    unsafe fn free(table: Table<G, Self>);
+    unsafe fn free(table: Table<Self>);
 
     /// The index of the first occupied bucket in `range`.
-    fn first_occupied(table: Table<G, Self>, range: Range<usize>) -> Option<usize>;
+    fn first_occupied(table: Table<Self>, range: Range<usize>) -> Option<usize>;
 
     /// Moves the entries of one bucket of the main table to the target.
-    fn move_bucket(d: Dict<G, Self>, index: usize);
+    fn move_bucket(d: Dict<Self>, index: usize);
 
     /// The entries of one bucket. The dict must not change meanwhile.
-    fn entries(
-        d: Dict<G, Self>,
-        table: Table<G, Self>,
-        index: usize,
-    ) -> impl Iterator<Item = Entry<G>>;
+    fn entries(d: Dict<Self>, table: Table<Self>, index: usize) -> impl Iterator<Item = Entry>;
 
     /// Visits the entries of at most a span of buckets, in any order, and starts loading them.
     fn visit(
-        d: Dict<G, Self>,
-        table: Table<G, Self>,
+        d: Dict<Self>,
+        table: Table<Self>,
         range: Range<usize>,
-        reach: Reach,
-        visit: impl FnMut(Entry<G>),
+        pointees: Pointees,
+        visit: impl FnMut(Entry),
     );
 
     /// Starts loading what is in at most a span of buckets.
-    fn look_ahead(
-        d: Dict<G, Self>,
-        table: Table<G, Self>,
+    fn prefetch(
+        d: Dict<Self>,
+        table: Table<Self>,
         indices: impl Iterator<Item = usize>,
-        reach: Reach,
+        pointees: Pointees,
     );
 }

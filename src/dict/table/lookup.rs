@@ -1,26 +1,49 @@
 //! Finding a key.
 
 use super::entry::no_value;
-use super::{Dict, Entry, Finding, Generation, Key, Link, Purpose, Side, Value};
-use crate::host::cpu::seldom;
+use super::*;
+use crate::runtime::cpu::unlikely;
+
+/// What a lookup returns: the entry, or its value. Giving it in the form that C takes lets the
+/// exported function jump to the lookup, with nothing to do afterwards.
+pub trait Lookup {
+    /// Whether this is the value, which a set does not have.
+    const IS_VALUE: bool;
+
+    fn of(entry: Option<Entry>) -> Self;
+}
+
+impl Lookup for Option<Entry> {
+    const IS_VALUE: bool = false;
+
+    #[inline(always)]
+    fn of(entry: Self) -> Self {
+        entry
+    }
+}
+
+impl Lookup for Value {
+    const IS_VALUE: bool = true;
+
+    #[inline(always)]
+    fn of(entry: Option<Entry>) -> Self {
+        entry.map_or(core::ptr::null_mut(), Entry::value)
+    }
+}
 
 /// Where an entry is.
 #[derive(Clone, Copy)]
-pub(super) struct Found<G> {
+pub(super) struct Found {
     pub side: Side,
     /// The link that led to it. A comparison may have moved that: see [`Dict::with_fresh_link`].
-    pub link: Link<G>,
-    pub entry: Entry<G>,
+    pub link: Link,
+    pub entry: Entry,
 }
 
-impl<G: Generation> Found<G> {
+impl Found {
     /// The first `wanted` entry of the chain that starts at `link`.
     #[inline(always)]
-    fn in_chain(
-        side: Side,
-        mut link: Link<G>,
-        mut wanted: impl FnMut(Entry<G>) -> bool,
-    ) -> Option<Self> {
+    fn in_chain(side: Side, mut link: Link, mut wanted: impl FnMut(Entry) -> bool) -> Option<Self> {
         loop {
             let entry = link.get()?;
             if wanted(entry) {
@@ -31,13 +54,13 @@ impl<G: Generation> Found<G> {
     }
 }
 
-/// A search of a settled dict was overtaken: a comparison added keys, and started a rehash.
-pub(super) struct Unsettled;
+/// A comparison added keys and so started a rehash, during a search that counted on one table.
+pub(super) struct RehashStarted;
 
-impl<G: Generation> Dict<G> {
+impl Dict {
     /// The entry for `key`.
     #[inline(always)]
-    pub fn find(self, key: Key) -> Option<Entry<G>> {
+    pub fn find(self, key: Key) -> Option<Entry> {
         self.look_up(key)
     }
 
@@ -47,30 +70,30 @@ impl<G: Generation> Dict<G> {
         self.look_up(key)
     }
 
-    /// Only the plainest case is inline, because the fewer instructions a settled lookup has, the
+    /// Only the plainest case is inline, because the fewer instructions a lookup has, the
     /// more of them the processor overlaps.
     #[inline(always)]
-    fn look_up<F: Finding<G>>(self, key: Key) -> F {
+    fn look_up<F: Lookup>(self, key: Key) -> F {
         if self.is_empty() {
-            seldom(F::of(None))
-        } else if G::compares(self) {
+            unlikely(F::of(None))
+        } else if self.callbacks().compares() {
             self.look_up_by_comparing(key)
         } else {
-            self.look_up_settled::<F, false>(key)
+            self.look_up_inline::<F, false>(key)
         }
     }
 
     #[inline(never)]
-    fn look_up_by_comparing<F: Finding<G>>(self, key: Key) -> F {
-        self.look_up_settled::<F, true>(key)
+    fn look_up_by_comparing<F: Lookup>(self, key: Key) -> F {
+        self.look_up_inline::<F, true>(key)
     }
 
     #[inline(always)]
-    fn look_up_settled<F: Finding<G>, const COMPARES: bool>(self, key: Key) -> F {
+    fn look_up_inline<F: Lookup, const COMPARES: bool>(self, key: Key) -> F {
         let hash = self.hash(key);
         let found = match self.is_rehashing() {
-            true => seldom(Err(Unsettled)),
-            false if COMPARES => self.compare_settled(key, hash, Purpose::Find),
+            true => unlikely(Err(RehashStarted)),
+            false if COMPARES => self.compare_in_one_table(key, hash, Purpose::Find),
             false => Ok(self.locate_pointer(key, hash)),
         };
         let entry = found
@@ -84,32 +107,32 @@ impl<G: Generation> Dict<G> {
     /// Stops the program if the dict is a set whose entries do not show it.
     #[inline(always)]
     pub(super) fn insist_on_values(self) {
-        if G::RULES.entries.next_first && !self.has_values() {
+        if has(NextFirstEntries) && !self.has_values() {
             no_value();
         }
     }
 
     /// The entry for `key`, whose hash is known.
     #[inline(never)]
-    pub fn find_hashed(self, key: Key, hash: u64) -> Option<Entry<G>> {
+    pub fn find_hashed(self, key: Key, hash: u64) -> Option<Entry> {
         self.step_for(hash);
         self.locate(key, hash, Purpose::Find).map(|found| found.entry)
     }
 
     /// The entry that holds this very pointer. No key is read, so it may already be freed.
     #[inline(always)]
-    pub fn find_pointer(self, key: Key, hash: u64) -> Option<Entry<G>> {
+    pub fn find_pointer(self, key: Key, hash: u64) -> Option<Entry> {
         self.locate_pointer(key, hash).map(|found| found.entry)
     }
 
     /// The link to that entry.
-    pub fn link_to_pointer(self, key: Key, hash: u64) -> Option<Link<G>> {
+    pub fn link_to_pointer(self, key: Key, hash: u64) -> Option<Link> {
         self.locate_pointer(key, hash).map(|found| found.link)
     }
 
     /// The link to the entry for `key`, and the last bucket searched. The dict has a table.
     #[inline(always)]
-    pub fn find_link(self, key: Key) -> (Option<Link<G>>, Link<G>) {
+    pub fn find_link(self, key: Key) -> (Option<Link>, Link) {
         let hash = self.hash(key);
         self.step_for(hash);
         let found = self.with_fresh_link(
@@ -127,8 +150,8 @@ impl<G: Generation> Dict<G> {
     pub(super) fn with_fresh_link(
         self,
         hash: u64,
-        search: impl FnOnce() -> Option<Found<G>>,
-    ) -> Option<Found<G>> {
+        search: impl FnOnce() -> Option<Found>,
+    ) -> Option<Found> {
         let slots = |side| self.table(side).slots();
         let before = (slots(Side::Main), slots(Side::Target));
         let found = search()?;
@@ -143,17 +166,17 @@ impl<G: Generation> Dict<G> {
 
     #[cold]
     #[inline(never)]
-    fn locate_again(self, entry: Entry<G>, hash: u64) -> Option<Found<G>> {
+    fn locate_again(self, entry: Entry, hash: u64) -> Option<Found> {
         self.locate_pointer(entry.key(), hash)
     }
 
     /// Where `key` is. Moves nothing.
     #[inline(always)]
-    pub(super) fn locate(self, key: Key, hash: u64, purpose: Purpose) -> Option<Found<G>> {
-        if !G::compares(self) {
+    pub(super) fn locate(self, key: Key, hash: u64, purpose: Purpose) -> Option<Found> {
+        if !self.callbacks().compares() {
             self.locate_pointer(key, hash)
         } else if !self.is_rehashing()
-            && let Ok(found) = self.compare_settled(key, hash, purpose)
+            && let Ok(found) = self.compare_in_one_table(key, hash, purpose)
         {
             found
         } else {
@@ -162,36 +185,36 @@ impl<G: Generation> Dict<G> {
     }
 
     #[inline(always)]
-    pub(super) fn locate_pointer(self, key: Key, hash: u64) -> Option<Found<G>> {
+    pub(super) fn locate_pointer(self, key: Key, hash: u64) -> Option<Found> {
         self.search(hash, |_, entry| entry.key() == key)
     }
 
     /// Where `key` is in a dict that is not rehashing, by the type's comparison.
     #[inline(always)]
-    pub(super) fn compare_settled(
+    pub(super) fn compare_in_one_table(
         self,
         key: Key,
         hash: u64,
         purpose: Purpose,
-    ) -> Result<Option<Found<G>>, Unsettled> {
+    ) -> Result<Option<Found>, RehashStarted> {
         let Some(bucket) = self.table(Side::Main).try_bucket(hash) else { return Ok(None) };
-        let mut matches = G::matcher(self, key, purpose);
+        let mut matches = self.callbacks().matcher(key, purpose);
         let found = Found::in_chain(
             Side::Main,
             bucket,
             #[inline(always)]
             |entry| matches(entry.key()),
         );
-        if found.is_none() && self.is_rehashing() { Err(Unsettled) } else { Ok(found) }
+        if found.is_none() && self.is_rehashing() { Err(RehashStarted) } else { Ok(found) }
     }
 
     /// A comparison that looks something up may move the chain from under us. Then its bucket is
     /// empty or its table is gone, and the search starts again.
     #[inline(always)]
-    fn compare_while_rehashing(self, key: Key, hash: u64, purpose: Purpose) -> Option<Found<G>> {
+    fn compare_while_rehashing(self, key: Key, hash: u64, purpose: Purpose) -> Option<Found> {
         loop {
             let (size, mut moved) = (self.table(Side::Main).size(), false);
-            let mut matches = G::matcher(self, key, purpose);
+            let mut matches = self.callbacks().matcher(key, purpose);
             let found = self.search(
                 hash,
                 #[inline(always)]
@@ -210,7 +233,7 @@ impl<G: Generation> Dict<G> {
 
     /// The first `wanted` entry in the buckets for `hash`.
     #[inline(always)]
-    fn search(self, hash: u64, mut wanted: impl FnMut(Side, Entry<G>) -> bool) -> Option<Found<G>> {
+    fn search(self, hash: u64, mut wanted: impl FnMut(Side, Entry) -> bool) -> Option<Found> {
         macro_rules! look {
             ($side:expr, $bucket:expr) => {
                 Found::in_chain(
@@ -244,7 +267,7 @@ impl<G: Generation> Dict<G> {
     /// The main table's bucket for `hash`. If rehashing is past that, the bucket last drained
     /// stands in: it is just as empty and already in the cache, and choosing it takes no branch.
     #[inline(always)]
-    pub(super) fn draining_bucket(self, hash: u64) -> Link<G> {
+    pub(super) fn draining_bucket(self, hash: u64) -> Link {
         let main = self.table(Side::Main);
         main.bucket(main.index(hash).max(self.drained().saturating_sub(1)) as u64)
     }

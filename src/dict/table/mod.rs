@@ -1,9 +1,29 @@
-//! The hash table's algorithms, written once and compiled for one [`Generation`].
+//! Ordinary dicts, and the algorithms that every kind of dict shares.
 //!
-//! A dict is two tables of buckets. Normally only the main one exists. A resize allocates the
-//! target, and ordinary calls then move the main table into it a bucket at a time. An ordinary
-//! dict's buckets are [`Chains`]. Resizing, rehashing, scanning, sampling and statistics ask only
-//! for a [`Layout`], so they serve packed dicts too.
+//! This is dict.c's design. A table is an array of buckets, the low bits of a key's hash choose its
+//! bucket, and a bucket is a chain of entries. The dict, each array and each entry are one block of
+//! the allocator apiece. Normally only the main table exists. A resize allocates the target, and
+//! ordinary calls then move the main table into it a bucket at a time. Here one is half done:
+//!
+//! ```text
+//!  dict                    main table
+//! +-------------+         +------+
+//! | type        |    +--> | NULL |  drained
+//! | table 0 ----------+   | NULL |  drained      entry            entry
+//! | table 1 ------+       |   o----------------> +-------+   +--> +-------+
+//! | used 0, 1   | |       | NULL |               | key   |   |    | key   |
+//! | rehashidx 2 | |       +------+               | value |   |    | value |
+//! | pauses      | |                              | next -----+    | NULL  |
+//! +-------------+ |        target                +-------+        +-------+
+//!                 |       +------+
+//!                 +-----> |   o----------------> entries of the drained buckets, and new ones
+//!                         |  ... |  8 buckets
+//!                         +------+
+//! ```
+//!
+//! A lookup searches the key's bucket in the main table, and then in the target. Resizing,
+//! rehashing, scanning, sampling and statistics ask only for a [`Layout`] of buckets, of which
+//! [`Chains`] is one, so they serve packed dicts too.
 //!
 //! # Handles
 //! The host owns and moves this memory, and its callbacks re-enter us, so nothing here holds a
@@ -22,46 +42,39 @@
 //! - **Chains:** every link in a chain is null or a live entry, which no other link leads to.
 //! - **Drained:** while rehashing, the main table's slots below the rehash index are null.
 
-mod answer;
 mod batch;
 mod bucket;
 mod chains;
 mod clear;
 mod defrag;
-mod dict;
 mod entry;
-mod generation;
+mod handle;
 mod insert;
 mod iterate;
 mod layout;
-pub mod look_ahead;
 mod lookup;
-mod prefetch;
+pub mod prefetch;
 mod rehash;
 mod remove;
 mod resize;
-mod rules;
 mod sample;
 mod scan;
 mod stats;
 
-pub use answer::{Added, Finding, Status};
 pub use batch::{BATCH, in_batches};
-pub use bucket::{Link, MIN_SIZE, Side, Table};
+pub use bucket::{Link, MIN_SIZE, Table};
 pub use chains::Chains;
 pub use defrag::{Defragmenter, Relocate};
-pub use dict::Dict;
-pub use entry::{EmbedKey, Entry, NextFirstEntry, dictEntry, dictEntryValue};
-pub use generation::{EntryKind, Event, Generation, HashFunction, Purpose};
-pub use iterate::dictIterator;
+pub use entry::Entry;
+pub use handle::Dict;
+pub use insert::Added;
 pub use layout::Layout;
-pub use prefetch::prefetch_lookups;
+pub use lookup::Lookup;
+use prefetch::Pointees;
 pub use resize::{OnFailure, Refusal, ResizeMode, set_auto_shrink};
-pub use rules::{Entries, Growth, Reporting, Resizing, Rules, Scanning, Shrinking, Stepping};
 pub use stats::{Detail, HISTOGRAM_LEN, Stats};
 
-/// A key, which only the dict's callbacks can interpret.
-pub type Key = *const core::ffi::c_void;
+use core::ffi::c_int;
 
-/// A value, which only the dict's callbacks can interpret.
-pub type Value = *mut core::ffi::c_void;
+use super::abi::*;
+use super::generations::{Capability::*, Growth, Resizing, Scanning, Shrinking};

@@ -1,15 +1,155 @@
-//! Loading what lookups of known hashes will touch.
+//! Prefetching many chains at once, just before they are walked one by one.
+//!
+//! In a large table the bucket, each entry and each key are all cache misses, and each address
+//! comes from the load before, so a walk waits for them in turn. Different chains are independent,
+//! though. [`fetch`] goes through a batch of them breadth first (every first entry, then every
+//! second) and the processor has a whole level's misses in flight together. The ordinary
+//! algorithm then runs unchanged, on warm memory.
+//!
+//! This remembers nothing, writes nothing to the dict, and never reads a key or a value.
+//! So it cannot change a result, and hosts remain free to move or free those.
 
-use super::look_ahead::{self, Reach};
-use super::{Dict, Generation};
+use core::mem::MaybeUninit;
 
-/// Loads the buckets and then the chains for at most half a span of lookups, each a dict that has
-/// a table and a hash.
+use super::*;
+use crate::runtime::cpu;
+
+/// The buckets in one batch.
+pub const SPAN: usize = 256;
+
+/// Tables for fewer entries than this tend to be in the cache already.
+const MIN_CAPACITY: usize = 1 << 16;
+
+/// How far down a chain to go. Almost none is longer, unless the hash is poor.
+const MAX_DEPTH: usize = 6;
+
+/// What to load besides the entries. Keys and values may be mere numbers, on which a prefetch
+/// wastes a page walk, so they are taken for pointers only if the type has a callback for them.
+#[derive(Clone, Copy)]
+pub struct Pointees {
+    keys: bool,
+    values: bool,
+}
+
+impl Pointees {
+    /// Only the entries.
+    pub const ENTRIES: Self = Self { keys: false, values: false };
+
+    /// What hashing and comparing read.
+    pub fn keys<L: Layout>(d: Dict<L>) -> Self {
+        Self { keys: d.callbacks().compares(), values: false }
+    }
+
+    /// What a caller who is handed the entries is likely to read.
+    pub fn contents<L: Layout>(d: Dict<L>) -> Self {
+        Self { values: d.callbacks().destroys_values() && d.has_values(), ..Self::keys(d) }
+    }
+
+    /// What the destructors read.
+    pub fn destroyed(d: Dict) -> Self {
+        Self { keys: d.callbacks().destroys_keys(), ..Self::contents(d) }
+    }
+
+    /// What both allow, for a batch whose entries come from several dicts.
+    pub fn and(self, others: Option<Self>) -> Self {
+        let other = others.unwrap_or(self);
+        Self { keys: self.keys && other.keys, values: self.values && other.values }
+    }
+}
+
+/// Whether a table is large enough for prefetching to repay its cost.
+#[inline(always)]
+pub fn is_worthwhile<L: Layout>(table: Table<L>) -> bool {
+    table.size() >= MIN_CAPACITY / L::LOAD
+}
+
+/// The buckets that hold about as many entries as [`SPAN`] chains do.
+pub const fn span<L: Layout>() -> usize {
+    SPAN / L::LOAD
+}
+
+/// For a walk in index order: loads from bucket `index` to the end of its span.
+#[inline(always)]
+pub fn along<L: Layout>(d: Dict<L>, table: Table<L>, index: usize, pointees: Pointees) {
+    if is_worthwhile(table) {
+        let end = (index | (span::<L>() - 1)) + 1;
+        L::prefetch(d, table, index..end.min(table.size()), pointees);
+    }
+}
+
+/// Loads the chains of the first [`SPAN`] of these buckets.
 #[inline(never)]
-pub fn prefetch_lookups<G: Generation>(
-    lookups: impl Iterator<Item = (Dict<G>, u64)> + Clone,
-    reach: Reach,
+pub fn fetch(buckets: impl Iterator<Item = Link>, pointees: Pointees) {
+    breadth_first(buckets, pointees, MAX_DEPTH, |_| ());
+}
+
+/// Visits the first `depth` entries of each chain of the first [`SPAN`] of these buckets.
+#[inline(always)]
+pub fn breadth_first(
+    buckets: impl Iterator<Item = Link>,
+    pointees: Pointees,
+    depth: usize,
+    mut visit: impl FnMut(Entry),
 ) {
+    let mut room = [MaybeUninit::uninit(); SPAN];
+    let mut level = Level { entries: &mut room, len: 0 };
+    buckets.take(SPAN).for_each(|bucket| level.push(bucket.get()));
+    for _ in 0..depth {
+        if level.len == 0 {
+            break;
+        }
+        level.descend(pointees, &mut visit);
+    }
+}
+
+/// One entry from each chain that goes this deep.
+struct Level<'room> {
+    /// Borrowed, because the compiler would zero an array that lay beside `len`.
+    entries: &'room mut [MaybeUninit<Option<Entry>>; SPAN],
+    len: usize,
+}
+
+impl Level<'_> {
+    /// Keeps an entry if there is one. A branch on that would be mispredicted half the time.
+    #[inline(always)]
+    fn push(&mut self, entry: Option<Entry>) {
+        self.entries[self.len % SPAN].write(entry);
+        self.len += usize::from(entry.is_some());
+    }
+
+    #[inline(always)]
+    fn get(&self, index: usize) -> Entry {
+        // SAFETY: callers ask only for slots that `push` counted, and those hold entries.
+        unsafe { self.entries[index % SPAN].assume_init().unwrap_unchecked() }
+    }
+
+    /// Loads this level's entries and what they point to, and replaces them with their successors.
+    #[inline(always)]
+    fn descend(&mut self, pointees: Pointees, visit: &mut impl FnMut(Entry)) {
+        let len = core::mem::take(&mut self.len);
+        for entry in (0..len).map(|index| self.get(index).as_ptr()) {
+            // An entry may straddle two cache lines.
+            cpu::prefetch(entry);
+            cpu::prefetch(entry.wrapping_byte_add(size_of::<dictEntry>() - 1));
+        }
+        for index in 0..len {
+            let entry = self.get(index);
+            if pointees.keys {
+                cpu::prefetch(entry.key());
+            }
+            if pointees.values {
+                cpu::prefetch(entry.value());
+            }
+            self.push(entry.next());
+            visit(entry);
+        }
+    }
+}
+
+/// Loads the buckets, and then the chains, that some lookups will search. Each is a hash and a dict
+/// that has a table, and there are at most half a span of them.
+#[inline(never)]
+pub fn lookups(lookups: impl Iterator<Item = (Dict, u64)> + Clone, pointees: Pointees) {
     let mut any_rehashing = false;
     for (d, hash) in lookups.clone() {
         d.prefetch_buckets(hash);
@@ -19,5 +159,5 @@ pub fn prefetch_lookups<G: Generation>(
     let rehashing = any_rehashing.then_some(lookups).into_iter().flatten();
     let in_main =
         rehashing.filter(|(d, _)| d.is_rehashing()).map(|(d, hash)| d.draining_bucket(hash));
-    look_ahead::fetch(in_newest.chain(in_main), reach);
+    fetch(in_newest.chain(in_main), pointees);
 }

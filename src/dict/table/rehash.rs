@@ -1,10 +1,7 @@
 //! Moving entries from the main table to the target, a little at a time.
 
-use core::ffi::c_int;
-
-use super::look_ahead::{self, Reach};
-use super::{Chains, Dict, Event, Generation, Layout, ResizeMode, Side, Table};
-use crate::host::pages;
+use super::*;
+use crate::runtime::pages;
 
 /// A rehash gives up after this many empty buckets for each occupied one that it was asked for.
 const EMPTY_BUCKETS_PER_STEP: usize = 10;
@@ -12,8 +9,8 @@ const EMPTY_BUCKETS_PER_STEP: usize = 10;
 /// Timed rehashing looks at the clock after this many occupied buckets.
 const ROUND: usize = 100;
 
-impl<G: Generation> Dict<G> {
-    /// The share of rehashing that a call with a key owes.
+impl Dict {
+    /// Does the rehash step of a call that has a key.
     #[inline(always)]
     pub(super) fn step_for(self, hash: u64) {
         if self.is_rehashing() {
@@ -28,14 +25,14 @@ impl<G: Generation> Dict<G> {
 
     #[inline(always)]
     pub(super) fn keyed_step(self, hash: u64, adding: bool) {
-        if look_ahead::pays(self.table(Side::Main)) {
+        if prefetch::is_worthwhile(self.table(Side::Main)) {
             // The caller searches these buckets next, so let them load during the step.
             self.prefetch_buckets(hash);
         }
         if self.is_paused() || !self.mode_allows_moving() || !adding && self.is_completing() {
             return;
         }
-        if G::RULES.stepping.own_bucket
+        if GENERATION.stepping.own_bucket
             && !self.is_completing()
             && self.draining_bucket(hash).get().is_some()
         {
@@ -47,8 +44,8 @@ impl<G: Generation> Dict<G> {
     }
 }
 
-impl<G: Generation, L: Layout<G>> Dict<G, L> {
-    /// The share of rehashing that any other call owes.
+impl<L: Layout> Dict<L> {
+    /// Does the rehash step of a call that has no key.
     #[inline(always)]
     pub fn step(self) {
         if self.is_rehashing() && !self.is_paused() && !self.is_completing() {
@@ -63,15 +60,15 @@ impl<G: Generation, L: Layout<G>> Dict<G, L> {
 
     /// The next bucket to move, in a dict that is rehashing.
     #[inline(always)]
-    fn cursor(self) -> usize {
-        self.fields(G::rehash_index) as usize
+    fn rehash_index(self) -> usize {
+        self.fields(|d| d.rehashidx) as usize
     }
 
     /// Whether the host is being told that the rehash is complete, or left that callback by
     /// `longjmp`. A lookup must not complete it again, but an add or a call to rehash will.
     #[inline(always)]
     fn is_completing(self) -> bool {
-        self.cursor() == self.table(Side::Main).size()
+        self.rehash_index() == self.table(Side::Main).size()
     }
 
     #[inline(always)]
@@ -107,18 +104,18 @@ impl<G: Generation, L: Layout<G>> Dict<G, L> {
     /// Moves the next `buckets` occupied buckets. Says whether the dict is still rehashing.
     #[inline(always)]
     pub(super) fn advance(self, buckets: usize) -> bool {
-        let mut patience = buckets.saturating_mul(EMPTY_BUCKETS_PER_STEP);
+        let mut empty_visits = buckets.saturating_mul(EMPTY_BUCKETS_PER_STEP);
         for _ in 0..buckets {
             if self.used(Side::Main) == 0 {
                 break;
             }
-            let (main, start) = (self.table(Side::Main), self.cursor());
-            let end = start.saturating_add(patience).min(main.size());
+            let (main, start) = (self.table(Side::Main), self.rehash_index());
+            let end = start.saturating_add(empty_visits).min(main.size());
             let Some(index) = L::first_occupied(main, start..end) else {
                 self.mark_drained(start, end);
                 break;
             };
-            patience -= index - start;
+            empty_visits -= index - start;
             L::move_bucket(self, index);
             self.mark_drained(start, index + 1);
         }
@@ -128,8 +125,8 @@ impl<G: Generation, L: Layout<G>> Dict<G, L> {
     /// Moves the rehash index from `old` to `new`.
     #[inline(always)]
     fn mark_drained(self, old: usize, new: usize) {
-        self.update(|d| d.set_rehash_index(new as isize));
-        if old ^ new >= look_ahead::span::<G, L>() {
+        self.update(|d| d.rehashidx = new as _);
+        if old ^ new >= prefetch::span::<L>() {
             self.enter_span(old, new);
         }
     }
@@ -139,12 +136,11 @@ impl<G: Generation, L: Layout<G>> Dict<G, L> {
     #[inline(never)]
     fn enter_span(self, old: usize, new: usize) {
         let main = self.table(Side::Main);
-        look_ahead::along(self, main, new, Reach::keys(self));
+        prefetch::along(self, main, new, Pointees::keys(self));
         let offset = |index: usize| index * L::BUCKET_BYTES;
         if offset(main.size()) >= 4 * pages::PIECE {
             // Whole spans only, so that successive calls cover every offset between them.
-            let [old, new] =
-                [old, new].map(|index| offset(index - index % look_ahead::span::<G, L>()));
+            let [old, new] = [old, new].map(|index| offset(index - index % prefetch::span::<L>()));
             // SAFETY: by the drained invariant, the buckets before `new` are all zeroes.
             unsafe { pages::discard(main.slots().cast(), old..new) };
         }
@@ -165,10 +161,10 @@ impl<G: Generation, L: Layout<G>> Dict<G, L> {
     fn finish_rehash(self) {
         let size = self.table(Side::Main).size();
         if !self.is_empty() {
-            self.update(|d| d.set_rehash_index(size as isize));
+            self.update(|d| d.rehashidx = size as _);
         }
         for event in [Event::RehashCompleted, Event::BucketsChanged(-(size as i64))] {
-            G::notify(self.typed(), event);
+            self.callbacks().notify(event);
         }
         // A callback that added a key has done the rest.
         if self.is_rehashing() && self.table(Side::Main).size() == size {
@@ -180,12 +176,12 @@ impl<G: Generation, L: Layout<G>> Dict<G, L> {
     #[inline(always)]
     pub fn promote_target(self) {
         let (old, used) = (self.table(Side::Main), self.len());
+        self.set_table(Side::Main, self.table(Side::Target));
+        self.set_table(Side::Target, Table::NONE);
         self.update(|d| {
-            d.set_table(Side::Main, d.table(Side::Target));
             d.set_used(Side::Main, used);
-            d.set_table(Side::Target, Table::NONE);
             d.set_used(Side::Target, 0);
-            d.set_rehash_index(-1);
+            d.rehashidx = -1;
         });
         if old.size() > 0 {
             // SAFETY: the dict has just forgotten the table.

@@ -1,32 +1,32 @@
 //! Taking keys out.
 
 use super::lookup::Found;
-use super::{Dict, Entry, Generation, Key, Link, Purpose, Shrinking, Side, Status};
+use super::*;
 
-impl<G: Generation> Dict<G> {
+impl Dict {
     /// Removes `key` and destroys its entry, if it is there.
     #[inline(never)]
-    pub fn delete(self, key: Key) -> Status {
+    pub fn delete(self, key: Key) -> c_int {
         // SAFETY: `remove` hands over an entry that it has unlinked and does not use again.
         let deleted = self.remove(
             key,
             #[inline(always)]
             move |entry| unsafe { self.destroy(entry) },
         );
-        if deleted.is_some() { Status::OK } else { Status::ERR }
+        if deleted.is_some() { DICT_OK } else { DICT_ERR }
     }
 
     /// Removes `key`, and gives its entry to the caller.
-    pub fn unlink(self, key: Key) -> Option<Entry<G>> {
+    pub fn unlink(self, key: Key) -> Option<Entry> {
         self.remove(key, |entry| entry)
     }
 
-    /// Unlinks the entry for `key` and passes it to `dispose`. The usual case, a settled dict and a
-    /// comparison that leaves it alone, has a short path of its own.
+    /// Unlinks the entry for `key` and passes it to `dispose`. The usual case, a dict that is not
+    /// rehashing and a comparison that leaves it alone, has a short path of its own.
     #[inline(always)]
-    fn remove<T>(self, key: Key, dispose: impl FnOnce(Entry<G>) -> T) -> Option<T> {
+    fn remove<T>(self, key: Key, dispose: impl FnOnce(Entry) -> T) -> Option<T> {
         if self.is_empty() {
-            if G::RULES.stepping.on_empty_delete {
+            if GENERATION.stepping.on_empty_delete {
                 self.step();
             }
             return None;
@@ -35,9 +35,9 @@ impl<G: Generation> Dict<G> {
         if self.is_rehashing() {
             return self.remove_in_general(key, hash, dispose);
         }
-        let found = if G::compares(self) {
+        let found = if self.callbacks().compares() {
             let slots = self.table(Side::Main).slots();
-            match self.compare_settled(key, hash, Purpose::Change) {
+            match self.compare_in_one_table(key, hash, Purpose::Change) {
                 Ok(None) => return None,
                 Ok(Some(found))
                     if self.table(Side::Main).slots() == slots
@@ -58,7 +58,7 @@ impl<G: Generation> Dict<G> {
         self,
         key: Key,
         hash: u64,
-        dispose: impl FnOnce(Entry<G>) -> T,
+        dispose: impl FnOnce(Entry) -> T,
     ) -> Option<T> {
         self.step_for(hash);
         let found = self.with_fresh_link(
@@ -73,8 +73,8 @@ impl<G: Generation> Dict<G> {
     #[inline(always)]
     fn take_out<T>(
         self,
-        Found { side, link, entry }: Found<G>,
-        dispose: impl FnOnce(Entry<G>) -> T,
+        Found { side, link, entry }: Found,
+        dispose: impl FnOnce(Entry) -> T,
     ) -> T {
         link.set(entry.next());
         // A destructor that uses the dict may finish the rehash, which makes the target the main
@@ -92,7 +92,7 @@ impl<G: Generation> Dict<G> {
 
     /// The first half of a delete: finds the table and link of `key`, and if it is there pauses
     /// rehashing.
-    pub fn begin_delete(self, key: Key) -> Option<(Side, Link<G>)> {
+    pub fn begin_delete(self, key: Key) -> Option<(Side, Link)> {
         if self.is_empty() {
             return None;
         }
@@ -107,13 +107,13 @@ impl<G: Generation> Dict<G> {
     ///
     /// # Safety
     /// The table and link came from [`Self::begin_delete`], and the link still leads to `entry`.
-    pub unsafe fn finish_delete(self, side: Side, link: Link<G>, entry: Entry<G>) {
+    pub unsafe fn finish_delete(self, side: Side, link: Link, entry: Entry) {
         self.count_out(side);
         link.set(entry.next());
         // SAFETY: the entry has just left its chain.
         unsafe { self.destroy(entry) };
         // A dict that shrinks by itself does so before it resumes. Any other waits out a pause.
-        let by_itself = matches!(G::RULES.resizing.shrinking, Shrinking::OnDelete { .. });
+        let by_itself = matches!(GENERATION.resizing.shrinking, Shrinking::OnDelete { .. });
         if by_itself {
             self.shrink_after_delete();
         }

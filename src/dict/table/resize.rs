@@ -3,9 +3,9 @@
 use core::sync::atomic::{AtomicBool, AtomicU8, Ordering::Relaxed};
 
 use super::bucket::MIN_SIZE;
-use super::{Dict, Event, Generation, Growth, Layout, Shrinking, Side};
+use super::*;
 use crate::hash;
-use crate::host::alloc::{self, Block};
+use crate::runtime::alloc::{self, Block};
 
 /// Under [`Shrinking::OnRequest`], a table is sparse with more than this many buckets an entry.
 const SPARSE: usize = 10;
@@ -76,7 +76,7 @@ pub enum Refusal {
 }
 
 /// Resizing on request.
-impl<G: Generation, L: Layout<G>> Dict<G, L> {
+impl<L: Layout> Dict<L> {
     /// The entries that the main table holds when full.
     #[inline(always)]
     fn capacity(self) -> usize {
@@ -116,15 +116,13 @@ impl<G: Generation, L: Layout<G>> Dict<G, L> {
             return Err(Refusal::NotNeeded);
         }
         let target = L::allocate(self, size, on_failure).ok_or(Refusal::NoMemory)?;
-        self.update(|d| {
-            d.set_table(Side::Target, target.cast());
-            d.set_rehash_index(0);
-        });
+        self.set_table(Side::Target, target);
+        self.update(|d| d.rehashidx = 0);
         if old_size == 0 {
             hash::mark_seed_in_use();
         }
         for event in [Event::RehashStarted, Event::BucketsChanged(size as i64)] {
-            G::notify(self.typed(), event);
+            self.callbacks().notify(event);
         }
         if self.is_rehashing() && (old_size < MIN_SIZE || L::RESIZING.swaps_empty_table) {
             // A packed dict's first few entries have no real table, and move at once.
@@ -133,7 +131,7 @@ impl<G: Generation, L: Layout<G>> Dict<G, L> {
             }
             self.finish_rehash_if_drained();
         }
-        if G::rehashes_at_once(self.typed()) {
+        if self.callbacks().rehashes_at_once() {
             self.rehash(usize::MAX);
         }
         Ok(())
@@ -141,20 +139,20 @@ impl<G: Generation, L: Layout<G>> Dict<G, L> {
 }
 
 /// Resizing as the load changes.
-impl<G: Generation, L: Layout<G>> Dict<G, L> {
+impl<L: Layout> Dict<L> {
     #[inline(always)]
     pub fn grow_before_insert(self) {
         let size = self.table(Side::Main).size();
         if !self.is_rehashing()
             && self.used(Side::Main) >= L::capacity(size)
-            && (size < MIN_SIZE || !self.fields(G::auto_resize_paused))
+            && (size < MIN_SIZE || !self.fields(dict::is_auto_resize_paused))
         {
             self.grow_if_needed();
         }
     }
 
-    /// Grows a full table, unless vetoed. Returns false if the dict is settled and the load
-    /// calls for nothing.
+    /// Grows a full table, if its type allows. Returns false if the dict is not rehashing and
+    /// the load calls for nothing.
     #[inline(never)]
     pub fn grow_if_needed(self) -> bool {
         let (used, capacity) = (self.used(Side::Main), self.capacity());
@@ -183,7 +181,7 @@ impl<G: Generation, L: Layout<G>> Dict<G, L> {
         let wanted = match L::RESIZING.shrinking {
             Shrinking::OnRequest => AUTO_SHRINK.load(Relaxed),
             Shrinking::OnDelete { sparse, .. } => {
-                self.is_sparse(sparse) && !self.fields(G::auto_resize_paused)
+                self.is_sparse(sparse) && !self.fields(dict::is_auto_resize_paused)
             }
         };
         if wanted {
@@ -220,7 +218,7 @@ impl<G: Generation, L: Layout<G>> Dict<G, L> {
 
     fn type_allows_resize(self, entries: usize) -> bool {
         let load = self.used(Side::Main) as f64 / self.capacity() as f64;
-        let allows = |size| G::allows_resize(self.typed(), size * L::BUCKET_BYTES, load);
+        let allows = |size| self.callbacks().allows_resize(size * L::BUCKET_BYTES, load);
         Self::size_to_fit(entries).is_some_and(allows)
     }
 }

@@ -3,9 +3,8 @@
 use core::mem::MaybeUninit;
 use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::look_ahead::{self, Reach};
-use super::{Dict, Entry, Generation, Layout, Side};
-use crate::host::{cpu::prefetch, random::Random};
+use super::*;
+use crate::runtime::{cpu, random::Random};
 
 /// A sample gives up after this many buckets for each entry wanted.
 const BUCKETS_PER_ENTRY: usize = 10;
@@ -22,7 +21,7 @@ const SAMPLES_AHEAD: usize = 8;
 /// Where the last large table to be sampled was. Only a hint, and never followed.
 static LAST_SAMPLED: AtomicUsize = AtomicUsize::new(0);
 
-/// The rehash steps that a fair draw owes.
+/// The rehash steps that a fair draw does, as dict.c's does.
 const FAIR_STEPS: usize = 15;
 
 /// A fair draw picks from a sample this large. Its bias falls as the sample grows.
@@ -31,9 +30,9 @@ const FAIR_SAMPLE: usize = 20;
 /// A random probe costs about as much as reading this many buckets in order.
 const PROBE_COST: usize = 64;
 
-impl<G: Generation, L: Layout<G>> Dict<G, L> {
+impl<L: Layout> Dict<L> {
     /// A random entry of a random occupied bucket, so one in a long chain is less likely.
-    pub fn random_entry(self) -> Option<Entry<G>> {
+    pub fn random_entry(self) -> Option<Entry> {
         if self.is_empty() {
             return None;
         }
@@ -56,7 +55,7 @@ impl<G: Generation, L: Layout<G>> Dict<G, L> {
     }
 
     /// A random entry, with little regard to the length of its chain.
-    pub fn fair_random_entry(self) -> Option<Entry<G>> {
+    pub fn fair_random_entry(self) -> Option<Entry> {
         self.steps(FAIR_STEPS.min(self.len()));
         if !self.is_rehashing() && self.len() * BUCKETS_PER_ENTRY < self.buckets() {
             // A sample would come up short, and so few entries share a bucket that none is needed.
@@ -64,7 +63,7 @@ impl<G: Generation, L: Layout<G>> Dict<G, L> {
         }
         let mut random = Random::new();
         let mut sample = [MaybeUninit::uninit(); FAIR_SAMPLE];
-        match self.gather(&mut sample, &mut random, Reach::ENTRIES) {
+        match self.gather(&mut sample, &mut random, Pointees::ENTRIES) {
             0 => self.random_entry(),
             // SAFETY: `gather` filled the first `count` slots.
             count => Some(unsafe { sample[random.below(count)].assume_init() }),
@@ -73,20 +72,20 @@ impl<G: Generation, L: Layout<G>> Dict<G, L> {
 
     /// Fills the start of `sample` from a random part of the dict, and returns how many entries it
     /// found. There may be fewer than the dict could supply, and there may be repeats.
-    pub fn sample(self, sample: &mut [MaybeUninit<Entry<G>>]) -> usize {
+    pub fn sample(self, sample: &mut [MaybeUninit<Entry>]) -> usize {
         self.steps(sample.len().min(self.len()));
-        if look_ahead::pays(self.table(Side::Main)) && !self.is_rehashing() {
-            self.look_ahead_of_samples(sample.len());
+        if prefetch::is_worthwhile(self.table(Side::Main)) && !self.is_rehashing() {
+            self.prefetch_for_samples(sample.len());
         }
-        self.gather(sample, &mut Random::new(), Reach::contents(self))
+        self.gather(sample, &mut Random::new(), Pointees::contents(self))
     }
 
     /// Takes whole chains from consecutive indices, of both tables, until there are enough.
     fn gather(
         self,
-        sample: &mut [MaybeUninit<Entry<G>>],
+        sample: &mut [MaybeUninit<Entry>],
         random: &mut Random,
-        reach: Reach,
+        pointees: Pointees,
     ) -> usize {
         let wanted = sample.len().min(self.len());
         let tables = [self.table(Side::Main), self.table(Side::Target)];
@@ -105,11 +104,11 @@ impl<G: Generation, L: Layout<G>> Dict<G, L> {
             empty_run += span;
             for table in tables.into_iter().filter(|table| run.start < table.size()) {
                 let buckets = run.start..(run.start + span).min(table.size());
-                L::visit(self, table, buckets, reach, |entry| {
+                L::visit(self, table, buckets, pointees, |entry| {
                     // Once the sample is full, the entries that remain compete for its places.
-                    let place = if seen < wanted { seen } else { random.below(seen + 1) };
-                    if place < wanted {
-                        sample[place].write(entry);
+                    let index = if seen < wanted { seen } else { random.below(seen + 1) };
+                    if index < wanted {
+                        sample[index].write(entry);
                     }
                     (seen, empty_run) = (seen + 1, 0);
                 });
@@ -128,23 +127,23 @@ impl<G: Generation, L: Layout<G>> Dict<G, L> {
     #[inline(always)]
     fn span_holding(self, entries: usize, buckets: usize) -> usize {
         ((entries + SPARE_ENTRIES).saturating_mul(buckets) / self.len().max(1))
-            .clamp(1, look_ahead::span::<G, L>())
+            .clamp(1, prefetch::span::<L>())
     }
 
     /// Eviction samples one dict again and again, and the random numbers that will place the next
     /// few samples are already known.
     #[inline(never)]
-    fn look_ahead_of_samples(self, wanted: usize) {
+    fn prefetch_for_samples(self, wanted: usize) {
         let table = self.table(Side::Main);
         let repeated = LAST_SAMPLED.swap(table.slots().addr(), Relaxed) == table.slots().addr();
         let span = self.span_holding(wanted, table.size());
         if repeated && let Some(streams) = Random::upcoming::<SAMPLES_AHEAD>() {
             let starts = streams.map(|mut random| random.below(table.size()));
             for start in starts {
-                prefetch(table.slots().wrapping_byte_add(start * L::BUCKET_BYTES));
+                cpu::prefetch(table.slots().wrapping_byte_add(start * L::BUCKET_BYTES));
             }
             let indices = starts.into_iter().flat_map(|start| start..start + span);
-            L::look_ahead(self, table, indices, Reach::contents(self));
+            L::prefetch(self, table, indices, Pointees::contents(self));
         }
     }
 }

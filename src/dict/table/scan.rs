@@ -13,8 +13,7 @@
 //! While rehashing, one call covers a bucket of the smaller table and every bucket of the larger
 //! that lies in the rest of the same interval, so it does not matter which table a key is in.
 
-use super::look_ahead::{self, Reach};
-use super::{Dict, Entry, Generation, Layout, Link, Scanning, Side};
+use super::*;
 
 /// How often a scan that writes nothing starts a call over, before it resorts to a pause.
 const RETRIES: usize = 8;
@@ -27,9 +26,8 @@ fn advance(cursor: usize, size: usize) -> usize {
     (!cursor & (size - 1)).checked_ilog2().map_or(0, |bit| cursor & ((1 << bit) - 1) | 1 << bit)
 }
 
-impl<G: Generation, L: Layout<G>> Dict<G, L> {
-    const PAUSES: bool =
-        matches!(G::RULES.scanning, Scanning::Pauses | Scanning::PausesAndShowsLinks);
+impl<L: Layout> Dict<L> {
+    const PAUSES: bool = matches!(GENERATION.scanning, Scanning::Pauses);
 
     /// Calls `visit` with the table and cursor of each bucket that is due, and returns the next
     /// cursor.
@@ -74,10 +72,10 @@ impl<G: Generation, L: Layout<G>> Dict<G, L> {
     #[inline(always)]
     fn visit_ahead(self, side: Side, cursor: usize, visit: impl Fn(Side, usize)) {
         let table = self.table(side);
-        if look_ahead::pays(table)
-            && table.index(cursor as u64) < table.size() / look_ahead::span::<G, L>()
+        if prefetch::is_worthwhile(table)
+            && table.index(cursor as u64) < table.size() / prefetch::span::<L>()
         {
-            self.look_ahead_of_cursor(side, cursor);
+            self.prefetch_for_cursor(side, cursor);
         }
         visit(side, cursor);
     }
@@ -128,22 +126,22 @@ impl<G: Generation, L: Layout<G>> Dict<G, L> {
     /// The cursor's top bits change fastest. When they are all zero, the next span of buckets is
     /// this one with every setting of those bits.
     #[inline(never)]
-    fn look_ahead_of_cursor(self, side: Side, cursor: usize) {
-        let (table, span) = (self.table(side), look_ahead::span::<G, L>());
+    fn prefetch_for_cursor(self, side: Side, cursor: usize) {
+        let (table, span) = (self.table(side), prefetch::span::<L>());
         let indices = (0..span).map(|i| cursor.wrapping_add(i * (table.size() / span)));
-        L::look_ahead(self, table, indices, Reach::contents(self));
+        L::prefetch(self, table, indices, Pointees::contents(self));
     }
 }
 
-impl<G: Generation> Dict<G> {
+impl Dict {
     /// Reports the entries at `cursor`, each with its link, showing each bucket to `on_bucket`
     /// first. Returns the next cursor.
     #[inline(always)]
     pub fn scan(
         self,
         cursor: usize,
-        on_bucket: impl Fn(Link<G>) + Copy,
-        on_entry: impl Fn(Entry<G>, Link<G>) + Copy,
+        on_bucket: impl Fn(Link) + Copy,
+        on_entry: impl Fn(Entry, Link) + Copy,
     ) -> usize {
         self.scan_buckets(
             cursor,
@@ -157,12 +155,10 @@ impl<G: Generation> Dict<G> {
                     current = entry.next();
                     on_entry(entry, link);
                     let Some(next) = current else { return };
-                    if G::RULES.scanning == Scanning::ReadsNextLate {
+                    if GENERATION.scanning == Scanning::ReadsNextLate {
                         current =
                             bucket().and_then(|bucket| Self::resume_after(bucket, entry, next));
-                    } else if G::RULES.scanning == Scanning::PausesAndShowsLinks
-                        && link.get() == Some(entry)
-                    {
+                    } else if has(Links) && link.get() == Some(entry) {
                         link = entry.link().unwrap_or(link);
                     }
                 }
@@ -173,7 +169,7 @@ impl<G: Generation> Dict<G> {
     /// Where to go on in a chain from which `entry`, its successor `next` or both may have been
     /// deleted, and perhaps added again at its head. Neither is read unless it is still there.
     #[inline(always)]
-    fn resume_after(bucket: Link<G>, entry: Entry<G>, next: Entry<G>) -> Option<Entry<G>> {
+    fn resume_after(bucket: Link, entry: Entry, next: Entry) -> Option<Entry> {
         if bucket.get() == Some(entry) && entry.next() == Some(next) {
             return Some(next);
         }

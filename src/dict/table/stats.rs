@@ -1,7 +1,6 @@
 //! Statistics of a table's chains, and dict.c's text for them.
 
-use super::look_ahead::{self, Reach};
-use super::{Dict, Generation, Layout, Side};
+use super::*;
 use crate::text::{CFloat, CText, TwoDecimals};
 
 /// Chains are counted by length up to one less than this, and longer ones with the last.
@@ -41,7 +40,7 @@ pub struct Stats {
     pub histogram: [usize; HISTOGRAM_LEN],
 }
 
-impl<G: Generation, L: Layout<G>> Dict<G, L> {
+impl<L: Layout> Dict<L> {
     /// Measures one table.
     pub fn stats(self, side: Side, detail: Detail) -> Stats {
         let table = self.table(side);
@@ -56,8 +55,8 @@ impl<G: Generation, L: Layout<G>> Dict<G, L> {
         };
         if detail == Detail::Chains {
             for index in 0..table.size() {
-                if index % look_ahead::span::<G, L>() == 0 {
-                    look_ahead::along(self, table, index, Reach::ENTRIES);
+                if index % prefetch::span::<L>() == 0 {
+                    prefetch::along(self, table, index, Pointees::ENTRIES);
                 }
                 stats.count_chain(L::entries(self, table, index).count());
             }
@@ -67,7 +66,7 @@ impl<G: Generation, L: Layout<G>> Dict<G, L> {
 
     /// Describes each table that is in use.
     pub fn write_stats(self, out: &mut CText, detail: Detail) {
-        let describe = |side| self.stats(side, detail).write::<G>(out, detail);
+        let describe = |side| self.stats(side, detail).write(out, detail);
         let tables = 1 + usize::from(self.is_rehashing());
         [Side::Main, Side::Target].into_iter().take(tables).for_each(describe);
     }
@@ -92,10 +91,10 @@ impl Stats {
     }
 
     /// Describes the table.
-    pub fn write<G: Generation>(&self, out: &mut CText, detail: Detail) {
+    pub fn write(&self, out: &mut CText, detail: Detail) {
         let Self { side, size, used, occupied, longest, counted, histogram } = *self;
         let ratio = |part: usize, whole: usize| part as CFloat / whole as CFloat;
-        if used > 0 || G::RULES.reporting.titles_empty_stats {
+        if used > 0 || GENERATION.titles_empty_stats {
             match side {
                 Side::Main => writeln!(out, "Hash table 0 stats (main hash table):"),
                 Side::Target => writeln!(out, "Hash table 1 stats (rehashing target):"),

@@ -5,7 +5,7 @@ use core::ffi::{c_char, c_int, c_void};
 use libc::ssize_t;
 
 use crate::arguments::string;
-use crate::host::alloc;
+use crate::runtime::alloc;
 use crate::sds::{Init, Sds};
 
 /// A string: a pointer to NUL-terminated bytes, which may hold other NULs, just after a header.

@@ -7,7 +7,7 @@ use libc::ssize_t;
 
 use super::room::{edit, sds};
 use crate::arguments::{slice, store, string};
-use crate::host::locale;
+use crate::runtime::locale;
 use crate::sds::{Sds, Tokens};
 
 /// Removes from both ends every NUL and every byte that is in `cset`. Returns `s`, which keeps its room.

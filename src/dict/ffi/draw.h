@@ -1,0 +1,2 @@
+/** A random number of full width. */
+#define randomULong() dictRandomULong()

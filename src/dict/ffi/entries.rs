@@ -1,0 +1,199 @@
+//! Reading and writing entries
+
+use super::prelude::*;
+
+/// # Safety
+/// `de` is a live entry.
+unsafe fn value(de: *const dictEntry) -> dictEntryValue {
+    // SAFETY: the entry is live, and so is its value.
+    unsafe { Entry::live(de).value_field().read() }
+}
+
+/// Returns the key, which the dict still owns.
+///
+/// # Safety
+/// `de` is a live entry.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictGetKey(de: *const dictEntry) -> *mut c_void {
+    // SAFETY: the caller's contract is the handle's.
+    unsafe { Entry::live(de) }.key().cast_mut()
+}
+
+/// Stores `key`, through keyDup, in place of an equal key. The old one is not destroyed.
+///
+/// # Safety
+/// `de` is an entry of the live dict `d`, which is not a set. `key` suits its type.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictSetKey(d: *mut dict, de: *mut dictEntry, key: *mut c_void) {
+    // SAFETY: the caller's contract is the handles'.
+    let (d, entry) = unsafe { (ordinary(d, "dictSetKey"), Entry::live(de)) };
+    if !d.has_values() && (entry.is_bare() || !has(EmbeddedKeys)) {
+        misuse("dictSetKey: a set's keys cannot be replaced; delete the key and add the new one");
+    }
+    entry.with_key(d.callbacks().dup_key(key));
+}
+
+/// Returns the value, which the dict still owns.
+///
+/// # Safety
+/// `de` is a live entry, and not a set's.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictGetVal(de: *const dictEntry) -> *mut c_void {
+    // SAFETY: the caller's contract is the handle's.
+    unsafe { Entry::live(de) }.value()
+}
+
+/// Stores `val`, through valDup unless `d` is NULL, as Valkey's is. The old value is not destroyed.
+///
+/// # Safety
+/// `de` is a live entry, and not a set's. `d` is its dict or NULL, and `val` suits its type.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictSetVal(d: *mut dict, de: *mut dictEntry, val: *mut c_void) {
+    // SAFETY: the caller's contract is the handles'.
+    let (d, entry) = unsafe { ((!d.is_null()).then(|| Dict::new(d)), Entry::live(de)) };
+    entry.set_value(d.map_or(val, |d| d.callbacks().dup_value(val)));
+}
+
+/// Returns the value as a signed number.
+///
+/// # Safety
+/// `de` is a live entry, and not a set's.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictGetSignedIntegerVal(de: *const dictEntry) -> i64 {
+    // SAFETY: the entry is live, and so is its value.
+    unsafe { value(de).s64 }
+}
+
+/// Stores a signed number as the value.
+///
+/// # Safety
+/// `de` is a live entry, and not a set's.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictSetSignedIntegerVal(de: *mut dictEntry, val: i64) {
+    // SAFETY: the entry is live, and so is its value.
+    unsafe { (*Entry::live(de).value_field()).s64 = val }
+}
+
+/// Adds to the value as a signed number, and returns the sum, which wraps round.
+///
+/// # Safety
+/// `de` is a live entry, and not a set's.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictIncrSignedIntegerVal(de: *mut dictEntry, val: i64) -> i64 {
+    // SAFETY: the entry is live, and so is its value.
+    unsafe {
+        dictSetSignedIntegerVal(de, value(de).s64.wrapping_add(val));
+        value(de).s64
+    }
+}
+
+/// Returns the value as an unsigned number.
+///
+/// # Safety
+/// `de` is a live entry, and not a set's.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictGetUnsignedIntegerVal(de: *const dictEntry) -> u64 {
+    // SAFETY: the entry is live, and so is its value.
+    unsafe { value(de).u64 }
+}
+
+/// Stores an unsigned number as the value.
+///
+/// # Safety
+/// `de` is a live entry, and not a set's.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictSetUnsignedIntegerVal(de: *mut dictEntry, val: u64) {
+    // SAFETY: the entry is live, and so is its value.
+    unsafe { (*Entry::live(de).value_field()).u64 = val }
+}
+
+/// Adds to the value as an unsigned number, and returns the sum, which wraps round.
+///
+/// # Safety
+/// `de` is a live entry, and not a set's.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictIncrUnsignedIntegerVal(de: *mut dictEntry, val: u64) -> u64 {
+    // SAFETY: the entry is live, and so is its value.
+    unsafe {
+        dictSetUnsignedIntegerVal(de, value(de).u64.wrapping_add(val));
+        value(de).u64
+    }
+}
+
+/// Returns the value as a double.
+///
+/// # Safety
+/// `de` is a live entry, and not a set's.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictGetDoubleVal(de: *const dictEntry) -> f64 {
+    // SAFETY: the entry is live, and so is its value.
+    unsafe { value(de).d }
+}
+
+/// Stores a double as the value.
+///
+/// # Safety
+/// `de` is a live entry, and not a set's.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictSetDoubleVal(de: *mut dictEntry, val: f64) {
+    // SAFETY: the entry is live, and so is its value.
+    unsafe { (*Entry::live(de).value_field()).d = val }
+}
+
+/// Adds to the value as a double, and returns the sum.
+///
+/// # Safety
+/// `de` is a live entry, and not a set's.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictIncrDoubleVal(de: *mut dictEntry, val: f64) -> f64 {
+    // SAFETY: the entry is live, and so is its value.
+    unsafe {
+        dictSetDoubleVal(de, value(de).d + val);
+        value(de).d
+    }
+}
+
+/// Returns the address of the value as a double. It lasts as long as the entry.
+///
+/// # Safety
+/// `de` is a live entry, and not a set's.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictGetDoubleValPtr(de: *mut dictEntry) -> *mut f64 {
+    // SAFETY: the caller's contract is the handle's.
+    unsafe { Entry::live(de) }.value_field().cast()
+}
+
+/// Returns the bytes that the type's dictEntryMetadataBytes asked for. The entry owns them.
+///
+/// # Safety
+/// `de` is a live entry, and not a set's.
+#[cfg(has = "entry_metadata")]
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictEntryMetadata(de: *mut dictEntry) -> *mut c_void {
+    // SAFETY: the caller's contract is the handle's.
+    unsafe { Entry::live(de) }.metadata()
+}
+
+/// Returns nonzero if `de` is a set's key that stands for its own entry.
+#[cfg(has = "links")]
+#[unsafe(no_mangle)]
+pub extern "C" fn dictEntryIsKey(de: *const dictEntry) -> c_int {
+    Entry::bare_tag(de) as c_int
+}
+
+/// Returns the entry after `de` in its bucket, or NULL.
+///
+/// # Safety
+/// `de` is a live entry.
+#[cfg(has = "get_next")]
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictGetNext(de: *const dictEntry) -> *mut dictEntry {
+    // SAFETY: the caller's contract is the handle's.
+    let entry = unsafe { Entry::live(de) };
+    // SAFETY: a link is a live place.
+    let next = entry.link().map_or(ptr::null_mut(), |link| unsafe { link.as_ptr().read() });
+    if packed::is_no_link(next.addr()) {
+        refuse_packed("dictGetNext");
+    }
+    next
+}

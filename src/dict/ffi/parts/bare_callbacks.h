@@ -1,2 +1,0 @@
-/** What a dict's callbacks get before their other arguments: nothing. */
-#define DICT_RS_CONTEXT(d)

@@ -1,2 +1,0 @@
-/** Marks a parameter as a key in the form that entries hold. See keyFromStoredKey. */
-#define __stored_key

@@ -1,2 +1,0 @@
-/** The buckets in both tables. */
-#define dictSlots(d) DICT_RS_BUCKETS(d)

@@ -1,0 +1,10 @@
+//! What the library needs from outside: memory, fatal errors, time, random numbers and the processor.
+
+pub mod alloc;
+pub mod clock;
+pub mod cpu;
+pub mod errno;
+pub mod fatal;
+pub mod locale;
+pub mod pages;
+pub mod random;
