@@ -235,6 +235,8 @@ static void delete_by(int way, dict *d, void *key) {
         dictEntryLink link = dictTwoPhaseUnlinkFind(d, key, &table);
         dictTwoPhaseUnlinkFree(d, link, table);
     }
+#else
+    if (way == 2) dictDelete(d, key);
 #endif
 }
 

@@ -16,17 +16,18 @@ use crate::codegen::generations::{ALL, Capability, DEFAULT, Generation};
 use crate::codegen::{link_symbol, name_of};
 
 /// The files whose types come first in dict.h, because several topics use them.
-const DICT_TYPES: [&str; 5] = [
+const DICT_TYPES: [&str; 6] = [
     "dict/abi/entry",
     "dict/abi/dict_type",
     "dict/abi/dict_struct",
     "dict/abi/bytes",
     "runtime/alloc",
+    "dict/read_ahead/server",
 ];
 
 /// The topics of dict.h in order. Fatal errors come first, because macros report them.
 const DICT_TOPICS: &str = "errors create add find delete entries iterate scan resize draw stats hash \
-                           ready_made packed batch prefetch extras memory link_check";
+                           ready_made packed batch prefetch read_ahead extras memory link_check";
 
 /// Writes every header under `out`, as `include/` has them.
 pub fn write_all(out: &Path) {

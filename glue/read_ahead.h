@@ -1,8 +1,10 @@
-/* Makes a Redis-like server load the keys of several requests at once. SPDX-License-Identifier: BSD-3-Clause
+/* Makes a Redis-like server load the keys and members of several requests at once.
+ * SPDX-License-Identifier: BSD-3-Clause
  *
  * In server.c, include this after the host's own headers, and make `dictReadAhead(c);` the first
  * statement of processCommand. That runs on the main thread, which alone touches the keyspace and
- * has the client to itself by then. All this is a hint, and changes no reply. */
+ * has the client to itself by then. These functions only show the library the server's structs, and
+ * change nothing. Compile with -DDICT_READ_AHEAD_ALWAYS to read ahead even while it does not pay. */
 #ifndef DICT_READ_AHEAD_H
 #define DICT_READ_AHEAD_H
 
@@ -19,94 +21,131 @@
 #endif
 #endif
 
-enum {
-    DICT_READ_AHEAD_BATCH = 64,      /* keys that are loaded together */
-    DICT_READ_AHEAD_MOST = 2048,     /* of one command; the lines of more would not stay in the cache */
-    DICT_READ_AHEAD_LONGEST = 1024,  /* a longer argument costs more to hash than a miss does */
-    DICT_READ_AHEAD_MIN_KEYS = 32768 /* a smaller database tends to be in the cache already */
-};
+/* From Redis 8.4 the server parses several requests ahead, and prefetches their keys. */
+#ifdef DICT_RS_HAS_NEXT_FIRST_ENTRIES
+#define DICT_READ_AHEAD_PARSED 1
+#define dictReadAheadQueued(c, index) ((c)->mstate.commands[index])
+#else
+#define DICT_READ_AHEAD_PARSED 0
+#define dictReadAheadQueued(c, index) (&(c)->mstate.commands[index])
+#endif
+
+/* A server without Redis's collections gets only its keys loaded. */
+#ifdef OBJ_ENCODING_SKIPLIST
+#define DICT_READ_AHEAD_OBJECTS
+#endif
+
+/* The request in hand, and then any that have been parsed after it. */
+static int dictReadAheadRequest(void *of, size_t index, void *const **argv) {
+    client *c = (client *)of;
+    if (index == 0) return *argv = (void *const *)c->argv, c->argc;
+#if DICT_READ_AHEAD_PARSED
+    if (index < (size_t)c->pending_cmds.ready_len && c->pending_cmds.head->argv == c->argv) {
+        pendingCommand *pending = c->pending_cmds.head;
+        while (index--) pending = pending->next;
+        if (!pending->read_error) return *argv = (void *const *)pending->argv, pending->argc;
+    }
+#endif
+    return 0;
+}
+
+static dictBytes dictReadAheadBytes(void *argument) {
+    robj *object = (robj *)argument;
+    dictBytes bytes = {NULL, 0};
+    if (sdsEncodedObject(object)) bytes.data = object->ptr, bytes.len = sdslen((sds)object->ptr);
+    return bytes;
+}
 
 #ifdef DICT_RS_HAS_AUTO_SHRINK /* the keyspace is a kvstore, with a dict for each cluster slot */
-#define dictReadAheadSize(keyspace) kvstoreSize(keyspace)
-
 /* Some kvstores show a dict only to a scan's filter, which then has the scan skip it. */
+#ifdef DICT_RS_HAS_LINKS
+#define dictReadAheadDict kvstoreGetDict
+#else
 static dict *dictReadAheadShown;
-static inline int dictReadAheadSkip(dict *d) { return dictReadAheadShown = d, 1; }
-static inline dict *dictReadAheadDict(kvstore *keyspace, int slot) {
+static int dictReadAheadSkip(dict *d) { return dictReadAheadShown = d, 1; }
+static dict *dictReadAheadDict(kvstore *keyspace, int slot) {
     dictReadAheadShown = NULL;
     kvstoreScan(keyspace, 0, slot, NULL, dictReadAheadSkip, NULL);
     return dictReadAheadShown;
 }
-#define DICT_READ_AHEAD_KEYS(db) ((db)->keys)
-#else
-#define dictReadAheadSize(keyspace) dictSize(keyspace)
-#define dictReadAheadDict(keyspace, slot) (keyspace)
-#define DICT_READ_AHEAD_KEYS(db) ((db)->dict)
 #endif
 
-static inline void dictReadAheadLoad(client *c, dictBytes *keys, size_t count) {
-    uint64_t hashes[DICT_READ_AHEAD_BATCH];
-    dict *dicts[DICT_READ_AHEAD_BATCH];
-    size_t kept = 0, i;
-    for (i = 0; i < count; i++) {
-        if (keys[i].len > DICT_READ_AHEAD_LONGEST) continue;
-        hashes[kept] = dictGenHashFunction(keys[i].data, keys[i].len);
-        keys[kept++] = keys[i];
-    }
-    if (kept < 2) return; /* one key has nothing to overlap with */
-#ifdef DICT_RS_HAS_AUTO_SHRINK
-    if (server.cluster_enabled) {
-        int slots[DICT_READ_AHEAD_BATCH];
-        for (i = 0; i < kept; i++) {
-            slots[i] = keyHashSlot((char *)keys[i].data, (int)keys[i].len);
-            dicts[i] = dictReadAheadDict(c->db->keys, slots[i]);
-        }
-        dictPrefetchEach(dicts, hashes, kept);
-        if (kvstoreSize(c->db->expires) < DICT_READ_AHEAD_MIN_KEYS) return;
-        for (i = 0; i < kept; i++) dicts[i] = dictReadAheadDict(c->db->expires, slots[i]);
-        dictPrefetchEach(dicts, hashes, kept);
-        return;
-    }
+static int dictReadAheadDicts(void *of, dictBytes key, dict **dicts) {
+    client *c = (client *)of;
+    int slot = 0;
+    /* The server computes the slot again, and for a long key that costs more than the misses do. */
+    if (server.cluster_enabled && key.len > 48) return 0;
+    if (server.cluster_enabled) slot = keyHashSlot((char *)key.data, (int)key.len);
+    dicts[0] = dictReadAheadDict(c->db->keys, slot);
+    if (kvstoreSize(c->db->expires)) dicts[1] = dictReadAheadDict(c->db->expires, slot);
+    return !server.cluster_enabled;
+}
+#else
+static int dictReadAheadDicts(void *of, dictBytes key, dict **dicts) {
+    client *c = (client *)of;
+    return (void)key, dicts[0] = c->db->dict, dicts[1] = c->db->expires, 1;
+}
 #endif
-    dicts[0] = dictReadAheadDict(DICT_READ_AHEAD_KEYS(c->db), 0);
-    dicts[1] = dictReadAheadDict(c->db->expires, 0);
-    dictPrefetchHashes(dicts, 2, hashes, kept);
+
+#ifdef DICT_READ_AHEAD_OBJECTS
+static void *dictReadAheadObject(const dictEntry *de, dictBytes key, const void **contents) {
+#ifdef DICT_RS_HAS_LINKS /* an object holds its own key */
+    robj *object = (robj *)dictGetKey(de);
+    sds name = kvobjGetKey(object);
+#else
+    robj *object = (robj *)dictGetVal(de);
+    sds name = (sds)dictGetKey(de);
+#endif
+    if (!object || sdslen(name) != key.len || (key.len && memcmp(name, key.data, key.len))) return NULL;
+    if (object->encoding != OBJ_ENCODING_INT && object->encoding != OBJ_ENCODING_EMBSTR) *contents = object->ptr;
+    return object;
 }
 
-/* Loads the keys of the command in hand and of the next few. Returns how many those others are. */
-static __attribute__((noinline)) size_t dictReadAheadBatch(client *c, size_t unread) {
-    dictBytes keys[DICT_READ_AHEAD_BATCH];
-    size_t count = 0, skimmed = 0, requests = 0;
-    int step = dictSkimKeyStep((char *)c->argv[0]->ptr, sdslen((sds)c->argv[0]->ptr)), i;
-    if (step < 0) return 0;
-    for (i = 1; i < c->argc && i <= DICT_READ_AHEAD_MOST * (step ? step : 1); i += step ? step : c->argc) {
-        if (!sdsEncodedObject(c->argv[i])) continue;
-        if (count == DICT_READ_AHEAD_BATCH) dictReadAheadLoad(c, keys, count), count = 0;
-        keys[count].data = c->argv[i]->ptr;
-        keys[count++].len = sdslen((sds)c->argv[i]->ptr);
+static dict *dictReadAheadMembers(void *of, size_t *len) {
+    robj *object = (robj *)of;
+    const unsigned char *bytes = (const unsigned char *)object->ptr;
+    int is_compact = object->encoding == OBJ_ENCODING_ZIPLIST;
+#ifdef OBJ_ENCODING_LISTPACK
+    is_compact |= object->encoding == OBJ_ENCODING_LISTPACK;
+#endif
+    if (object->type == OBJ_STRING) *len = sdslen((sds)object->ptr);
+    if (object->type != OBJ_HASH && object->type != OBJ_SET && object->type != OBJ_ZSET) return NULL;
+    /* A ziplist or a listpack starts with its size, as four bytes in little-endian order. */
+    if (is_compact) *len = bytes[2] | bytes[3] ? 65536 : (size_t)(bytes[0] | bytes[1] << 8);
+    if (object->encoding == OBJ_ENCODING_SKIPLIST) return ((zset *)object->ptr)->dict;
+    return object->encoding == OBJ_ENCODING_HT ? (dict *)object->ptr : NULL;
+}
+
+/* The requests that an EXEC is about to run. */
+static int dictReadAheadTransaction(void *of, size_t index, void *const **argv) {
+    client *c = (client *)of;
+    if (index >= (size_t)c->mstate.count) return 0;
+    return *argv = (void *const *)dictReadAheadQueued(c, index)->argv, dictReadAheadQueued(c, index)->argc;
+}
+#else
+#define dictReadAheadObject NULL
+#define dictReadAheadMembers NULL
+#endif
+
+static __attribute__((noinline)) void dictReadAheadBatch(client *c) {
+    dictServer hooks = {sizeof hooks, dictReadAheadRequest, dictReadAheadBytes, dictReadAheadDicts,
+                        dictReadAheadObject, dictReadAheadMembers, DICT_READ_AHEAD_PARSED, 0, 0};
+    size_t unread = c->querybuf && !DICT_READ_AHEAD_PARSED ? sdslen(c->querybuf) - DICT_READ_AHEAD_CONSUMED(c) : 0;
+#ifdef DICT_READ_AHEAD_ALWAYS
+    hooks.neverRests = 1;
+#endif
+#ifdef DICT_READ_AHEAD_OBJECTS
+    dictBytes name = dictReadAheadBytes(c->argv[0]);
+    if (server.loading) return; /* the keyspace may be half built */
+    if (c->mstate.count && name.len == 4 && !strcasecmp((const char *)name.data, "exec")) {
+        hooks.parsedRequest = dictReadAheadTransaction, hooks.isTransaction = 1, unread = 0;
     }
-    if (unread) {
-        const char *input = c->querybuf + DICT_READ_AHEAD_CONSUMED(c);
-        requests = dictSkimRequests(input, unread, keys + count, DICT_READ_AHEAD_BATCH - count, &skimmed);
-    }
-    if (count + skimmed > 1) dictReadAheadLoad(c, keys, count + skimmed);
-    return requests;
+#endif
+    dictReadAheadRequests(&hooks, c, unread ? c->querybuf + DICT_READ_AHEAD_CONSUMED(c) : NULL, unread);
 }
 
 static inline void dictReadAhead(client *c) {
-    /* The requests that the last batch covered. If these are stale, a hint is lost and no more. */
-    static const client *covered_client;
-    static size_t covered;
-    size_t unread;
-    if (covered && c == covered_client) {
-        covered--;
-        return;
-    }
-    unread = c->querybuf ? sdslen(c->querybuf) - DICT_READ_AHEAD_CONSUMED(c) : 0;
-    if ((!unread && c->argc < 3) || dictReadAheadSize(DICT_READ_AHEAD_KEYS(c->db)) < DICT_READ_AHEAD_MIN_KEYS) return;
-    if (c->argc < 1 || !sdsEncodedObject(c->argv[0])) return;
-    covered_client = c;
-    covered = dictReadAheadBatch(c, unread);
+    if (c->argc > 0 && dictReadAheadIsDue(c, c->argc)) dictReadAheadBatch(c);
 }
 
 #endif

@@ -89,6 +89,7 @@ typedef struct dictType dictType;
 typedef struct dict dict;
 typedef struct dictBytes dictBytes;
 typedef struct dictAllocator dictAllocator;
+typedef struct dictServer dictServer;
 typedef struct dictDefragFunctions dictDefragFunctions;
 typedef struct dictStats dictStats;
 typedef struct dictPackedOptions dictPackedOptions;
@@ -260,6 +261,43 @@ struct dictAllocator {
     void *(*tryAllocate)(size_t size);
     /** Optional: the same for `allocateZeroed`. */
     void *(*tryAllocateZeroed)(size_t size);
+};
+
+/**
+ * How to see into a Redis-like server. No function may change anything. The last two may both be
+ * NULL, and then only keys are loaded.
+ */
+struct dictServer {
+    /** sizeof(dictServer), which lets later releases add members. */
+    size_t size;
+    /**
+     * Gives the arguments of a request that the client has had parsed, and returns their number,
+     * or 0 if there are no more requests. Index 0 is the one in hand.
+     */
+    int (*parsedRequest)(void *client, size_t index, void *const **argv);
+    /** Returns the bytes of such an argument. */
+    dictBytes (*bytesOf)(void *argument);
+    /**
+     * Stores the keyspace's dict for a key, and then the expiry dict, or leaves them NULL.
+     * Returns nonzero if they are the same for every key.
+     */
+    int (*dictsOf)(void *client, dictBytes key, dict **dicts);
+    /**
+     * If this entry of the keyspace has that key, stores what its object points to, if anything,
+     * and returns the object. Otherwise returns NULL.
+     */
+    void *(*objectOf)(const dictEntry *de, dictBytes key, const void **contents);
+    /**
+     * Returns the dict of an object's members, if it has one. Otherwise it may store in `len` how
+     * many bytes the object points to.
+     */
+    dict *(*membersOf)(void *object, size_t *len);
+    /** Nonzero if the server prefetches the keys of its parsed requests for itself. */
+    int prefetchesKeys;
+    /** Nonzero if the parsed requests are those of a transaction, which the one in hand runs. */
+    int isTransaction;
+    /** Nonzero to read ahead even while it does not pay, for tests. */
+    int neverRests;
 };
 
 /* ---- Fatal errors (an addition) ---- */
@@ -1093,11 +1131,34 @@ void dictPrefetchKeys(dict *const *dicts, size_t dictCount, const void *const *k
  */
 void dictPrefetchEach(dict *const *dicts, const uint64_t *hashes, size_t count);
 
+/* ---- Reading ahead in a server's requests ----
+ *
+ * glue/read_ahead.h shows how a Redis-like server uses these. */
+
+/**
+ * Counts off a client's request of `argc` arguments, and returns nonzero if it is time to call
+ * dictReadAheadRequests. It is not if an earlier call covered this request, or if recent calls
+ * found their keys in the cache already.
+ *
+ * Requires: Only one thread at a time calls this and dictReadAheadRequests.
+ */
+int dictReadAheadIsDue(const void *client, int argc);
+
+/**
+ * Loads the keys, values and members that a client's next requests will look up: those that the
+ * server has parsed, and then the whole ones at the start of `input`, which may be any bytes.
+ * It is a hint, which changes no dict and calls none of their callbacks.
+ *
+ * Requires: `server` is as its type describes, and `input` has `len` bytes. Only one thread at a time calls
+ * this and dictReadAheadIsDue, and no other changes the server's dicts meanwhile.
+ */
+void dictReadAheadRequests(const dictServer *server, void *client, const char *input, size_t len);
+
 /**
  * Finds the keys of the requests at the start of a Redis client's input, which may be any bytes.
  * Stores them in `keys` and their number in `*count`, and returns how many requests they came from.
  * It takes only whole requests whose keys fit in `room`, stops at an inline command, a SELECT or
- * anything malformed, and takes time in proportion to `room` at most. glue/read_ahead.h uses it.
+ * anything malformed, and takes time in proportion to `room` at most.
  *
  * Requires: `input` has `len` bytes, `keys` has `room` elements, and `count` can be written.
  */

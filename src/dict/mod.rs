@@ -3,7 +3,7 @@
 //! | Module | Job |
 //! |---|---|
 //! | [`ffi`] | The C functions, by topic |
-//! | `requests` | Finding the keys in a server's input |
+//! | `read_ahead` | Loading what a server's next requests will look up |
 //! | `packed` | Packed dicts |
 //! | `table` | Ordinary dicts, and the algorithms that every kind shares |
 //! | [`abi`] | The structs that C sees |
@@ -26,6 +26,6 @@ pub mod ffi;
 mod generations;
 #[allow(dead_code, reason = "no one generation has every call")]
 mod packed;
-mod requests;
+mod read_ahead;
 #[allow(dead_code, unused_imports, reason = "no one generation uses every algorithm")]
 mod table;

@@ -97,7 +97,7 @@ drops_into_a_built_tree_once_and_out_again() {
     grep 'Left out.*dictCreatedSoFar' said
     grep 'cannot tell whether' said
     serves ours
-    nm 'a host/src/server.o' | grep dictSkim
+    nm 'a host/src/server.o' | grep dictReadAheadRequests
     rm -rf once && cp -R 'a host' once
     ours drop-in | grep 'Nothing changed'
     diff -r once 'a host'

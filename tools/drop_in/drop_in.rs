@@ -100,7 +100,7 @@ pub fn plan(plan: &mut Plan, options: &Options) -> Result<()> {
     plan.insert(&dict_c, &in_source, "includes the library and the glue");
     edits.notes.into_iter().chain([edits.glue.note]).for_each(|note| plan.note(note));
     if options.reads_ahead {
-        read_ahead::add(plan, names.prefix())?;
+        read_ahead::add(plan, names.prefix(), &generation.interface)?;
     }
     Ok(())
 }

@@ -20,14 +20,12 @@ const END: &str = "/* END dict-rs */";
 const BYTE_ORDER_MARK: &str = "\u{ef}\u{bb}\u{bf}";
 
 /// Every single line that any release has added. One may join this list, but never leave it.
-const LINES: [&str; 8] = [
+const LINES: [&str; 6] = [
     "#if 0",
     "#endif",
     "#include \"read_ahead.h\"",
     "#include \"dict-rs/read_ahead.h\"",
     "#define DICT_READ_AHEAD_CONSUMED(c) 0",
-    "#define DICT_READ_AHEAD_PARSED",
-    "#define DICT_READ_AHEAD_NO_SLOT_CACHE",
     "dictReadAhead(c);",
 ];
 

@@ -1,13 +1,14 @@
 //! Adding the include and the call of glue/read_ahead.h, where the host has what that needs.
 
 use crate::Result;
+use crate::interface::Interface;
 use crate::plan::Plan;
 use crate::source::{items, logical_lines};
 use crate::{disk, marks};
 
 /// Edits server.c, or says why not.
-pub fn add(plan: &mut Plan, prefix: &str) -> Result<()> {
-    match additions(plan, prefix) {
+pub fn add(plan: &mut Plan, prefix: &str, ours: &Interface) -> Result<()> {
+    match additions(plan, prefix, ours) {
         Ok(additions) => {
             let glue = disk::require("glue/read_ahead.h")?;
             plan.add("read_ahead.h", &glue, "reads ahead in a client's requests");
@@ -22,7 +23,7 @@ pub fn add(plan: &mut Plan, prefix: &str) -> Result<()> {
     Ok(())
 }
 
-fn additions(plan: &Plan, prefix: &str) -> Result<Vec<(usize, String)>> {
+fn additions(plan: &Plan, prefix: &str, ours: &Interface) -> Result<Vec<(usize, String)>> {
     let beside = |name| plan.own(&plan.tree.header.with_file_name(name));
     let is_beside_us = plan.home().parent() == plan.tree.header.parent() && prefix.is_empty();
     let text = beside("server.c")
@@ -31,8 +32,8 @@ fn additions(plan: &Plan, prefix: &str) -> Result<Vec<(usize, String)>> {
     let headers = ["server.h", "object.h", "kvstore.h"].into_iter().filter_map(beside);
     let declared: Vec<_> = headers.flat_map(logical_lines).flat_map(|line| line.0).collect();
     let has = |tokens: &[&str]| declared.windows(tokens.len()).any(|found| found == tokens);
-    if beside("read_ahead.h").is_some() || has(&["pending_cmds"]) {
-        return Err("the host reads ahead for itself".into());
+    if beside("read_ahead.h").is_some() {
+        return Err("the host has a read_ahead.h of its own".into());
     }
     let has_dicts = has(&["dict", "*", "dict", ";"]) && has(&["dict", "*", "expires", ";"]);
     let has_kvstores = has(&["kvstore", "*", "keys", ";"])
@@ -40,6 +41,22 @@ fn additions(plan: &Plan, prefix: &str) -> Result<Vec<(usize, String)>> {
         && has(&["dictScanFunction", "*", "scan_cb"]);
     if !(has_dicts || has_kvstores) || !has(&["sdsEncodedObject"]) || !has(&["sds", "querybuf"]) {
         return Err("its keyspace or its clients are not as Redis's".into());
+    }
+
+    let uses = [&["multiState", "mstate", ";"][..], &["zset", ";"], &["loading", ";"]];
+    if has(&["OBJ_ENCODING_SKIPLIST"]) && !uses.into_iter().all(has) {
+        return Err("its transactions or its sorted sets are not as Redis's".into());
+    }
+
+    // The glue takes these to go together, as they do in every release.
+    let is_of = |capability: &str| ours.names.contains(&format!("DICT_RS_HAS_{capability}"));
+    let pairs = [
+        ("NEXT_FIRST_ENTRIES", has(&["pending_cmds"])),
+        ("LINKS", has(&["kvobjGetKey"])),
+        ("AUTO_SHRINK", has_kvstores),
+    ];
+    if pairs.into_iter().any(|(capability, found)| is_of(capability) != found) {
+        return Err("its server.h and its dict.h are of different releases".into());
     }
 
     let items = items(text).map_err(|reason| format!("server.c, {reason}"))?;

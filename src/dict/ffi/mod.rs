@@ -21,6 +21,7 @@ mod iterate;
 mod memory;
 mod packed;
 mod prefetch;
+mod read_ahead;
 mod ready_made;
 mod resize;
 mod scan;
@@ -30,7 +31,8 @@ mod stats;
 pub use entries::*;
 pub use {
     add::*, batch::*, create::*, delete::*, draw::*, errors::*, extras::*, find::*, hash::*,
-    iterate::*, memory::*, packed::*, prefetch::*, ready_made::*, resize::*, scan::*, stats::*,
+    iterate::*, memory::*, packed::*, prefetch::*, read_ahead::*, ready_made::*, resize::*,
+    scan::*, stats::*,
 };
 
 /// What the functions are written in terms of.

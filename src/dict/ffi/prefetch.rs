@@ -5,7 +5,6 @@
 //! About 64 keys at a time is best. Thousands push each other out of the cache before their use.
 
 use super::prelude::*;
-use crate::dict::requests;
 use crate::dict::table::prefetch::Pointees;
 
 /// Prefetches for a lookup of each of `count` hashes, from dictGetHash or the type's function, in
@@ -102,39 +101,4 @@ pub unsafe extern "C" fn dictPrefetchEach(
         });
         pointees.into_iter().for_each(|pointees| prefetch::lookups(lookups.clone(), pointees));
     }
-}
-
-/// Finds the keys of the requests at the start of a Redis client's input, which may be any bytes.
-/// Stores them in `keys` and their number in `*count`, and returns how many requests they came from.
-/// It takes only whole requests whose keys fit in `room`, stops at an inline command, a SELECT or
-/// anything malformed, and takes time in proportion to `room` at most. glue/read_ahead.h uses it.
-///
-/// # Safety
-/// `input` has `len` bytes, `keys` has `room` elements, and `count` can be written.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn dictSkimRequests(
-    input: *const c_char,
-    len: usize,
-    keys: *mut dictBytes,
-    room: usize,
-    count: *mut usize,
-) -> usize {
-    // SAFETY: the caller vouches for all three, and the skimmer keeps each index below `room`.
-    unsafe {
-        let found = |index, key| keys.add(index).write(dictBytes::from(key));
-        let skimmed = requests::skim(slice(input.cast(), len), room, found);
-        count.write(skimmed.keys);
-        skimmed.requests
-    }
-}
-
-/// Says which of a command's arguments to prefetch: from the first, every one (1), every other
-/// (2), or only that one (0). For SELECT, after which keys are another dict's, it returns -1.
-///
-/// # Safety
-/// `name` has `len` bytes.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn dictSkimKeyStep(name: *const c_char, len: usize) -> c_int {
-    // SAFETY: the caller vouches for the bytes.
-    requests::key_step(unsafe { slice(name.cast(), len) }).map_or(-1, |step| step as c_int)
 }

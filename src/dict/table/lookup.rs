@@ -33,7 +33,7 @@ impl Lookup for Value {
 
 /// Where an entry is.
 #[derive(Clone, Copy)]
-pub(super) struct Found {
+pub struct Found {
     pub side: Side,
     /// The link that led to it. A comparison may have moved that: see [`Dict::with_fresh_link`].
     pub link: Link,
@@ -233,7 +233,7 @@ impl Dict {
 
     /// The first `wanted` entry in the buckets for `hash`.
     #[inline(always)]
-    fn search(self, hash: u64, mut wanted: impl FnMut(Side, Entry) -> bool) -> Option<Found> {
+    pub fn search(self, hash: u64, mut wanted: impl FnMut(Side, Entry) -> bool) -> Option<Found> {
         macro_rules! look {
             ($side:expr, $bucket:expr) => {
                 Found::in_chain(
@@ -257,7 +257,7 @@ impl Dict {
 
     /// Starts loading the buckets for `hash`. The dict has a table.
     #[inline(always)]
-    pub(super) fn prefetch_buckets(self, hash: u64) {
+    pub fn prefetch_buckets(self, hash: u64) {
         self.draining_bucket(hash).prefetch();
         if self.is_rehashing() {
             self.table(Side::Target).bucket(hash).prefetch();

@@ -37,7 +37,7 @@ impl Pointees {
 
     /// What hashing and comparing read.
     pub fn keys<L: Layout>(d: Dict<L>) -> Self {
-        Self { keys: d.callbacks().compares(), values: false }
+        Self { keys: d.callbacks().compares(), ..Self::ENTRIES }
     }
 
     /// What a caller who is handed the entries is likely to read.
@@ -93,55 +93,63 @@ pub fn breadth_first(
 ) {
     let mut room = [MaybeUninit::uninit(); SPAN];
     let mut level = Level { entries: &mut room, len: 0 };
-    buckets.take(SPAN).for_each(|bucket| level.push(bucket.get()));
-    for _ in 0..depth {
-        if level.len == 0 {
-            break;
-        }
-        level.descend(pointees, &mut visit);
-    }
+    buckets.take(SPAN).for_each(|bucket| level.push(bucket.get(), ()));
+    level.descend_to(depth, pointees, |entry, ()| visit(entry));
 }
 
-/// One entry from each chain that goes this deep.
-struct Level<'room> {
+/// One entry from each chain that goes this deep, with the chain's label.
+struct Level<'room, T> {
     /// Borrowed, because the compiler would zero an array that lay beside `len`.
-    entries: &'room mut [MaybeUninit<Option<Entry>>; SPAN],
+    entries: &'room mut [MaybeUninit<(Option<Entry>, T)>; SPAN],
     len: usize,
 }
 
-impl Level<'_> {
+impl<T: Copy> Level<'_, T> {
     /// Keeps an entry if there is one. A branch on that would be mispredicted half the time.
     #[inline(always)]
-    fn push(&mut self, entry: Option<Entry>) {
-        self.entries[self.len % SPAN].write(entry);
+    fn push(&mut self, entry: Option<Entry>, label: T) {
+        self.entries[self.len % SPAN].write((entry, label));
         self.len += usize::from(entry.is_some());
     }
 
     #[inline(always)]
-    fn get(&self, index: usize) -> Entry {
+    fn get(&self, index: usize) -> (Entry, T) {
         // SAFETY: callers ask only for slots that `push` counted, and those hold entries.
-        unsafe { self.entries[index % SPAN].assume_init().unwrap_unchecked() }
+        unsafe {
+            let (entry, label) = self.entries[index % SPAN].assume_init();
+            (entry.unwrap_unchecked(), label)
+        }
+    }
+
+    #[inline(always)]
+    fn descend_to(mut self, depth: usize, pointees: Pointees, mut visit: impl FnMut(Entry, T)) {
+        for _ in 0..depth {
+            if self.len == 0 {
+                break;
+            }
+            self.descend(pointees, &mut visit);
+        }
     }
 
     /// Loads this level's entries and what they point to, and replaces them with their successors.
     #[inline(always)]
-    fn descend(&mut self, pointees: Pointees, visit: &mut impl FnMut(Entry)) {
+    fn descend(&mut self, pointees: Pointees, visit: &mut impl FnMut(Entry, T)) {
         let len = core::mem::take(&mut self.len);
-        for entry in (0..len).map(|index| self.get(index).as_ptr()) {
+        for entry in (0..len).map(|index| self.get(index).0.as_ptr()) {
             // An entry may straddle two cache lines.
             cpu::prefetch(entry);
             cpu::prefetch(entry.wrapping_byte_add(size_of::<dictEntry>() - 1));
         }
         for index in 0..len {
-            let entry = self.get(index);
+            let (entry, label) = self.get(index);
             if pointees.keys {
                 cpu::prefetch(entry.key());
             }
             if pointees.values {
                 cpu::prefetch(entry.value());
             }
-            self.push(entry.next());
-            visit(entry);
+            self.push(entry.next(), label);
+            visit(entry, label);
         }
     }
 }
@@ -150,14 +158,25 @@ impl Level<'_> {
 /// that has a table, and there are at most half a span of them.
 #[inline(never)]
 pub fn lookups(lookups: impl Iterator<Item = (Dict, u64)> + Clone, pointees: Pointees) {
-    let mut any_rehashing = false;
-    for (d, hash) in lookups.clone() {
-        d.prefetch_buckets(hash);
-        any_rehashing |= d.is_rehashing();
+    lookups.clone().for_each(|(d, hash)| d.prefetch_buckets(hash));
+    chains(lookups.map(|(d, hash)| (d, hash, ())), pointees, |_, ()| ());
+}
+
+/// The second half of [`lookups`], for a caller who has started loading the buckets. Each lookup has
+/// a label, which `visit` gets with each entry of its chain.
+#[inline(always)]
+pub fn chains<T: Copy>(
+    lookups: impl Iterator<Item = (Dict, u64, T)>,
+    pointees: Pointees,
+    visit: impl FnMut(Entry, T),
+) {
+    let mut room = [MaybeUninit::uninit(); SPAN];
+    let mut level = Level { entries: &mut room, len: 0 };
+    for (d, hash, label) in lookups.take(SPAN / 2) {
+        level.push(d.table(d.newest()).bucket(hash).get(), label);
+        if d.is_rehashing() {
+            level.push(d.draining_bucket(hash).get(), label);
+        }
     }
-    let in_newest = lookups.clone().map(|(d, hash)| d.table(d.newest()).bucket(hash));
-    let rehashing = any_rehashing.then_some(lookups).into_iter().flatten();
-    let in_main =
-        rehashing.filter(|(d, _)| d.is_rehashing()).map(|(d, hash)| d.draining_bucket(hash));
-    fetch(in_newest.chain(in_main), pointees);
+    level.descend_to(MAX_DEPTH, pointees, visit);
 }

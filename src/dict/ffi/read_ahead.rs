@@ -1,0 +1,85 @@
+//! Reading ahead in a server's requests
+//!
+//! glue/read_ahead.h shows how a Redis-like server uses these.
+
+use super::prelude::*;
+pub use crate::dict::read_ahead::dictServer;
+use crate::dict::read_ahead::{self, Command, Pacing};
+
+/// It is not on the heap, where it would show in the server's statistics.
+static mut PACING: Pacing = Pacing::NEW;
+
+/// Counts off a client's request of `argc` arguments, and returns nonzero if it is time to call
+/// dictReadAheadRequests. It is not if an earlier call covered this request, or if recent calls
+/// found their keys in the cache already.
+///
+/// # Safety
+/// Only one thread at a time calls this and dictReadAheadRequests.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictReadAheadIsDue(client: *const c_void, argc: c_int) -> c_int {
+    let pacing = &raw mut PACING;
+    // SAFETY: no other thread is using it.
+    unsafe { (*pacing).is_due(client.addr(), argc as usize) }.into()
+}
+
+/// Loads the keys, values and members that a client's next requests will look up: those that the
+/// server has parsed, and then the whole ones at the start of `input`, which may be any bytes.
+/// It is a hint, which changes no dict and calls none of their callbacks.
+///
+/// # Safety
+/// `server` is as its type describes, and `input` has `len` bytes. Only one thread at a time calls
+/// this and dictReadAheadIsDue, and no other changes the server's dicts meanwhile.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictReadAheadRequests(
+    server: *const dictServer,
+    client: *mut c_void,
+    input: *const c_char,
+    len: usize,
+) {
+    let pacing = &raw mut PACING;
+    // SAFETY: the caller vouches for the server, the input and the threads.
+    unsafe {
+        if (*server).size < size_of::<dictServer>() {
+            misuse("dictReadAheadRequests: set the server's size to sizeof(dictServer)");
+        }
+        read_ahead::read_ahead(&*server, client, slice(input.cast(), len), &mut *pacing);
+    }
+}
+
+/// Finds the keys of the requests at the start of a Redis client's input, which may be any bytes.
+/// Stores them in `keys` and their number in `*count`, and returns how many requests they came from.
+/// It takes only whole requests whose keys fit in `room`, stops at an inline command, a SELECT or
+/// anything malformed, and takes time in proportion to `room` at most.
+///
+/// # Safety
+/// `input` has `len` bytes, `keys` has `room` elements, and `count` can be written.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictSkimRequests(
+    input: *const c_char,
+    len: usize,
+    keys: *mut dictBytes,
+    room: usize,
+    count: *mut usize,
+) -> usize {
+    // SAFETY: the caller vouches for all three, and the skimmer keeps each index below `room`.
+    unsafe {
+        let found = |index, key| keys.add(index).write(dictBytes::from(key));
+        let (requests, total) = read_ahead::skim_keys(slice(input.cast(), len), room, found);
+        count.write(total);
+        requests
+    }
+}
+
+/// Says which of a command's arguments to prefetch: from the first, every one (1), every other
+/// (2), or only that one (0). For SELECT, after which keys are another dict's, it returns -1.
+///
+/// # Safety
+/// `name` has `len` bytes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictSkimKeyStep(name: *const c_char, len: usize) -> c_int {
+    // SAFETY: the caller vouches for the bytes.
+    match Command::named(unsafe { slice(name.cast(), len) }) {
+        Command::Select => -1,
+        command => command.key_step() as c_int,
+    }
+}

@@ -1,0 +1,218 @@
+//! Which arguments of a Redis command are keys, and which are members of the first key's collection.
+
+#![forbid(unsafe_code)]
+
+use crate::hash::siphash::{lower_case, tail};
+
+/// What a command looks up.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Command {
+    /// Its first argument, whose value it reads. Any command that is not in the table is one.
+    Value,
+    /// Its first argument, and not what the value points to.
+    Key,
+    /// Every `step`th argument from the first, and their values if it `reads` them.
+    Keys { step: u8, reads: bool },
+    /// Its first argument, and in that collection the argument at this index.
+    Member(u8),
+    /// Its first argument, and in that collection every `step`th argument from index `first` on.
+    /// Options may come before them, so the last is known instead: it is `from_end` before the end.
+    Members { first: u8, step: u8, from_end: u8 },
+    /// It may wait, so anything loaded for the requests after it would be gone again by their turn.
+    Blocks,
+    /// It switches databases, so the requests after it have other dicts.
+    Select,
+}
+
+use Command::*;
+
+const EACH: Command = Members { first: 2, step: 1, from_end: 0 };
+const FIELDS_AND_VALUES: Command = Members { first: 2, step: 2, from_end: 1 };
+/// As in `HTTL key FIELDS 2 a b`.
+const AFTER_FIELDS: Command = Members { first: 4, step: 1, from_end: 0 };
+/// As in `HEXPIRE key 60 FIELDS 2 a b`.
+const AFTER_TIME_AND_FIELDS: Command = Members { first: 5, step: 1, from_end: 0 };
+
+const TABLE: &[(&str, Command)] = &[
+    ("mget", Keys { step: 1, reads: true }),
+    ("del", Keys { step: 1, reads: false }),
+    ("unlink", Keys { step: 1, reads: false }),
+    ("exists", Keys { step: 1, reads: false }),
+    ("touch", Keys { step: 1, reads: false }),
+    ("watch", Keys { step: 1, reads: false }),
+    ("mset", Keys { step: 2, reads: false }),
+    ("msetnx", Keys { step: 2, reads: false }),
+    ("set", Key),
+    ("setex", Key),
+    ("setnx", Key),
+    ("psetex", Key),
+    ("expire", Key),
+    ("pexpire", Key),
+    ("ttl", Key),
+    ("pttl", Key),
+    ("type", Key),
+    ("hget", Member(2)),
+    ("hexists", Member(2)),
+    ("hstrlen", Member(2)),
+    ("hsetnx", Member(2)),
+    ("hincrby", Member(2)),
+    ("hincrbyfloat", Member(2)),
+    ("hmget", EACH),
+    ("hdel", EACH),
+    ("hset", FIELDS_AND_VALUES),
+    ("hmset", FIELDS_AND_VALUES),
+    ("hsetex", Members { first: 4, step: 2, from_end: 1 }),
+    ("hgetex", AFTER_FIELDS),
+    ("hgetdel", AFTER_FIELDS),
+    ("httl", AFTER_FIELDS),
+    ("hpttl", AFTER_FIELDS),
+    ("hpersist", AFTER_FIELDS),
+    ("hexpiretime", AFTER_FIELDS),
+    ("hpexpiretime", AFTER_FIELDS),
+    ("hexpire", AFTER_TIME_AND_FIELDS),
+    ("hpexpire", AFTER_TIME_AND_FIELDS),
+    ("hexpireat", AFTER_TIME_AND_FIELDS),
+    ("hpexpireat", AFTER_TIME_AND_FIELDS),
+    ("sismember", Member(2)),
+    ("smove", Member(3)),
+    ("smismember", EACH),
+    ("sadd", EACH),
+    ("srem", EACH),
+    ("zscore", Member(2)),
+    ("zrank", Member(2)),
+    ("zrevrank", Member(2)),
+    ("zincrby", Member(3)),
+    ("zmscore", EACH),
+    ("zrem", EACH),
+    ("zadd", Members { first: 3, step: 2, from_end: 0 }),
+    ("geopos", EACH),
+    ("geohash", EACH),
+    ("geodist", EACH),
+    ("geoadd", Members { first: 4, step: 3, from_end: 0 }),
+    ("blpop", Blocks),
+    ("brpop", Blocks),
+    ("brpoplpush", Blocks),
+    ("blmove", Blocks),
+    ("blmpop", Blocks),
+    ("bzpopmin", Blocks),
+    ("bzpopmax", Blocks),
+    ("bzmpop", Blocks),
+    ("xread", Blocks),
+    ("xreadgroup", Blocks),
+    ("wait", Blocks),
+    ("select", Select),
+];
+
+/// A name's first eight bytes in lower case, and its length. No two commands share those.
+type Signature = (u64, u8);
+
+const SLOTS: usize = 256;
+
+const fn first_slot((start, len): Signature) -> usize {
+    ((start ^ len as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 56) as usize
+}
+
+/// The table, hashed with linear probing. A slot whose length is 0 is vacant.
+static HASHED: [(Signature, Command); SLOTS] = {
+    let (mut slots, mut rest) = ([((0, 0), Value); SLOTS], TABLE);
+    while let [(name, command), others @ ..] = rest {
+        let (mut start, mut index) = ([0; 8], 0);
+        while index < name.len() && index < start.len() {
+            start[index] = name.as_bytes()[index];
+            index += 1;
+        }
+        let signature = (u64::from_le_bytes(start), name.len() as u8);
+        let mut slot = first_slot(signature);
+        while slots[slot].0.1 != 0 {
+            slot = (slot + 1) % SLOTS;
+        }
+        (slots[slot], rest) = ((signature, *command), others);
+    }
+    slots
+};
+
+/// The indices of some of a command's arguments: `next`, and every `step`th after it.
+#[derive(Clone, Copy)]
+pub struct Indices {
+    next: usize,
+    step: usize,
+}
+
+impl Indices {
+    /// Whether `index` is one of them. Every index must be asked about in turn.
+    #[inline(always)]
+    pub fn take(&mut self, index: usize) -> bool {
+        let is_next = index == self.next;
+        self.next += if is_next { self.step } else { 0 };
+        is_next
+    }
+}
+
+impl Command {
+    /// The command of this name, in any case.
+    #[inline(always)]
+    pub fn named(name: &[u8]) -> Self {
+        let start =
+            name.first_chunk().map_or_else(|| tail(name), |start| u64::from_le_bytes(*start));
+        let signature = (lower_case(start), name.len().min(u8::MAX.into()) as u8);
+        let mut slot = first_slot(signature);
+        while HASHED[slot].0 != signature && HASHED[slot].0.1 != 0 {
+            slot = (slot + 1) % SLOTS;
+        }
+        HASHED[slot].1
+    }
+
+    /// The distance between its keys, or 0 if it has only one.
+    #[inline(always)]
+    pub fn key_step(self) -> usize {
+        if let Keys { step, .. } = self { step.into() } else { 0 }
+    }
+
+    /// Where its keys are.
+    #[inline(always)]
+    pub fn keys(self) -> Indices {
+        Indices { next: 1, step: self.key_step() }
+    }
+
+    /// Where its members are, if it has `count` arguments, its name included.
+    #[inline(always)]
+    pub fn members(self, count: usize) -> Indices {
+        match self {
+            Member(index) => Indices { next: index.into(), step: 0 },
+            Members { first, step, from_end } => {
+                let (first, step) = (usize::from(first), usize::from(step));
+                // A division of 32 bits is several times as quick.
+                let options =
+                    count.saturating_sub(first + 1 + usize::from(from_end)) as u32 % step as u32;
+                Indices { next: first + options as usize, step }
+            }
+            _ => Indices { next: 0, step: 0 },
+        }
+    }
+
+    #[inline(always)]
+    pub fn has_members(self) -> bool {
+        matches!(self, Member(_) | Members { .. })
+    }
+
+    /// Whether it reads what its keys' objects point to.
+    #[inline(always)]
+    pub fn reads_values(self) -> bool {
+        !matches!(self, Key | Keys { reads: false, .. })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_command_is_found_in_either_case_and_no_other_is() {
+        for &(name, command) in TABLE {
+            assert!(Command::named(name.as_bytes()) == command, "{name}");
+            assert!(Command::named(name.to_uppercase().as_bytes()) == command, "{name}");
+            assert!(Command::named(format!("{name}\0").as_bytes()) == Value, "{name}");
+        }
+        assert!([&b""[..], b"get", &[b'x'; 300]].map(Command::named) == [Value; 3]);
+    }
+}
