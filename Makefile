@@ -13,6 +13,7 @@ endif
 ## RUST_TARGET=      another target to build for, such as aarch64-unknown-linux-gnu
 ## CROSS_COMPILE=    the prefix of its tools, such as aarch64-linux-gnu-
 ## PACKAGING=        elf, or portable for a static library alone, without binutils; by default elf on Linux
+## CHECKED=1         build the library that names misuse at the call that commits it
 BUILD ?= build
 CARGO ?= cargo
 CFLAGS ?= -O2 -g
@@ -22,6 +23,11 @@ endif
 ifeq ($(PACKAGING),)
 PACKAGING := $(shell RUST_TARGET=$(RUST_TARGET) sh packaging/default.sh)
 endif
+ifeq ($(CHECKED),1)
+FEATURES := --features checked --config profile.release.debug-assertions=true
+else ifneq ($(filter-out 0,$(CHECKED)),)
+$(error CHECKED=$(CHECKED) is neither 0 nor 1)
+endif
 WARNINGS := -Wall -Wextra -Werror
 TARGET_DIR := $(or $(CARGO_TARGET_DIR),$(if $(filter build,$(BUILD)),target,$(BUILD)/cargo))
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
@@ -30,7 +36,7 @@ NAME := dict-rs-$(ABI)
 SONAME := lib$(NAME).so.1
 ARCHIVE := $(BUILD)/lib$(NAME).a
 DICT_H := $(if $(filter $(DEFAULT_ABI),$(ABI)),include,include/$(ABI))/dict.h
-HEADERS := $(DICT_H) include/sds.h include/adlist.h
+HEADERS := $(DICT_H) include/dict_typed.h include/sds.h include/adlist.h
 INCLUDES := -I$(dir $(DICT_H)) -Iinclude
 SOURCES := $(shell find src codegen packaging -type f) build.rs Cargo.toml Cargo.lock
 
@@ -45,13 +51,13 @@ need = @command -v $(firstword $(1)) >/dev/null || { echo "$(2) needs $(1), whic
 all: $(ARCHIVE) ## build the libraries into build/
 
 # Only the target that was last built for has its stamp, so changing targets builds again.
-STAMP := $(BUILD)/$(ABI)/built-for-$(or $(RUST_TARGET),this-machine)-$(PACKAGING)
+STAMP := $(BUILD)/$(ABI)/built-for-$(or $(RUST_TARGET),this-machine)-$(PACKAGING)$(if $(FEATURES),-checked)
 $(STAMP):
 	@mkdir -p $(@D) && rm -rf $(@D)/built-for-* $(@D)/objects && touch $@
 
 # The same recipe makes the other libraries and the two objects.
 $(ARCHIVE): $(SOURCES) $(STAMP)
-	CARGO="$(CARGO)" CARGO_TARGET_DIR="$(TARGET_DIR)" CC="$(CC)" CFLAGS="$(CFLAGS)" sh packaging/build.sh $(ABI) $(BUILD)
+	CARGO="$(CARGO)" DICT_RS_FEATURES="$(FEATURES)" CARGO_TARGET_DIR="$(TARGET_DIR)" CC="$(CC)" CFLAGS="$(CFLAGS)" sh packaging/build.sh $(ABI) $(BUILD)
 
 PROGRAM = $(CC) -std=c99 $(WARNINGS) $(CPPFLAGS) $(CFLAGS) $(INCLUDES) $< $(ARCHIVE) $(LDFLAGS) -o $@
 

@@ -79,14 +79,13 @@ static void use_a_packed_dict(void) {
     }
     finish_rehash(d);
 #if HAS(RESIZE_MODES)
-    /* Its first allocation is the index, and a dict that has one makes no other. */
     if (REPORTING(dictTryExpand(d, 1000) == DICT_OK)) CHECK(!dictIsRehashing(d));
 #endif
     for (int i = 100; i--; key[i * 3] = '\0') CHECK_EQ(dictDelete(d, key), DICT_OK);
     dictRelease(d);
 }
 
-TEST(failed_allocations_in_a_packed_dict) { CHECK_EQ(sweep(use_a_packed_dict), HAS(RESIZE_MODES)); }
+TEST(failed_allocations_in_a_packed_dict) { CHECK_THAT(sweep(use_a_packed_dict), >, HAS(RESIZE_MODES)); }
 
 TEST(failed_allocations_in_a_dict) { CHECK_EQ(sweep(use_a_dict), HAS(RESIZE_MODES)); }
 

@@ -186,6 +186,7 @@ TEST(host_adds_from_a_comparison_in_front_of_the_key_being_deleted) {
     }
 }
 
+#ifndef CHECKED /* which compares other keys too */
 static int comparisons;
 static void count_comparison(void) { comparisons++; }
 
@@ -201,6 +202,7 @@ TEST(a_miss_compares_each_key_of_its_chain_once) {
         check_usable_and_release(KEYS);
     }
 }
+#endif
 
 #if HAS(SETS)
 static hash_value hash_odd(const void *key) { return number(key) / 2; }

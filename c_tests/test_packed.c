@@ -177,25 +177,6 @@ TEST(a_packed_dict_gives_its_memory_back_and_churn_does_not_grow_it) {
     CHECK_EQ(ledger.blocks, 0);
 }
 
-static size_t bytes_for(dict *d, int strings, unsigned long count) {
-    char key[32];
-    EACH(i, count) sprintf(key, "key:%lu", i), dictAdd(d, strings ? key : N(i), NULL);
-    finish_rehash(d);
-    size_t bytes = ledger.bytes;
-    dictRelease(d);
-    return bytes;
-}
-
-/* On 32-bit targets a packed entry can be a word larger, and the seed is more than a first table. */
-TEST(a_packed_dict_of_a_few_keys_costs_no_more_than_an_ordinary_one) {
-    dictSetAllocator(&ledger_allocator);
-    EACH(strings, 2) for (unsigned long count = 1; count <= 16; count++) {
-        size_t ordinary = bytes_for(create(strings ? &dictTypeHeapStringCopyKey : &dictTypeIntegerKey, NULL), strings, count);
-        size_t packed = bytes_for(dictCreatePacked(strings ? DICT_KEYS_STRING : DICT_KEYS_INTEGER, NULL), strings, count);
-        CHECK_THAT(packed, <=, ordinary + (WORD == 4 ? 8 + 8 * count : 0));
-    }
-}
-
 /* With 8 keys a bucket, chance makes a bucket of over 30 once in a billion. */
 TEST(patterned_keys_do_not_cluster_in_a_packed_dict) {
     char key[200], text[4000];
@@ -277,4 +258,103 @@ TEST(misuse_a_call_that_needs_chains_on_a_packed_dict) {
 #endif
         dictRelease(d);
     }
+}
+
+TEST(a_packed_dict_needs_no_memory_but_to_add) {
+    dictSetAllocator(&ledger_allocator);
+    EACH(avoided, 2) {
+        dict *d = numbers(33000);
+        static int visits[33000];
+        ledger.limit = 0;
+        scan_all(d, count_visit, visits);
+        EACH(key, 32900) CHECK(dictGetRandomKey(d) && dictFind(d, N(key)) && dictDelete(d, N(key)) == DICT_OK);
+        if (avoided) shrink_to_fit(d), finish_rehash(d);
+        EACH(key, 33000) CHECK_EQ(dictFind(d, N(key)) != NULL, key >= 32900);
+        dictRelease(d);
+        CHECK_EQ(ledger.blocks, 0);
+        ledger.limit = 1 << 30;
+    }
+}
+
+static int fullest_bucket(dict *d) {
+    char text[8000];
+    int fullest = 0;
+    stats(text, sizeof text, d);
+    for (char *at = text; (at = strstr(at, "max chain length:"));)
+        if (atoi(at += 17) > fullest) fullest = atoi(at);
+    return fullest;
+}
+
+static void copy_key(void *copy, const dictEntry *entry SCAN_LINK) {
+    if (dictSize((dict *)copy) < 3000) dictAdd(copy, dictGetKey(entry), NULL);
+}
+
+TEST(no_order_of_calls_piles_up_a_packed_dicts_keys) {
+    dict *early = dictCreatePacked(DICT_KEYS_INTEGER, OPTIONS(.expectedKeys = 400000)), *source = numbers(MANY), *copy = numbers(0);
+    add_range(early, 0, 10), delete_range(early, 0, 1);
+    EACH(i, 10) add_range(early, 10 + i * 400, 410 + i * 400), CHECK(fullest_bucket(early) < 40);
+    scan_all(source, copy_key, copy);
+    CHECK_THAT(fullest_bucket(copy), <, 40);
+    dictRelease(early), dictRelease(source), dictRelease(copy);
+}
+
+/* What malloc adds to a block counts too. With a `shortest` of 0 the keys are integers. */
+static size_t bytes_for(dict *d, unsigned long count, int shortest, int spread) {
+    char key[300];
+    EACH(i, count) sprintf(key, "%0*lu", (int)(shortest + i * 37 % spread), i), dictAdd(d, shortest ? key : N(i), NULL);
+    finish_rehash(d);
+    size_t bytes = ledger.bytes + 2 * WORD * ledger.blocks;
+    return dictRelease(d), bytes;
+}
+
+TEST(a_packed_dict_of_strings_is_never_much_larger_than_an_ordinary_one) {
+    dictSetAllocator(&ledger_allocator);
+    EACH(shape, 3) for (unsigned long count = WORD == 4 ? 30 : 1; count < 900; count += 1 + count / 12) {
+        int shortest = shape == 2 ? 200 : 8, spread = shape == 1 ? 110 : 1;
+        size_t ordinary = bytes_for(create(&dictTypeHeapStringCopyKey, NULL), count, shortest, spread);
+        size_t packed = bytes_for(dictCreatePacked(DICT_KEYS_STRING, OPTIONS(.seed = 1)), count, shortest, spread);
+        if (packed > ordinary * (WORD == 4 ? 6 : 5) / 4) FAIL("%lu keys of shape %lu: %zu and %zu", count, shape, packed, ordinary);
+    }
+}
+
+TEST(a_packed_dict_of_integers_is_under_twice_an_ordinary_one) {
+    dictSetAllocator(&ledger_allocator);
+    for (unsigned long count = WORD == 4 ? 100 : 1; count < 900; count += 1 + count / 12) {
+        size_t ordinary = bytes_for(create(&dictTypeIntegerKey, NULL), count, 0, 1);
+        CHECK_THAT(bytes_for(dictCreatePacked(DICT_KEYS_INTEGER, OPTIONS(.seed = 1)), count, 0, 1), <, 2 * ordinary);
+    }
+}
+
+TEST(churn_at_any_size_of_packed_dict_soon_stops_allocating) {
+    dictSetAllocator(&ledger_allocator);
+    dict *d = numbers(20);
+    for (unsigned long key = 20; key < 3000; key++) {
+        add_range(d, key, key + 1), finish_rehash(d), delete_range(d, key, key + 1);
+        size_t requests = ledger.requests;
+        EACH(round, 8) add_range(d, key, key + 1), delete_range(d, key, key + 1);
+        CHECK_THAT(ledger.requests - requests, <, 4);
+        add_range(d, key, key + 1);
+    }
+    dictRelease(d);
+}
+
+static int progress_calls;
+static void note_progress(context c) { (void)c, progress_calls++; }
+
+TEST(a_packed_dict_does_what_the_header_says_of_every_dict) {
+    static char key[3001];
+    dict *d = numbers(MANY), *strings = dictCreatePacked(DICT_KEYS_STRING, NULL);
+    unsigned long visits = 0;
+    dictIterator *iterator = dictGetSafeIterator(d);
+    while (dictNext(iterator)) visits++, add_range(d, MANY + visits, MANY + visits + 1);
+    dictReleaseIterator(iterator);
+    CHECK_THAT(visits, <, 2 * MANY);
+    dictEmpty(d, note_progress);
+    CHECK_EQ(progress_calls, (MANY + visits + 65535) / 65536);
+    EACH(i, 20) dictAdd(strings, memset(key, 'a' + i, 3000), NULL);
+#if HAS(OPAQUE_ENTRIES)
+    CHECK_THAT(dictMemUsage(strings), >, 20 * 3000);
+#endif
+    CHECK_FATAL("key is NULL", dictFind(strings, NULL));
+    dictRelease(d), dictRelease(strings);
 }

@@ -148,3 +148,22 @@ TEST(calls_stay_within_their_bound_on_the_stack) {
     CHECK_EQ(pthread_create(&thread, &attributes, run_within_the_bound, memory + guard), 0);
     CHECK_EQ(pthread_join(thread, NULL), 0);
 }
+
+static void (*volatile fatal_error)(const char *) = dictFatalError;
+static void fail_at_depth(int depth) {
+    volatile char frame[512];
+    frame[0] = 0;
+    if (depth) fail_at_depth(depth - 1); else fatal_error("deep");
+    frame[1] = frame[0];
+}
+
+static jmp_buf back;
+static int heard_at_depth;
+static void count_and_leave(const char *message, size_t size) { (void)message, (void)size, heard_at_depth++, longjmp(back, 1); }
+
+TEST(a_fatal_handler_hears_errors_that_are_each_deeper_than_the_last) {
+    dictSetFatalHandler(count_and_leave);
+    while (heard_at_depth < 20)
+        if (!setjmp(back)) fail_at_depth(heard_at_depth * 10);
+    CHECK_EQ(heard_at_depth, 20);
+}

@@ -1,63 +1,65 @@
-/* glue/read_ahead.h, in as little of a server as it needs. */
+/* Reading ahead. A prefetch cannot be seen, so these watch what the library asks of its server. */
 #include <stdio.h>
 
 #include "fixtures.h"
 #include "sds.h"
 
-typedef struct {
-    int is_text;
-    void *ptr;
-} robj;
-#define sdsEncodedObject(object) ((object)->is_text)
+/* Keys are sds numbers. An object is its key's number plus one, and every object has the same members. */
+static dict *keyspace, *members;
+static int asked[5000], opened[5000], highest;
 
-#if HAS(AUTO_SHRINK)
-typedef dict kvstore;
-static struct { int cluster_enabled; } server;
-#define kvstoreSize dictSize
-#define kvstoreScan(store, cursor, slot, visit, skip, privdata) ((void)(slot), skip(store))
-#define keyHashSlot(key, len) (len)
-#endif
+static hash_value hash_sds(const void *key) { return dictGenHashFunction(key, sdslen((sds)key)); }
+static dictType sds_type = {.hashFunction = hash_sds};
 
 typedef struct {
-    struct { dict *dict, *keys, *expires; } *db;
-    sds querybuf;
-    size_t qb_pos;
     int argc;
-    robj **argv;
-} client;
+    sds argv[3000];
+} Client;
 
-/* How often each key, which is a number, has been loaded; and the highest yet. */
-static int loads[5000], highest;
-static void record(const uint64_t *hashes, size_t count) {
-    EACH(i, count) loads[highest = hashes[i]]++;
+static int parsed_request(void *client, size_t index, void *const **argv) {
+    return *argv = (void *const *)((Client *)client)->argv, index ? 0 : ((Client *)client)->argc;
 }
-#define dictGenHashFunction(key, len) atoi(key)
-#define dictPrefetchHashes(dicts, dict_count, hashes, count) ((void)(dicts), record(hashes, count))
-#define dictPrefetchEach(dicts, hashes, count) record(hashes, count)
-#define DICT_READ_AHEAD_CONSUMED(c) ((c)->qb_pos)
-#include "../glue/read_ahead.h"
+static dictBytes bytes_of(void *argument) { return (dictBytes){argument, sdslen(argument)}; }
+static int dicts_of(void *client, dictBytes key, dict **dicts) {
+    return (void)client, asked[highest = atoi(key.data)]++, dicts[0] = keyspace, 0;
+}
+static void *object_of(const dictEntry *entry, dictBytes key, const void **contents) {
+    return memcmp(dictGetKey(entry), key.data, 4) ? NULL : (*contents = members, dictGetVal(entry));
+}
+static dict *members_of(void *object, size_t *len) { return (void)len, opened[(uintptr_t)object - 1]++, members; }
+static dictServer server = {sizeof server, parsed_request, bytes_of, dicts_of, object_of, members_of, 0, 0, 1};
 
-/* Runs the requests in `input`, and returns how far ahead of its command any key was loaded. */
-static int serve(unsigned long database_size, sds input) {
-    static robj objects[3000], *argv[3000];
-    dict *keyspace = settled(&identity_type, database_size), *expires = create(&identity_type, NULL);
-    client c = {.db = &(__typeof__(*c.db)){keyspace, keyspace, expires}, .querybuf = input, .argv = argv};
+static sds names[5000];
+static void start(void) {
+    keyspace = create(&sds_type, NULL), members = create(&sds_type, NULL);
+    EACH(i, 5000) dictAdd(keyspace, names[i] = sdscatprintf(sdsempty(), "%04lu", i), N(i + 1));
+    EACH(i, 70) dictAdd(members, names[i], NULL);
+    memset(asked, 0, sizeof asked), memset(opened, 0, sizeof opened), highest = 0;
+}
+
+static void stop(void) {
+    dictRelease(keyspace), dictRelease(members);
+    EACH(i, 5000) sdsfree(names[i]);
+}
+
+/* Runs the same requests from so many clients in turn. Returns how far ahead any key was loaded. */
+static int serve(sds input, int clients) {
+    static Client each[3];
     int lead = 0;
-    memset(loads, 0, sizeof loads), highest = 0;
-    for (char *at = input; *at;) {
-        c.argc = strtol(at + 1, &at, 10), at += 2;
-        EACH(i, c.argc) {
+    long rehash_indices = keyspace->rehashidx + members->rehashidx;
+    for (char *next = input, *at = input; *next; next = at) EACH(turn, clients) {
+        Client *c = &each[turn];
+        c->argc = strtol(next + 1, &at, 10), at += 2;
+        EACH(i, c->argc) {
             size_t len = strtol(at + 1, &at, 10);
-            *(argv[i] = &objects[i]) = (robj){1, sdsnewlen(at + 2, len)};
-            at += len + 4;
+            c->argv[i] = sdsnewlen(at + 2, len), at += len + 4;
         }
-        c.qb_pos = at - input;
-        dictReadAhead(&c);
-        if (highest - atoi(argv[1]->ptr) > lead) lead = highest - atoi(argv[1]->ptr);
-        EACH(i, c.argc) sdsfree(argv[i]->ptr);
+        if (dictReadAheadIsDue(c, c->argc)) dictReadAheadRequests(&server, c, at, input + sdslen(input) - at);
+        if (highest - atoi(c->argv[1]) > lead) lead = highest - atoi(c->argv[1]);
+        EACH(i, c->argc) sdsfree(c->argv[i]);
     }
-    dictRelease(keyspace), dictRelease(expires), sdsfree(input);
-    return lead;
+    CHECK_EQ(keyspace->rehashidx + members->rehashidx, rehash_indices);
+    return sdsfree(input), lead;
 }
 
 static sds request(sds input, const char *name, int first, int count) {
@@ -66,29 +68,51 @@ static sds request(sds input, const char *name, int first, int count) {
     return input;
 }
 
-static sds pipeline(int count) {
+static sds pipeline(const char *name, int arguments, int count, int keys) {
     sds input = sdsempty();
-    EACH(i, count) input = request(input, "GET", i, 1);
+    EACH(i, count) input = request(input, name, i % keys, arguments);
     return input;
 }
 
-TEST(read_ahead_keeps_just_ahead_of_a_long_pipeline) {
-    EACH(cluster, 1 + HAS(AUTO_SHRINK)) {
-#if HAS(AUTO_SHRINK)
-        server.cluster_enabled = cluster;
-#endif
-        CHECK_EQ(serve(40000, pipeline(5000)), DICT_READ_AHEAD_BATCH - 1);
-        EACH(key, 5000) CHECK_EQ(loads[key], 1);
+TEST(read_ahead_keeps_just_ahead_of_each_clients_pipeline) {
+    for (int clients = 1; clients <= 2; clients++) {
+        start();
+        int lead = serve(pipeline("GET", 1, 4096, 4096), clients);
+        CHECK(lead >= 15 && lead < 64);
+        EACH(key, 4096) CHECK_THAT(asked[key], >=, clients);
+        /* Two clients may, rarely, share a place in what the library remembers. */
+        if (clients == 1) EACH(key, 4096) CHECK_EQ(asked[key], 1);
+        stop();
     }
 }
 
 TEST(read_ahead_covers_every_key_of_a_command) {
-    serve(40000, request(request(request(sdsempty(), "MGET", 0, 1000), "MSET", 1000, 200), "DEL", 1200, 3));
-    EACH(key, 1203) CHECK_EQ(loads[key], key < 1000 || key >= 1200 || key % 2 == 0);
+    start();
+    serve(request(request(request(sdsempty(), "MGET", 0, 1000), "MSET", 1000, 200), "DEL", 1200, 3), 1);
+    EACH(key, 1203) CHECK_EQ(asked[key], key < 1000 || key >= 1200 || key % 2 == 0);
+    stop();
 }
 
-TEST(read_ahead_leaves_a_lone_key_and_a_small_database_alone) {
-    CHECK_EQ(serve(1000, pipeline(100)), 0);
-    serve(40000, pipeline(1));
-    CHECK_EQ(loads[0], 0);
+TEST(read_ahead_opens_the_collection_of_each_command_on_members) {
+    const char *commands[] = {"HGET", "hset", "HmGet", "SISMEMBER", "sadd", "ZSCORE", "zadd", "zincrby", "set", "exists"};
+    EACH(which, 10) EACH(prefetches_keys, 2) {
+        start();
+        server.prefetchesKeys = prefetches_keys;
+        serve(pipeline(commands[which], 3, 64, 64), 1);
+        EACH(key, 60) CHECK_EQ(opened[key], which < 8);
+        if (which >= 8 && prefetches_keys) CHECK_EQ(highest, 0);
+        stop();
+    }
+}
+
+TEST(read_ahead_leaves_a_lone_key_alone_and_rests_while_keys_are_cached) {
+    start();
+    server.neverRests = 0;
+    serve(pipeline("GET", 1, 1, 1), 1);
+    CHECK_EQ(asked[0], 0);
+    serve(pipeline("GET", 1, 20000, 100), 1);
+    CHECK(asked[7] > 0 && asked[7] < 50);
+    server.size = 0;
+    CHECK_FATAL("set the server's size", dictReadAheadRequests(&server, NULL, NULL, 0));
+    stop();
 }

@@ -37,14 +37,19 @@ pub fn write_all(out: &Path) {
         fs::create_dir_all(path.parent().expect("a folder")).expect("OUT_DIR is writable");
         fs::write(path, text).expect("OUT_DIR is writable");
     };
-    let dict = Parts::read("src/dict/ffi", &DICT_TYPES, DICT_TOPICS);
+    let dict = Parts::read("src/dict/ffi", "prologue.h", &DICT_TYPES, DICT_TOPICS);
     for generation in ALL {
         let folder = if generation.name == DEFAULT.name { "." } else { generation.name };
         save(&format!("{folder}/dict.h"), dict_h(generation, &dict));
     }
-    let sds = Parts::read("src/sds/ffi", &[], "room text variadic");
+    let typed = Parts::read("src/dict/ffi", "typed_prologue.h", &[], "typed");
+    save(
+        "dict_typed.h",
+        typed.assemble("dict_typed.h: the typed hash table", "DICT_RS_TYPED_H", ""),
+    );
+    let sds = Parts::read("src/sds/ffi", "prologue.h", &[], "room text variadic");
     save("sds.h", sds.assemble("sds.h: the strings", "__SDS_H", ""));
-    let list = Parts::read("src/list", &["list/mod"], "ffi");
+    let list = Parts::read("src/list", "prologue.h", &["list/mod"], "ffi");
     save("adlist.h", list.assemble("adlist.h: the doubly linked list", "__ADLIST_H__", ""));
 }
 
@@ -81,12 +86,12 @@ struct Parts {
 }
 
 impl Parts {
-    fn read(folder: &str, types: &[&str], topics: &str) -> Self {
+    fn read(folder: &str, prologue: &str, types: &[&str], topics: &str) -> Self {
         let types = types
             .iter()
             .map(|name| declare_types(&Path::new("src").join(name).with_extension("rs")));
         Self {
-            prologue: read(&Path::new(folder).join("prologue.h")) + "\n",
+            prologue: read(&Path::new(folder).join(prologue)) + "\n",
             types: types.collect(),
             topics: topics.split(' ').map(|name| topic(&Path::new(folder).join(name))).collect(),
         }

@@ -2,6 +2,8 @@
 ## SECONDS=600       how long make fuzz runs
 ## PLATFORMS=        for make platforms: any of aarch64 armv7 i686 powerpc musl, or Rust targets to type-check
 ## MUTANTS=          more arguments for cargo-mutants, such as --shard 0/4
+## MUTATED=          the folders of src/dict that make mutants changes; by default table and packed
+MUTATED ?= table packed
 PLATFORMS ?= aarch64 armv7 i686 powerpc musl mips-unknown-linux-gnu aarch64-apple-darwin x86_64-apple-darwin \
     x86_64-unknown-freebsd x86_64-unknown-netbsd x86_64-unknown-openbsd
 TARGET ?= dict_calls
@@ -14,7 +16,7 @@ for_each_abi = @for abi in $(EACH_ABI); do echo "== Generation $$abi"; DICT_ABI=
 define under_valgrind
 $(call need,valgrind,make $@)
 @printf '%s\n' $(EACH_ABI) | xargs -P "$$(nproc)" -I ABI sh -c \
-    'valgrind -q --error-exitcode=99 $(1) $(BUILD)/ABI/harness $(2) >$(BUILD)/ABI/$@.log 2>&1 \
+    'DICT_RS_KEEP_SLABS=1 valgrind -q --error-exitcode=99 $(1) $(BUILD)/ABI/harness $(2) >$(BUILD)/ABI/$@.log 2>&1 \
      && echo "ABI under $@: $$(tail -n 1 $(BUILD)/ABI/$@.log)" || { cat $(BUILD)/ABI/$@.log; exit 1; }'
 endef
 
@@ -52,7 +54,7 @@ HARNESS_COMPILED := $(BUILD)/$(ABI)/objects/compiled
 $(HARNESS_COMPILED): $(STAMP) $(HEADERS) $(shell find c_tests glue -name '*.[ch]')
 	@rm -rf $(@D) && mkdir -p $(@D)
 	@printf '%s\n' $(HARNESS_SOURCES) | xargs -P 4 -I FILE sh -c 'name=$$(basename FILE .c); \
-	    $(CC) -std=gnu11 -O1 -g -D_GNU_SOURCE $(WARNINGS) $(INCLUDES) -c FILE -o $(@D)/$$name.o \
+	    $(CC) -std=gnu11 -O1 -g -D_GNU_SOURCE $(if $(FEATURES),-DCHECKED) $(WARNINGS) $(INCLUDES) -c FILE -o $(@D)/$$name.o \
 	    $$(case FILE in */conformance/*) echo -Dmain=$${name}_main;; esac)'
 	@touch $@
 
@@ -71,7 +73,7 @@ helgrind: harnesses ## check the tests of threads for races
 
 fuzz: ## fuzz TARGET; needs cargo-fuzz and nightly Rust
 	$(call need,cargo-fuzz,make fuzz)
-	DICT_ABI=$(ABI) $(CARGO) +nightly fuzz run $(TARGET) -- -max_total_time=$(SECONDS) -max_len=900 \
+	DICT_RS_KEEP_SLABS=1 DICT_ABI=$(ABI) $(CARGO) +nightly fuzz run $(if $(FEATURES),--features dict-rs/checked) $(TARGET) -- -max_total_time=$(SECONDS) -max_len=900 \
 	    $(addprefix -dict=,$(wildcard fuzz/targets/$(TARGET).dict))
 
 platforms: ## cross-compile for PLATFORMS, and run the C harness under qemu
@@ -83,6 +85,6 @@ QUICK_BUILD := $(addprefix CARGO_PROFILE_RELEASE_,OPT_LEVEL=1 LTO=off INCREMENTA
 mutants: ## change the table's algorithms one at a time, and list the changes that no test notices
 	$(call need,cargo-mutants,make mutants)
 	@mkdir -p $(BUILD)
-	DICT_ABI=$(ABI) FAIL_FAST=1 $(QUICK_BUILD) $(CARGO) mutants --file 'src/dict/table/*.rs' \
+	DICT_ABI=$(ABI) FAIL_FAST=1 $(QUICK_BUILD) $(CARGO) mutants $(foreach folder,$(MUTATED),--file 'src/dict/$(folder)/**/*.rs') \
 	    --exclude prefetch.rs --output $(BUILD) --cargo-arg=--test=c_harness \
 	    --cargo-arg=--config=profile.dev.package.dict-rs.opt-level=0 $(MUTANTS)

@@ -16,7 +16,7 @@ $(TOOL): $(wildcard tools/drop_in/*.rs)
 
 # Cargo does not know of the assembly, so that is kept with Cargo's own files and lasts as long as they do.
 # Jump tables are turned off, because each of their targets would need a landing pad.
-EMITTED = $(abspath $(TARGET_DIR))/library-$(ABI)$(RUST_TARGET).s
+EMITTED = $(abspath $(TARGET_DIR))/library-$(ABI)$(RUST_TARGET)$(CHECKED).s
 $(BUILD)/$(ABI)/library.s: $(SOURCES) $(STAMP)
 	$(call need,$(CARGO),make drop-in)
 	@DICT_ABI=$(ABI) CC="$(CC)" $(CARGO) rustc --quiet --release --locked --lib --crate-type staticlib \

@@ -30,7 +30,7 @@ flags="$CPPFLAGS $CFLAGS -fno-lto"
 
 # Cargo finds vendored crates from the folder that it runs in.
 (cd "$top" && DICT_ABI=$abi CC=$CC AR=$AR CFLAGS=$flags $CARGO rustc --release --locked --lib --crate-type staticlib \
-    --target-dir "$target_dir" ${RUST_TARGET:+--target "$RUST_TARGET"})
+    ${DICT_RS_FEATURES:-} --target-dir "$target_dir" ${RUST_TARGET:+--target "$RUST_TARGET"})
 rust=$target_dir/$RUST_TARGET/release/libdict_rs.a
 rm -rf "$work" "$archive" "$names" && mkdir -p "$work" && cd "$work"
 

@@ -69,8 +69,13 @@ fn check_that_the_api_is_frozen_and_tested(objects: &[PathBuf]) {
 /// The headers' macros, but for their guards and their own helpers.
 fn macros() -> Vec<String> {
     let own = Some(format!("include/{ABI}/dict.h")).filter(|path| Path::new(path).exists());
-    let headers =
-        [own.as_deref().unwrap_or("include/dict.h"), "include/sds.h", "include/adlist.h"].map(read);
+    let headers = [
+        own.as_deref().unwrap_or("include/dict.h"),
+        "include/dict_typed.h",
+        "include/sds.h",
+        "include/adlist.h",
+    ]
+    .map(read);
     let definitions = headers
         .iter()
         .flat_map(|text| text.lines())

@@ -45,9 +45,10 @@ proptest! {
         setup in any::<[u8; 3]>(),
         calls in vec(any::<[u8; 3]>().prop_map(Call::decode), 0..200),
     ) {
-        // One test, since both set the process's resize mode.
+        // One test, since each sets the process's resize mode.
         model::dict::check(Setup::decode(setup), calls.clone());
-        model::packed::check(setup, calls);
+        model::packed::check(setup, calls.clone());
+        model::typed::check(setup, calls);
     }
 
     #[test]

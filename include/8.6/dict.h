@@ -1023,7 +1023,14 @@ extern dictType dictTypeIntegerKey;
  * A packed dict copies its keys into its own entries and needs no dictType, which makes it
  * quicker and smaller than an ordinary one. It is a `dict *`, and the calls above work on it.
  * Those that deal in links, positions or moving entries abort, and nothing may walk its buckets
- * or move its memory. Its order, hashes and cursors may change between releases. */
+ * or move its memory. Its order, hashes and cursors may change between releases. Otherwise:
+ * - Its keys, values' destructor and resizing are its own, so what is said of a dictType does not
+ *   apply. It shrinks by itself in every generation, and frees its tables when it becomes empty.
+ * - A bucket holds 8 keys, and up to 16 keys need no table. Sizes and statistics count such buckets.
+ * - Only adding a key, or dictExpand, can run out of memory. Any other call leaves the resize for later.
+ * - Iterators and scans walk the entries, not the buckets, so they pause nothing and never repeat one.
+ *   A plain iterator allows finds. A rehash goes on while resizing is avoided, if buckets get too full.
+ * - dictEmpty calls its callback once in 65,536 entries. */
 
 /** What a packed dict's keys are. */
 enum dictKeyKind {

@@ -3,8 +3,9 @@
 //! | Module | Job |
 //! |---|---|
 //! | [`ffi`] | The C functions, by topic |
+//! | `checked` | Naming misuse, in the checked build |
 //! | `read_ahead` | Loading what a server's next requests will look up |
-//! | `packed` | Packed dicts |
+//! | `packed` | Packed and typed dicts |
 //! | `table` | Ordinary dicts, and the algorithms that every kind shares |
 //! | [`abi`] | The structs that C sees |
 //! | `generations` | What each generation has and does |
@@ -21,6 +22,7 @@ macro_rules! check_layout {
 }
 
 pub mod abi;
+mod checked;
 pub mod ffi;
 #[allow(dead_code, reason = "the build script uses the rest")]
 mod generations;

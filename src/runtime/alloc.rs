@@ -168,6 +168,48 @@ pub fn try_allocate_zeroed(size: usize) -> Option<Block> {
     call(hooks().try_allocate_zeroed, size)
 }
 
+/// An allocation failed, and the caller had asked to hear of that.
+#[derive(Debug)]
+pub struct NoMemory;
+
+/// What a failed allocation does.
+#[derive(Clone, Copy)]
+pub enum OnFailure {
+    /// Stops the program.
+    Stop,
+    /// Gives [`NoMemory`].
+    Report,
+}
+
+impl OnFailure {
+    /// Allocates bytes.
+    #[inline(always)]
+    pub fn allocate(self, size: usize) -> Result<Block, NoMemory> {
+        match self {
+            Self::Stop => Ok(allocate(size)),
+            Self::Report => try_allocate(size).ok_or(NoMemory),
+        }
+    }
+
+    /// Allocates zeroed bytes.
+    #[inline(always)]
+    pub fn allocate_zeroed(self, size: usize) -> Result<Block, NoMemory> {
+        match self {
+            Self::Stop => Ok(allocate_zeroed(size)),
+            Self::Report => try_allocate_zeroed(size).ok_or(NoMemory),
+        }
+    }
+
+    /// Fails because of a limit of ours, which the message names.
+    #[cold]
+    pub fn refuse(self, message: &str) -> NoMemory {
+        match self {
+            Self::Stop => misuse(message),
+            Self::Report => NoMemory,
+        }
+    }
+}
+
 /// Resizes a block, failing as [`checked_allocate`] does. On failure the block is untouched.
 ///
 /// # Safety
@@ -208,15 +250,11 @@ pub unsafe fn usable_size(block: Block, size: usize) -> usize {
     hooks().usable_size.map_or(size, |hook| unsafe { hook(block.as_ptr()) }.max(size))
 }
 
-/// The size of a block, if the allocator can tell.
-///
-/// # Safety
-/// `block` is a live block from this allocator.
+/// What tells the size of a live block, if the allocator can.
 #[allow(dead_code, reason = "only some generations report it")]
-pub unsafe fn size_of_block(block: *mut c_void) -> Option<usize> {
+pub fn size_of_block() -> Option<unsafe extern "C" fn(*mut c_void) -> usize> {
     let hook = hooks().usable_size;
     #[cfg(target_os = "linux")]
     let hook = hook.or(is_libc().then_some(libc::malloc_usable_size));
-    // SAFETY: the caller's contract is the hook's.
-    hook.map(|hook| unsafe { hook(block) })
+    hook
 }

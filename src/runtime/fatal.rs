@@ -1,7 +1,8 @@
 //! Stopping the program, with a reason.
 
 use core::ffi::{c_char, c_void};
-use core::sync::atomic::{AtomicPtr, AtomicUsize, Ordering::Relaxed};
+use core::hint::black_box;
+use core::sync::atomic::{AtomicPtr, AtomicU8, AtomicUsize, Ordering::Relaxed};
 use core::{fmt, mem, ptr};
 
 use crate::text::CText;
@@ -17,7 +18,7 @@ static HANDLER: AtomicPtr<c_void> = AtomicPtr::new(ptr::null_mut());
 /// The handler can be called, from any thread, for as long as it is installed.
 pub unsafe fn install(handler: Option<Handler>) {
     HANDLER.swap(handler.map_or(ptr::null_mut(), |handler| handler as *mut c_void), Relaxed);
-    Report::forget();
+    NESTING.swap(0, Relaxed);
 }
 
 /// Stops because the caller broke a rule. The message names the call and the remedy.
@@ -35,81 +36,81 @@ pub fn out_of_memory(size: usize) -> ! {
 }
 
 /// Tells the host's handler. If there is none, or it returns, prints the reason and aborts.
-/// An error inside the handler prints both reasons, and aborts without telling it again.
+/// An error inside the handler prints both reasons, and aborts.
 #[cold]
 #[inline(never)]
 pub fn stop(reason: fmt::Arguments, failed_size: usize) -> ! {
-    let mut report = Report([0; 2048]);
-    write!(CText::new(&mut report.0[..MESSAGE_SIZE]), "dict-rs: {reason}");
+    let mut message = [0; MESSAGE_SIZE];
+    write!(CText::new(&mut message), "dict-rs: {reason}");
     // SAFETY: `install` stores a `Handler` or null, which is `None`.
     let handler = unsafe { mem::transmute::<*mut c_void, Option<Handler>>(HANDLER.load(Relaxed)) };
-    if let Some(outer) = report.enclosing() {
-        outer.print();
-    } else if let Some(handler) = handler {
-        report.remember();
-        // SAFETY: `install`'s caller vouches for the handler, and `CText` terminated the message.
-        unsafe { handler(report.0.as_ptr().cast(), failed_size) };
+    if let Some(handler) = handler {
+        let nesting = nesting_at(message.as_ptr().addr());
+        if nesting > MOST_NESTING || nesting > 1 && backtrace_shows_handler() {
+            print(&HEARD.each_ref().map(|byte| byte.load(Relaxed)));
+        } else {
+            HEARD.iter().zip(message).for_each(|(heard, byte)| heard.store(byte, Relaxed));
+            // SAFETY: `install`'s caller vouches for the handler, and `CText` terminated the message.
+            with_landmark(&mut || unsafe { handler(message.as_ptr().cast(), failed_size) });
+        }
     }
-    report.print();
+    print(&message);
     // SAFETY: abort has no requirements.
     unsafe { libc::abort() }
 }
 
 const MESSAGE_SIZE: usize = 320;
 
-/// The report that the handler last heard: where it is, on which thread, and a digest of it.
-static HEARD: AtomicPtr<Report> = AtomicPtr::new(ptr::null_mut());
-static HEARD_ON: AtomicUsize = AtomicUsize::new(0);
-static HEARD_DIGEST: AtomicUsize = AtomicUsize::new(0);
+/// A handler may leave by `longjmp`, so no flag can say that it is running. But if it keeps failing,
+/// each error is deeper in the stack than the last. After so many of those it is not told again.
+const MOST_NESTING: usize = 64;
 
-fn thread() -> usize {
+/// The last error: its message, its thread, its place in the stack, and its count of `nesting_at`.
+static HEARD: [AtomicU8; MESSAGE_SIZE] = [const { AtomicU8::new(0) }; MESSAGE_SIZE];
+static THREAD: AtomicUsize = AtomicUsize::new(0);
+static PLACE: AtomicUsize = AtomicUsize::new(0);
+static NESTING: AtomicUsize = AtomicUsize::new(0);
+
+/// A number for the calling thread.
+pub fn thread() -> usize {
     // SAFETY: pthread_self has no requirements.
     (unsafe { libc::pthread_self() }) as usize
 }
 
-/// A message on the stack, then zeroes.
-///
-/// A handler may leave by `longjmp`, so a flag cannot say whether it is still running. It is taken
-/// to be if its report lies further up this thread's stack, untouched. The zeroes make that a
-/// wide target, which the calls after a `longjmp` can hardly get past without writing to.
-struct Report([u8; 2048]);
+/// Records an error at this stack address. Returns how many in a row have each been deeper.
+fn nesting_at(place: usize) -> usize {
+    let is_deeper =
+        (THREAD.swap(thread(), Relaxed) == thread()) & (place < PLACE.swap(place, Relaxed));
+    let nesting = if is_deeper { NESTING.load(Relaxed) + 1 } else { 1 };
+    NESTING.swap(nesting, Relaxed);
+    nesting
+}
 
-impl Report {
-    /// A handler's own frames take less than this. Further away may be another stack.
-    const FARTHEST: usize = 256 << 10;
+/// Runs `work` under a return address that a backtrace can be searched for.
+#[inline(never)]
+fn with_landmark(work: &mut dyn FnMut()) {
+    black_box(work)();
+    black_box(());
+}
 
-    fn remember(&self) {
-        HEARD_ON.swap(thread(), Relaxed);
-        HEARD_DIGEST.swap(self.digest(), Relaxed);
-        HEARD.swap(ptr::from_ref(self).cast_mut(), Relaxed);
-    }
+/// Whether the handler is certainly running, which spares it from being told again even once.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+fn backtrace_shows_handler() -> bool {
+    let mut frames = [ptr::null_mut(); 64];
+    // SAFETY: the array has room for that many addresses.
+    with_landmark(&mut || _ = black_box(unsafe { libc::backtrace(frames.as_mut_ptr(), 64) }));
+    !frames[1].is_null() && frames[2..].contains(&frames[1])
+}
 
-    fn forget() {
-        HEARD.swap(ptr::null_mut(), Relaxed);
-    }
+#[cfg(not(all(target_os = "linux", target_env = "gnu")))]
+fn backtrace_shows_handler() -> bool {
+    false
+}
 
-    /// The report whose handler is running, if this one was made inside it.
-    fn enclosing(&self) -> Option<&Self> {
-        let heard = HEARD.load(Relaxed);
-        let distance = heard.addr().wrapping_sub(ptr::from_ref(self).addr());
-        let is_ours = HEARD_ON.load(Relaxed) == thread();
-        let is_above = is_ours && (size_of::<Self>()..Self::FARTHEST).contains(&distance);
-        // SAFETY: that little way up from a frame of ours is stack that is in use.
-        is_above
-            .then(|| unsafe { &*heard })
-            .filter(|heard| heard.digest() == HEARD_DIGEST.load(Relaxed))
-    }
-
-    fn digest(&self) -> usize {
-        self.0.iter().fold(0_usize, |digest, &byte| digest.wrapping_mul(33) ^ usize::from(byte))
-    }
-
-    fn print(&self) {
-        let message = self.0.split(|&byte| byte == 0).next().unwrap_or_default();
-        for text in [message, b"\n"] {
-            // SAFETY: a slice has its length.
-            unsafe { libc::write(libc::STDERR_FILENO, text.as_ptr().cast(), text.len()) };
-        }
+fn print(message: &[u8]) {
+    for text in [message.split(|&byte| byte == 0).next().unwrap_or_default(), b"\n"] {
+        // SAFETY: a slice has its length.
+        unsafe { libc::write(libc::STDERR_FILENO, text.as_ptr().cast(), text.len()) };
     }
 }
 

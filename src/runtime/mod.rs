@@ -1,6 +1,7 @@
 //! What the library needs from outside: memory, fatal errors, time, random numbers and the processor.
 
 pub mod alloc;
+pub mod checkers;
 pub mod clock;
 pub mod cpu;
 pub mod errno;

@@ -19,11 +19,6 @@ impl Random {
         Self::stream(STREAMS.fetch_add(1, Relaxed))
     }
 
-    /// A generator that shares nothing with the streams.
-    pub fn from_seed(seed: u64) -> Self {
-        Self(seed)
-    }
-
     /// Once in `N` streams, a preview of the next `N`.
     #[inline]
     pub fn upcoming<const N: usize>() -> Option<[Self; N]> {

@@ -140,3 +140,21 @@ pub fn relocate(d: *mut dict) -> *mut dict {
     }
     moved(d)
 }
+
+/// The most keys in any bucket.
+pub fn fullest_bucket(d: *mut dict) -> usize {
+    let mut text = vec![0_u8; 20_000];
+    #[cfg(not(has = "opaque_entries"))]
+    unsafe {
+        dictGetStats(text.as_mut_ptr().cast(), text.len(), d)
+    };
+    #[cfg(has = "opaque_entries")]
+    unsafe {
+        dictGetStats(text.as_mut_ptr().cast(), text.len(), d, 1)
+    };
+    let text = std::ffi::CStr::from_bytes_until_nul(&text).unwrap().to_str().unwrap();
+    text.lines()
+        .filter_map(|line| line.strip_prefix(" max chain length: ")?.parse().ok())
+        .max()
+        .unwrap_or(0)
+}

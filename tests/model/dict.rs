@@ -79,6 +79,7 @@ pub fn check(
     Setup { hash, reentry, set_flags, moves_tables }: Setup,
     calls: impl IntoIterator<Item = Call>,
 ) {
+    super::memory::start();
     let mut of_type = host::dict_type(set_flags);
     let (d, is_set) = (create(&raw mut of_type), set_flags != 0);
     state(|s| *s = State { d, hash, reentry, is_set, moves_tables, ..State::default() });

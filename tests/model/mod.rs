@@ -5,6 +5,8 @@
 mod api;
 pub mod dict;
 mod host;
+mod memory;
 pub mod packed;
 pub mod requests;
 pub mod sds;
+pub mod typed;

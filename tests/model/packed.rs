@@ -7,6 +7,7 @@ use std::ptr::null_mut;
 
 use super::api::*;
 use super::dict::Call;
+use super::memory::{self, FAILURES, HELD, needing_none};
 
 thread_local!(static OWNED_VALUES: Cell<usize> = const { Cell::new(0) });
 
@@ -26,6 +27,7 @@ struct Model {
 /// Makes the calls on a new dict, and panics if it ever disagrees with the model.
 /// It sets the resize mode, so only one thread may be in it.
 pub fn check([kind, hash, seed]: [u8; 3], calls: impl IntoIterator<Item = Call>) {
+    memory::start();
     let (kind, destroys) = (u32::from(kind % 4), kind >= 128);
     let options = dictPackedOptions {
         size: size_of::<dictPackedOptions>(),
@@ -37,7 +39,7 @@ pub fn check([kind, hash, seed]: [u8; 3], calls: impl IntoIterator<Item = Call>)
     let d = unsafe { dictCreatePacked(kind, &options) };
     let model =
         Model { d, kind, destroys, entries: RefCell::default(), owed_by_scan: RefCell::default() };
-    let mut cursor = 0;
+    let (mut cursor, mut resizes_freely, mut peak) = (0, true, 0);
     for call in [Call::ResizeMode(0)]
         .into_iter()
         .chain(calls)
@@ -45,8 +47,14 @@ pub fn check([kind, hash, seed]: [u8; 3], calls: impl IntoIterator<Item = Call>)
     {
         model.make(call, &mut cursor);
         assert_eq!(size(d), model.entries.borrow().len(), "after {call:?}");
+        resizes_freely &= FAILURES.get() == 0 && !matches!(call, Call::ResizeMode(1..));
+        peak = peak.max(size(d));
     }
+    // A bucket holds 8 keys on average, or 16 at the worst moment. An entry is at most 300 bytes.
+    assert!(!resizes_freely || fullest_bucket(d) <= 48);
+    assert!(HELD.get() as usize <= 100_000 + 500 * peak, "{} bytes for {peak} keys", HELD.get());
     unsafe { dictRelease(d) };
+    assert_eq!(HELD.get(), 0, "memory was not freed");
     assert_eq!(OWNED_VALUES.get(), 0, "values not destroyed");
 }
 
@@ -83,7 +91,7 @@ impl Model {
     }
 
     fn find(&self, id: usize) -> *mut dictEntry {
-        self.with_key(id, true, |key| unsafe { dictFind(self.d, key) })
+        self.with_key(id, true, |key| needing_none(|| unsafe { dictFind(self.d, key) }))
     }
 
     fn set(&self, id: usize, value: usize, replacing: bool) {
@@ -107,7 +115,9 @@ impl Model {
     }
 
     fn delete(&self, id: usize) {
-        let deleted = self.with_key(id, true, |key| unsafe { dictDelete(self.d, key) }) == DICT_OK;
+        let deleted = self
+            .with_key(id, true, |key| needing_none(|| unsafe { dictDelete(self.d, key) }))
+            == DICT_OK;
         assert_eq!(deleted, self.entries.borrow_mut().remove(&id).is_some(), "deleting {id}");
         self.owed_by_scan.borrow_mut().remove(&id);
     }
@@ -140,10 +150,11 @@ impl Model {
                 (0..calls).for_each(|_| self.scan_once(cursor, deleting))
             }
             Call::Expand(size) => _ = unsafe { dictExpand(d, size as c_ulong) },
-            Call::Shrink => shrink(d),
-            Call::Rehash(buckets) => _ = unsafe { dictRehash(d, buckets.into()) },
+            Call::Shrink => needing_none(|| shrink(d)),
+            Call::Rehash(buckets) => _ = needing_none(|| unsafe { dictRehash(d, buckets.into()) }),
             Call::ResizeMode(mode) => set_resize_mode(mode),
-            Call::AutoShrink(_) | Call::Escape { .. } => {}
+            Call::AutoShrink(_) => {}
+            Call::Escape { id, returns } => FAILURES.set(if returns == 0 { 0 } else { id as u8 }),
             // Nothing may move a packed dict, so this leaves it with a few keys instead.
             Call::Relocate => (5..1100).for_each(|id| self.delete(id)),
             Call::Empty => {

@@ -16,6 +16,7 @@ unsafe extern "C" {
 
 /// Puts `text` through every parser and formatter, with `numbers` as their other arguments.
 pub fn check(text: &[u8], numbers: [i64; 2]) {
+    super::memory::start();
     let c_text = CString::new(text.split(|&byte| byte == 0).next().unwrap()).unwrap();
     check_quoting(text, &c_text);
     check_split(text, numbers[0] as usize % 3 + 1);

@@ -10,7 +10,7 @@ use super::prelude::*;
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictAdd(d: *mut dict, key: *mut c_void, val: *mut c_void) -> c_int {
     // SAFETY: the caller's contract is the handle's.
-    unsafe { either!(d.add(key, val)) }
+    unsafe { either!(d.add(key, val), adding(key)) }
 }
 
 /// Sets the value of `key`. Returns 1 if it added the key, as dictAdd does. Otherwise stores the
@@ -21,7 +21,7 @@ pub unsafe extern "C" fn dictAdd(d: *mut dict, key: *mut c_void, val: *mut c_voi
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictReplace(d: *mut dict, key: *mut c_void, val: *mut c_void) -> c_int {
     // SAFETY: the caller's contract is the handle's.
-    unsafe { either!(d.replace(key, val)) }.into()
+    unsafe { either!(d.replace(key, val), adding(key)) }.into()
 }
 
 /// Adds `key` with a zero value, for the caller to set, and returns its entry. Returns NULL if
@@ -33,7 +33,7 @@ pub unsafe extern "C" fn dictReplace(d: *mut dict, key: *mut c_void, val: *mut c
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictAddRaw(d: *mut dict, key: *mut c_void) -> *mut dictEntry {
     // SAFETY: the caller's contract is the handle's.
-    Entry::into_raw(unsafe { either!(d.add_key(key)) }.new_entry())
+    Entry::into_raw(unsafe { either!(d.add_key(key), adding(key)) }.new_entry())
 }
 
 /// Returns the entry for `key`, first adding it with a zero value if it is absent. Never NULL.
@@ -44,7 +44,11 @@ pub unsafe extern "C" fn dictAddRaw(d: *mut dict, key: *mut c_void) -> *mut dict
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictReplaceRaw(d: *mut dict, key: *mut c_void) -> *mut dictEntry {
     // SAFETY: the caller's contract is the handle's.
-    unsafe { either!(d.find(key)).unwrap_or_else(|| either!(d.add_key(key)).entry()) }.as_ptr()
+    unsafe {
+        either!(d.find(key), finding(key))
+            .unwrap_or_else(|| either!(d.add_key(key), adding(key)).entry())
+    }
+    .as_ptr()
 }
 
 /// Adds `key` with a zero value, for the caller to set, and returns its entry. Returns NULL if
@@ -61,7 +65,7 @@ pub unsafe extern "C" fn dictAddRaw(
     existing: *mut *mut dictEntry,
 ) -> *mut dictEntry {
     // SAFETY: the caller's contract is the handle's.
-    let added = unsafe { either!(d.add_key(key)) };
+    let added = unsafe { either!(d.add_key(key), adding(key)) };
     // SAFETY: the caller vouches for `existing`.
     unsafe { store(existing, Entry::into_raw(added.existing())) };
     Entry::into_raw(added.new_entry())
@@ -76,7 +80,7 @@ pub unsafe extern "C" fn dictAddRaw(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictAddOrFind(d: *mut dict, key: *mut c_void) -> *mut dictEntry {
     // SAFETY: the caller's contract is the handle's.
-    unsafe { either!(d.add_key(key)) }.entry().as_ptr()
+    unsafe { either!(d.add_key(key), adding(key)) }.entry().as_ptr()
 }
 
 /// As dictAddRaw, but makes no search. Never NULL.

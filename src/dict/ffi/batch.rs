@@ -18,11 +18,14 @@ pub unsafe extern "C" fn dictFindMany(
 ) -> usize {
     // SAFETY: the dict is live, and each index is below `count`.
     unsafe {
-        either!(d.find_many(
-            count,
-            |index| *keys.add(index),
-            |index, entry| found.add(index).write(Entry::into_raw(entry)),
-        ))
+        either!(
+            d.find_many(
+                count,
+                |index| *keys.add(index),
+                |index, entry| found.add(index).write(Entry::into_raw(entry)),
+            ),
+            finding_many(count, |index| *keys.add(index))
+        )
     }
 }
 
@@ -44,17 +47,20 @@ pub unsafe extern "C" fn dictAddMany(
     // SAFETY: the dict is live, each index is below `count`, and the optional arrays are tested.
     unsafe {
         let value = |index| if vals.is_null() { ptr::null_mut() } else { *vals.add(index) };
-        either!(d.add_many(
-            count,
-            |index| *keys.add(index),
-            value,
-            |index, added| {
-                total += usize::from(added == DICT_OK);
-                if !results.is_null() {
-                    results.add(index).write(added);
-                }
-            },
-        ));
+        either!(
+            d.add_many(
+                count,
+                |index| *keys.add(index),
+                value,
+                |index, added| {
+                    total += usize::from(added == DICT_OK);
+                    if !results.is_null() {
+                        results.add(index).write(added);
+                    }
+                },
+            ),
+            writing()
+        );
     }
     total
 }

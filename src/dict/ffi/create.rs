@@ -33,7 +33,7 @@ pub unsafe extern "C" fn dictCreate(r#type: *mut dictType) -> *mut dict {
 pub unsafe extern "C" fn dictRelease(d: *mut dict) {
     if !d.is_null() {
         // SAFETY: the dict is live, and the caller gives it up.
-        unsafe { either!(d.release()) }
+        unsafe { either!(d.release(), releasing()) }
     }
 }
 
@@ -51,7 +51,7 @@ pub unsafe extern "C" fn dictEmpty(
     unsafe {
         let report =
             || progress.into_iter().for_each(|report| report(Dict::new(d).callbacks().context()));
-        either!(d.empty(report));
+        either!(d.empty(report), emptying());
     }
 }
 

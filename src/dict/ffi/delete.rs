@@ -9,7 +9,7 @@ use super::prelude::*;
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictDelete(d: *mut dict, key: *const c_void) -> c_int {
     // SAFETY: the caller's contract is the handle's.
-    unsafe { either!(d.delete(key)) }
+    unsafe { either!(d.delete(key), changing(key)) }
 }
 
 /// As dictDelete, but runs no destructor: the stored key and value become the caller's.
@@ -20,7 +20,10 @@ pub unsafe extern "C" fn dictDelete(d: *mut dict, key: *const c_void) -> c_int {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictDeleteNoFree(d: *mut dict, key: *const c_void) -> c_int {
     // SAFETY: the caller's contract is the handle's, and an unlinked entry is ours to free.
-    status(unsafe { either!(d.unlink(key)).map(|entry| either!(d.discard(entry))) }.is_some())
+    status(
+        unsafe { either!(d.unlink(key), changing(key)).map(|entry| either!(d.discard(entry))) }
+            .is_some(),
+    )
 }
 
 /// Removes `key` and returns its entry intact, or NULL. The caller now owns the entry, and
@@ -32,7 +35,7 @@ pub unsafe extern "C" fn dictDeleteNoFree(d: *mut dict, key: *const c_void) -> c
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictUnlink(d: *mut dict, key: *const c_void) -> *mut dictEntry {
     // SAFETY: the caller's contract is the handle's.
-    Entry::into_raw(unsafe { either!(d.unlink(key)) })
+    Entry::into_raw(unsafe { either!(d.unlink(key), unlinking(key)) })
 }
 
 /// Destroys the key and value of an unlinked entry, and frees it. Does nothing for NULL.
@@ -43,7 +46,9 @@ pub unsafe extern "C" fn dictUnlink(d: *mut dict, key: *const c_void) -> *mut di
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictFreeUnlinkedEntry(d: *mut dict, de: *mut dictEntry) {
     // SAFETY: an unlinked entry is in no chain, and the caller gives it up.
-    unsafe { Entry::new(de).into_iter().for_each(|entry| either!(d.destroy(entry))) }
+    unsafe {
+        Entry::new(de).into_iter().for_each(|entry| either!(d.destroy(entry), freeing(entry)))
+    }
 }
 
 /// Returns the entry for `key`, still in the dict, or NULL. If there is one, stores what

@@ -10,7 +10,7 @@ use super::prelude::*;
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictGetRandomKey(d: *mut dict) -> *mut dictEntry {
     // SAFETY: the caller's contract is the handle's.
-    Entry::into_raw(unsafe { either!(d.random_entry()) })
+    Entry::into_raw(unsafe { either!(d.random_entry(), stepping()) })
 }
 
 /// As dictGetRandomKey, but slower and much more even.
@@ -21,7 +21,7 @@ pub unsafe extern "C" fn dictGetRandomKey(d: *mut dict) -> *mut dictEntry {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictGetFairRandomKey(d: *mut dict) -> *mut dictEntry {
     // SAFETY: the caller's contract is the handle's.
-    Entry::into_raw(unsafe { either!(d.fair_random_entry()) })
+    Entry::into_raw(unsafe { either!(d.fair_random_entry(), stepping()) })
 }
 
 /// Stores up to `count` entries from a random part of the dict, and returns how many. There may be

@@ -1,7 +1,7 @@
 //! Telling the two kinds of dict apart. Their methods have the same names.
 
 use crate::dict::packed::Packed;
-use crate::dict::{abi::dict, table::Dict};
+use crate::dict::{abi::dict, checked, table::Dict};
 use crate::runtime::fatal::stop;
 
 /// A dict of either kind.
@@ -16,12 +16,18 @@ impl Either {
     #[inline(always)]
     pub unsafe fn new(d: *mut dict) -> Self {
         // SAFETY: the dict is live, and its type says which layout it has.
-        unsafe { Packed::recognise(d).map_or(Self::Ordinary(Dict::new(d)), Self::Packed) }
+        unsafe {
+            Packed::recognise(checked::live(d)).map_or(Self::Ordinary(Dict::new(d)), Self::Packed)
+        }
     }
 }
 
 /// Evaluates a method call, or any expression, with `d` as a handle of its kind. Needs `unsafe`.
+/// A call may be followed by the wrapper in `checked` that it runs in, and that one's arguments.
 macro_rules! either {
+    ($d:ident . $method:ident $arguments:tt, $check:ident($($subject:expr),*)) => {
+        either!($d => checked::$check($d, $($subject,)* #[inline(always)] || $d.$method $arguments))
+    };
     ($d:ident => $work:expr) => {
         match Either::new($d) {
             Either::Ordinary($d) => $work,

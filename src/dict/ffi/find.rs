@@ -9,7 +9,7 @@ use super::prelude::*;
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictFind(d: *mut dict, key: *const c_void) -> *mut dictEntry {
     // SAFETY: the caller's contract is the handle's.
-    Entry::into_raw(unsafe { either!(d.find(key)) })
+    Entry::into_raw(unsafe { either!(d.find(key), finding(key)) })
 }
 
 /// Returns the value for `key`, which the dict still owns, or NULL if the key is absent.
@@ -19,7 +19,7 @@ pub unsafe extern "C" fn dictFind(d: *mut dict, key: *const c_void) -> *mut dict
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictFetchValue(d: *mut dict, key: *const c_void) -> *mut c_void {
     // SAFETY: the caller's contract is the handle's.
-    unsafe { either!(d.fetch(key)) }
+    unsafe { either!(d.fetch(key), finding(key)) }
 }
 
 /// As dictFind, with the key's hash from dictGetHash.

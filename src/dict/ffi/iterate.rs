@@ -30,6 +30,7 @@ fn heap_iterator(d: *mut dict, safe: bool) -> *mut dictIterator {
 pub unsafe extern "C" fn dictNext(iter: *mut dictIterator) -> *mut dictEntry {
     // SAFETY: both are live, and neither kind of iterator allows deleting the next entry.
     Entry::into_raw(unsafe {
+        checked::starting(&*iter);
         match Either::new((*iter).d) {
             Either::Ordinary(_) => (*iter).next(),
             Either::Packed(d) => d.next(&mut *iter),
@@ -94,6 +95,7 @@ pub unsafe extern "C" fn dictResetIterator(iter: *mut dictIterator) {
 unsafe fn reset(iter: *mut dictIterator) {
     // SAFETY: the caller vouches for both.
     unsafe {
+        checked::ending(&*iter);
         match (*iter).has_started().then(|| Either::new((*iter).d)) {
             Some(Either::Packed(d)) => d.reset(&mut *iter),
             _ => (*iter).reset(),

@@ -26,13 +26,14 @@ mod ready_made;
 mod resize;
 mod scan;
 mod stats;
+mod typed;
 
 #[cfg(has = "opaque_entries")]
 pub use entries::*;
 pub use {
     add::*, batch::*, create::*, delete::*, draw::*, errors::*, extras::*, find::*, hash::*,
     iterate::*, memory::*, packed::*, prefetch::*, read_ahead::*, ready_made::*, resize::*,
-    scan::*, stats::*,
+    scan::*, stats::*, typed::*,
 };
 
 /// What the functions are written in terms of.
@@ -43,11 +44,15 @@ mod prelude {
     pub(super) use super::either::{Either, ordinary, refuse_packed};
     pub(super) use crate::arguments::{slice, store, string};
     pub(super) use crate::dict::abi::*;
+    pub(super) use crate::dict::checked;
     pub(super) use crate::dict::generations::Capability::EmbeddedKeys;
     pub(super) use crate::dict::packed::{self, Packed};
     pub(super) use crate::dict::table::{self, *};
     pub(super) use crate::runtime::fatal::{self, misuse};
-    pub(super) use crate::runtime::{alloc, clock, pages};
+    pub(super) use crate::runtime::{
+        alloc::{self, OnFailure},
+        clock, pages,
+    };
     pub(super) use crate::{hash::Hashes, text::CText};
 
     /// An ordinary dict.

@@ -3,10 +3,17 @@
 //! A packed dict copies its keys into its own entries and needs no dictType, which makes it
 //! quicker and smaller than an ordinary one. It is a `dict *`, and the calls above work on it.
 //! Those that deal in links, positions or moving entries abort, and nothing may walk its buckets
-//! or move its memory. Its order, hashes and cursors may change between releases.
+//! or move its memory. Its order, hashes and cursors may change between releases. Otherwise:
+//! - Its keys, values' destructor and resizing are its own, so what is said of a dictType does not
+//!   apply. It shrinks by itself in every generation, and frees its tables when it becomes empty.
+//! - A bucket holds 8 keys, and up to 16 keys need no table. Sizes and statistics count such buckets.
+//! - Only adding a key, or dictExpand, can run out of memory. Any other call leaves the resize for later.
+//! - Iterators and scans walk the entries, not the buckets, so they pause nothing and never repeat one.
+//!   A plain iterator allows finds. A rehash goes on while resizing is avoided, if buckets get too full.
+//! - dictEmpty calls its callback once in 65,536 entries.
 
 use super::prelude::*;
-use crate::dict::packed::{KeyKind, Kind};
+use crate::dict::packed::KeyKind;
 
 /// What a packed dict's keys are.
 #[repr(C)]
@@ -47,6 +54,9 @@ pub struct dictPackedOptions {
     pub seed: u64,
 }
 
+/// The options as first released ended with the seed.
+const FIRST_SIZE: usize = core::mem::offset_of!(dictPackedOptions, seed) + size_of::<u64>();
+
 /// Returns a new, empty packed dict, which the caller releases with dictRelease. Never NULL.
 /// `options` may be NULL.
 ///
@@ -63,40 +73,15 @@ pub unsafe extern "C" fn dictCreatePacked(
         misuse("dictCreatePacked: pass a DICT_KEYS_ constant")
     };
     // SAFETY: the caller vouches for the options.
-    let options = unsafe { read_options(options) };
+    let options = unsafe { crate::arguments::options(options, FIRST_SIZE, "dictPackedOptions") };
     if options.hash > dictPackedHash::DICT_HASH_SIPHASH as c_uint {
         misuse("dictCreatePacked: set the options' hash to a DICT_HASH_ constant");
     }
-    let (kind, seed) =
-        (Kind::new(keys, options.hash != 0), Some(options.seed).filter(|&seed| seed != 0));
     // SAFETY: the caller vouches for the destructor.
-    let d = unsafe { Packed::create(kind, options.valDestructor, seed) };
-    if options.expectedKeys > packed::SMALL {
+    let d = unsafe { Packed::create(keys, options.hash != 0, options.valDestructor, options.seed) };
+    if options.expectedKeys > packed::UNINDEXED {
         // It is only a hint, so a dict that cannot have such an index starts without.
         let _ = d.expand(options.expectedKeys, OnFailure::Report);
     }
     d.as_ptr()
-}
-
-/// # Safety
-/// `options` is null, or has the `size` bytes that it says.
-unsafe fn read_options(options: *const dictPackedOptions) -> dictPackedOptions {
-    const KNOWN: usize = size_of::<dictPackedOptions>();
-    // SAFETY: the caller vouches for the bytes, and every version starts with the size.
-    unsafe {
-        match options.cast::<usize>().as_ref() {
-            None => dictPackedOptions::default(),
-            Some(..KNOWN) => {
-                misuse("dictCreatePacked: set the options' size to sizeof(dictPackedOptions)")
-            }
-            Some(&size)
-                if slice(options.cast::<u8>(), size)[KNOWN..].iter().any(|&byte| byte != 0) =>
-            {
-                misuse(
-                    "dictCreatePacked: the options have a member that this release lacks; upgrade dict-rs",
-                )
-            }
-            Some(_) => options.read(),
-        }
-    }
 }

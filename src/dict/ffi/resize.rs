@@ -23,7 +23,7 @@ pub enum dictResizeEnable {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictExpand(d: *mut dict, size: c_ulong) -> c_int {
     // SAFETY: the caller's contract is the handle's.
-    status(unsafe { either!(d.expand(size as usize, OnFailure::Stop)) }.is_ok())
+    status(unsafe { either!(d.expand(size as usize, OnFailure::Stop), writing()) }.is_ok())
 }
 
 /// As dictExpand, but survives a lack of memory. Returns DICT_ERR only if the table cannot be
@@ -35,7 +35,7 @@ pub unsafe extern "C" fn dictExpand(d: *mut dict, size: c_ulong) -> c_int {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictTryExpand(d: *mut dict, size: c_ulong) -> c_int {
     // SAFETY: the caller's contract is the handle's.
-    let outcome = unsafe { either!(d.expand(size as usize, OnFailure::Report)) };
+    let outcome = unsafe { either!(d.expand(size as usize, OnFailure::Report), writing()) };
     status(outcome != Err(Refusal::NoMemory))
 }
 
@@ -48,7 +48,7 @@ pub unsafe extern "C" fn dictTryExpand(d: *mut dict, size: c_ulong) -> c_int {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictExpandIfNeeded(d: *mut dict) -> c_int {
     // SAFETY: the caller's contract is the handle's.
-    status(unsafe { either!(d.grow_if_needed()) })
+    status(unsafe { either!(d.grow_if_needed(), writing()) })
 }
 
 /// Starts a resize to the smallest table that fits `size` entries. Returns DICT_ERR, and changes
@@ -60,7 +60,7 @@ pub unsafe extern "C" fn dictExpandIfNeeded(d: *mut dict) -> c_int {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictShrink(d: *mut dict, size: c_ulong) -> c_int {
     // SAFETY: the caller's contract is the handle's.
-    status(unsafe { either!(d.shrink(size as usize)) })
+    status(unsafe { either!(d.shrink(size as usize), writing()) })
 }
 
 /// Shrinks the table if a delete would: at a load of 1/8, or 1/32 while resizing is avoided.
@@ -72,7 +72,7 @@ pub unsafe extern "C" fn dictShrink(d: *mut dict, size: c_ulong) -> c_int {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictShrinkIfNeeded(d: *mut dict) -> c_int {
     // SAFETY: the caller's contract is the handle's.
-    status(unsafe { either!(d.shrink_if_needed()) })
+    status(unsafe { either!(d.shrink_if_needed(), writing()) })
 }
 
 /// Starts a resize to the smallest table that fits the entries. Returns DICT_ERR if the dict is
@@ -84,7 +84,7 @@ pub unsafe extern "C" fn dictShrinkIfNeeded(d: *mut dict) -> c_int {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictResize(d: *mut dict) -> c_int {
     // SAFETY: the caller's contract is the handle's.
-    status(unsafe { either!(d.fit()) })
+    status(unsafe { either!(d.fit(), writing()) })
 }
 
 /// An addition. Starts a shrink to fit if the load is below 0.1, and returns DICT_OK. Returns DICT_ERR

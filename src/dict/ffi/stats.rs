@@ -64,16 +64,11 @@ pub extern "C" fn dictEntryMemUsage(noValueDict: c_int) -> usize {
 #[cfg(not(has = "val_dup"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictEntryMemUsage(de: *mut dictEntry) -> usize {
-    // SAFETY: the entry is live, and an embedded one is a block from the allocator.
-    unsafe {
-        match Entry::new(de).map(|entry| (entry, entry.block())) {
-            Some((_, None)) => 0,
-            Some((entry, _)) if entry.is_of_set() => Entry::SET_SIZE,
-            Some((entry, Some(block))) if entry.is_embedded() => {
-                alloc::size_of_block(block).unwrap_or(entry.key().addr() - block.addr())
-            }
-            _ => size_of::<dictEntry>(),
-        }
+    // SAFETY: the entry is null or live.
+    match unsafe { Entry::new(de) } {
+        Some(entry) if entry.is_bare() => 0,
+        Some(entry) if entry.is_of_set() => Entry::SET_SIZE,
+        entry => entry.and_then(Entry::embedded_size).unwrap_or(size_of::<dictEntry>()),
     }
 }
 

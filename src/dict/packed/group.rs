@@ -1,25 +1,12 @@
-//! A bucket of a packed dict: one cache line of places, which can overflow into another.
+//! A group: one cache line with twelve lanes, each a control byte and a 32-bit id.
+//!
+//! A lane's control byte is 0 if it is vacant, and otherwise the top byte of its key's hash. All
+//! twelve are compared at once, so a lookup seldom reads an entry that it does not want. This knows
+//! nothing of what the ids name.
 
-#[allow(unused_imports)]
-use {
-    crate::dict::{
-        abi::*,
-        generations::Resizing,
-        table::{
-            self,
-            prefetch::{Pointees, SPAN},
-            *,
-        },
-    },
-    core::ffi::c_int,
-};
-
-use core::iter;
 use core::ptr::NonNull;
 
-use super::slabs::{Class, Slabs};
-
-pub const PLACES: usize = 12;
+pub const LANES: usize = 12;
 
 /// The bytes in a group.
 pub const SIZE: usize = size_of::<Line>();
@@ -27,34 +14,33 @@ pub const SIZE: usize = size_of::<Line>();
 /// All zeroes is an empty one.
 #[repr(C)]
 struct Line {
-    /// A byte of each place's [`Tag`].
-    tags: [u8; PLACES],
-    /// One more than the place of the next group, or 0.
+    control: [u8; LANES],
+    /// One more than the id of the group that this one has overflowed into, or 0.
     overflow: u32,
-    places: [u32; PLACES],
+    ids: [u32; LANES],
 }
 
 const _: () = assert!(SIZE == 64);
 
-/// The top byte of a hash, made nonzero, four times over. Zero marks a vacant place.
+/// A control byte, four times over.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Tag(u32);
+pub struct Control(u32);
 
-impl Tag {
+impl Control {
     const VACANT: Self = Self(0);
 
-    /// The tag for a hash. Looking it up takes fewer instructions than working it out.
+    /// The control byte for a hash. Looking it up takes fewer instructions than working it out.
     #[inline(always)]
     pub fn of(hash: u64) -> Self {
-        static TAGS: [Tag; 256] = {
-            let (mut tags, mut byte) = ([Tag::repeating(1); 256], 1);
+        static ALL: [Control; 256] = {
+            let (mut all, mut byte) = ([Control::repeating(1); 256], 1);
             while byte < u8::MAX {
                 byte += 1;
-                tags[byte as usize] = Tag::repeating(byte);
+                all[byte as usize] = Control::repeating(byte);
             }
-            tags
+            all
         };
-        TAGS[(hash >> 56) as usize]
+        ALL[(hash >> 56) as usize]
     }
 
     #[inline(always)]
@@ -63,43 +49,73 @@ impl Tag {
     }
 }
 
-/// Some of a group's indices.
-#[derive(Clone, Copy)]
-pub struct Indices(u32);
+/// The index of a lane, which is below [`LANES`].
+#[derive(Clone, Copy, PartialEq)]
+pub struct Lane(usize);
 
-impl Iterator for Indices {
-    type Item = usize;
-
+impl Lane {
     #[inline(always)]
-    fn next(&mut self) -> Option<usize> {
-        let index = (self.0 != 0).then(|| self.0.trailing_zeros() as usize)?;
-        self.0 &= self.0 - 1;
-        Some(index)
+    pub fn new(index: usize) -> Option<Self> {
+        (index < LANES).then_some(Self(index))
     }
 }
 
-/// A bit for each of sixteen bytes that is `tag`.
+/// A comparison gives this many bits for each lane, because NEON cannot gather them into one.
+const BITS_PER_LANE: usize =
+    if cfg!(all(target_arch = "aarch64", target_endian = "little")) { 4 } else { 1 };
+
+/// The lowest bit of each lane.
+const EVERY_LANE: u64 = ((1 << (LANES * BITS_PER_LANE)) - 1) / ((1 << BITS_PER_LANE) - 1);
+
+/// Some of a group's lanes, as a part of [`EVERY_LANE`].
+#[derive(Clone, Copy)]
+pub struct Lanes(u64);
+
+impl Iterator for Lanes {
+    type Item = Lane;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Lane> {
+        let lane = (self.0 != 0).then(|| Lane(self.0.trailing_zeros() as usize / BITS_PER_LANE))?;
+        self.0 &= self.0 - 1;
+        Some(lane)
+    }
+}
+
+/// Compares sixteen bytes with one, giving [`BITS_PER_LANE`] ones for each that is equal.
 #[inline(always)]
-fn equal_bytes(bytes: [u8; 16], tag: Tag) -> u32 {
+fn equal_bytes(bytes: [u8; 16], control: Control) -> u64 {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: SSE2 is part of x86-64, and the load is of the array's own bytes.
     return unsafe {
         use core::arch::x86_64::*;
-        _mm_movemask_epi8(_mm_cmpeq_epi8(
+        let equal = _mm_cmpeq_epi8(
             _mm_loadu_si128(bytes.as_ptr().cast()),
-            _mm_set1_epi32(tag.0 as i32),
-        )) as u32
+            _mm_set1_epi32(control.0 as i32),
+        );
+        u64::from(_mm_movemask_epi8(equal) as u32)
     };
-    #[cfg(not(target_arch = "x86_64"))]
-    return equal_bytes_by_words(bytes, tag);
+    #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+    // SAFETY: NEON is part of aarch64, and the load is of the array's own bytes.
+    return unsafe {
+        use core::arch::aarch64::*;
+        let equal = vceqq_u8(vld1q_u8(bytes.as_ptr()), vdupq_n_u8(control.0 as u8));
+        vget_lane_u64::<0>(vreinterpret_u64_u8(vshrn_n_u16::<4>(vreinterpretq_u16_u8(equal))))
+    };
+    #[cfg(not(any(
+        target_arch = "x86_64",
+        all(target_arch = "aarch64", target_endian = "little")
+    )))]
+    return equal_bytes_by_words(bytes, control).into();
 }
 
-/// The same on any processor, eight bytes at a time.
+/// The same on any processor, eight bytes at a time, with one bit for each.
 #[inline(always)]
-fn equal_bytes_by_words(bytes: [u8; 16], tag: Tag) -> u32 {
+fn equal_bytes_by_words(bytes: [u8; 16], control: Control) -> u32 {
     const LOW_BITS: u64 = u64::from_ne_bytes([0x7f; 8]);
     let half = |bytes: &[u8; 8]| {
-        let different = u64::from_le_bytes(*bytes) ^ (u64::from(tag.0) << 32 | u64::from(tag.0));
+        let different =
+            u64::from_le_bytes(*bytes) ^ (u64::from(control.0) << 32 | u64::from(control.0));
         // The sum carries into a byte's top bit unless its other bits are zero. The product then
         // gathers the eight top bits.
         let equal = !(((different & LOW_BITS) + LOW_BITS) | different | LOW_BITS);
@@ -114,7 +130,8 @@ pub struct Group(NonNull<Line>);
 
 impl Group {
     /// # Safety
-    /// While the handle is in use, `start` is a group that keeps the places invariant.
+    /// While the handle is in use, `start` has [`SIZE`] bytes and is aligned to 4. They have been
+    /// written, unless the first use is [`Self::clear`].
     #[inline(always)]
     pub unsafe fn new(start: *mut u8) -> Self {
         // SAFETY: a group is not null.
@@ -138,139 +155,112 @@ impl Group {
         change(unsafe { self.0.as_mut() });
     }
 
-    /// The indices that have this tag.
+    /// The lanes that have this control byte.
     #[inline(always)]
-    pub fn matching(self, tag: Tag) -> Indices {
+    pub fn matching(self, control: Control) -> Lanes {
         // SAFETY: a line starts with sixteen bytes of numbers.
-        Indices(equal_bytes(unsafe { self.0.cast().read() }, tag) & ((1 << PLACES) - 1))
+        Lanes(equal_bytes(unsafe { self.0.cast().read() }, control) & EVERY_LANE)
     }
 
-    /// The indices that have an entry.
+    /// The lanes that have an id.
     #[inline(always)]
-    pub fn occupied(self) -> Indices {
-        Indices(self.matching(Tag::VACANT).0 ^ ((1 << PLACES) - 1))
+    pub fn occupied(self) -> Lanes {
+        Lanes(self.matching(Control::VACANT).0 ^ EVERY_LANE)
     }
 
-    /// Whether neither this group nor any after it has an entry.
+    #[inline(always)]
+    pub fn first_vacant(self) -> Option<Lane> {
+        self.matching(Control::VACANT).next()
+    }
+
+    /// Whether it has no id, and has not overflowed.
     #[inline(always)]
     pub fn is_empty(self) -> bool {
-        self.occupied().0 | self.read(|line| line.overflow) == 0
-    }
-
-    /// The place at an index from [`Indices`].
-    #[inline(always)]
-    pub fn place(self, index: usize) -> u32 {
-        // SAFETY: `Indices` has only the bits below `PLACES`.
-        self.read(|line| unsafe { *line.places.get_unchecked(index) })
-    }
-
-    /// The tag at an index, if it has an entry.
-    #[inline(always)]
-    pub fn tag(self, index: usize) -> Option<Tag> {
-        Some(Tag::repeating(self.read(|line| line.tags[index]))).filter(|&tag| tag != Tag::VACANT)
+        self.occupied().0 | u64::from(self.read(|line| line.overflow)) == 0
     }
 
     #[inline(always)]
-    pub fn first_vacant(self) -> Option<usize> {
-        self.matching(Tag::VACANT).next()
+    pub fn id(self, lane: Lane) -> u32 {
+        // SAFETY: a lane is below `LANES`.
+        self.read(|line| unsafe { *line.ids.get_unchecked(lane.0) })
     }
 
     #[inline(always)]
-    pub fn has_overflowed(self) -> bool {
-        self.overflow_place().is_some()
+    pub fn control(self, lane: Lane) -> Control {
+        // SAFETY: a lane is below `LANES`.
+        Control::repeating(self.read(|line| unsafe { *line.control.get_unchecked(lane.0) }))
     }
 
     #[inline(always)]
-    fn overflow_place(self) -> Option<u32> {
+    pub fn set(self, lane: Lane, control: Control, id: u32) {
+        // SAFETY: a lane is below `LANES`.
+        self.edit(|line| unsafe {
+            (*line.control.get_unchecked_mut(lane.0), *line.ids.get_unchecked_mut(lane.0)) =
+                (control.0 as u8, id);
+        });
+    }
+
+    #[inline(always)]
+    pub fn vacate(self, lane: Lane) {
+        // SAFETY: a lane is below `LANES`.
+        self.edit(|line| unsafe { *line.control.get_unchecked_mut(lane.0) = 0 });
+    }
+
+    /// The id of the group that this one has overflowed into.
+    #[inline(always)]
+    pub fn overflow(self) -> Option<u32> {
         self.read(|line| line.overflow.checked_sub(1))
     }
 
-    /// The group that this one has overflowed into.
+    /// Sets that id, which is not `u32::MAX`.
     #[inline(always)]
-    pub fn next(self, slabs: Slabs) -> Option<Self> {
-        // SAFETY: `extend` made that place a group.
-        self.overflow_place().map(|place| unsafe { Self::new(slabs.slot(place).as_ptr()) })
-    }
-
-    /// This group and those after it.
-    #[inline(always)]
-    pub fn chain(self, slabs: Slabs) -> impl Iterator<Item = Self> {
-        iter::successors(Some(self), move |group| group.next(slabs))
-    }
-
-    /// The first vacant index here or further on. It allocates a group if need be.
-    #[inline(always)]
-    pub fn vacancy(self, slabs: Slabs) -> (Self, usize) {
-        self.first_vacant().map_or_else(|| self.extend(slabs), |index| (self, index))
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn extend(mut self, slabs: Slabs) -> (Self, usize) {
-        while let Some(next) = self.next(slabs) {
-            if let Some(index) = next.first_vacant() {
-                return (next, index);
-            }
-            self = next;
-        }
-        let (place, slot) = slabs.allocate(Class::GROUP);
-        self.edit(|line| line.overflow = place + 1);
-        // SAFETY: the slot has the size of a group, and zeroes make it an empty one.
-        unsafe {
-            slot.as_ptr().write_bytes(0, SIZE);
-            (Self::new(slot.as_ptr()), 0)
-        }
-    }
-
-    #[inline(always)]
-    pub fn set(self, index: usize, tag: Tag, place: u32) {
-        self.edit(|line| (line.tags[index], line.places[index]) = (tag.0 as u8, place));
-    }
-
-    #[inline(always)]
-    pub fn vacate(self, index: usize) {
-        self.edit(|line| line.tags[index] = 0);
-    }
-
-    /// Frees the empty groups at the end of this one's chain. Nothing moves up, so a scan that is
-    /// under way keeps its position.
-    #[cold]
-    #[inline(never)]
-    pub fn trim(self, slabs: Slabs) {
-        let last = self.chain(slabs).filter(|group| group.occupied().0 != 0).last().unwrap_or(self);
-        let (mut place, mut group) = (last.overflow_place(), last.next(slabs));
-        last.edit(|line| line.overflow = 0);
-        while let Some((empty, its_group)) = place.zip(group) {
-            (place, group) = (its_group.overflow_place(), its_group.next(slabs));
-            // SAFETY: the chain no longer leads to it.
-            unsafe { slabs.free(empty) };
-        }
+    pub fn set_overflow(self, id: Option<u32>) {
+        self.edit(|line| line.overflow = id.map_or(0, |id| id + 1));
     }
 
     /// Empties the group, down to its last byte, so that its page can be given back.
     #[inline(always)]
-    pub fn clear(self, slabs: Slabs) {
-        if self.has_overflowed() {
-            self.chain(slabs).for_each(|group| group.edit(|line| line.tags = [0; PLACES]));
-            self.trim(slabs);
-        }
-        // SAFETY: the group is live, and zeroes make it an empty one.
+    pub fn clear(self) {
+        // SAFETY: the group has that many bytes, and zeroes make it an empty one.
         unsafe { self.as_ptr().write_bytes(0, SIZE) };
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use super::*;
+
     #[test]
     fn both_comparisons_find_exactly_the_equal_bytes() {
-        for (tag, other) in (0..=u16::MAX).map(|pair| (pair as u8, (pair >> 8) as u8)) {
-            let bytes = [
-                tag, other, other, tag, tag, other, tag, other, other, tag, other, other, other,
-                other, tag, tag,
-            ];
-            let expected = bytes.iter().rfold(0, |bits, &byte| bits << 1 | u32::from(byte == tag));
-            assert_eq!(super::equal_bytes(bytes, super::Tag::repeating(tag)), expected);
-            assert_eq!(super::equal_bytes_by_words(bytes, super::Tag::repeating(tag)), expected);
+        for (byte, other) in (0..=u16::MAX).map(|pair| (pair as u8, (pair >> 8) as u8)) {
+            let bytes: [u8; 16] =
+                core::array::from_fn(|index| if 0xc259 >> index & 1 != 0 { byte } else { other });
+            let equal: Vec<_> = (0..16).filter(|&index| bytes[index] == byte).collect();
+            let by_words = equal_bytes_by_words(bytes, Control::repeating(byte));
+            assert_eq!(by_words, equal.iter().map(|index| 1 << index).sum());
+            let lanes = Lanes(equal_bytes(bytes, Control::repeating(byte)) & EVERY_LANE);
+            assert!(lanes.map(|lane| lane.0).eq(equal.into_iter().filter(|&index| index < LANES)));
         }
+    }
+
+    #[test]
+    fn lanes_fill_in_order_and_the_overflow_is_no_lane() {
+        let mut memory = [0_u32; SIZE / 4];
+        // SAFETY: the array has a group's size and alignment, and outlives the handle.
+        let group = unsafe { Group::new(memory.as_mut_ptr().cast()) };
+        assert!(group.is_empty());
+        group.set_overflow(Some(0));
+        assert!(
+            !group.is_empty()
+                && group.overflow() == Some(0)
+                && group.matching(Control::of(0)).count() == 0
+        );
+        for id in 0..LANES as u32 {
+            group.set(group.first_vacant().unwrap(), Control::of(u64::from(id % 3) << 56), id);
+        }
+        assert!(group.first_vacant().is_none() && Lane::new(LANES).is_none());
+        group.vacate(Lane(5));
+        assert!(group.matching(Control::of(2 << 56)).map(|lane| group.id(lane)).eq([2, 8, 11]));
+        assert_eq!(group.occupied().count(), LANES - 1);
     }
 }

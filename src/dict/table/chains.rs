@@ -16,10 +16,10 @@ impl Layout for Chains {
     const STEP: usize = 1;
 
     #[inline(always)]
-    fn allocate(_: Dict, size: usize, on_failure: OnFailure) -> Option<Table> {
+    fn allocate(_: Dict, size: usize, on_failure: OnFailure) -> Result<Table, NoMemory> {
         let slots = on_failure.allocate_zeroed(size * size_of::<Link>())?;
         // SAFETY: the block is `size` null slots, and `size` is a power of two.
-        Some(unsafe { Table::new(slots.as_ptr().cast(), size) })
+        Ok(unsafe { Table::new(slots.as_ptr().cast(), size) })
     }
 
     #[inline(always)]
@@ -34,7 +34,7 @@ impl Layout for Chains {
     }
 
     #[inline(always)]
-    fn move_bucket(d: Dict, index: usize) {
+    fn move_bucket(d: Dict, index: usize) -> Result<(), NoMemory> {
         let growing = d.table(Side::Target).size() > d.table(Side::Main).size();
         let mut first = d.table(Side::Main).bucket(index as u64).get();
         while let Some(entry) = first {
@@ -52,6 +52,7 @@ impl Layout for Chains {
                 unsafe { entry.free() };
             }
         }
+        Ok(())
     }
 
     #[inline(always)]

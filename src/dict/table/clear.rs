@@ -4,7 +4,29 @@ use super::*;
 use crate::runtime::alloc;
 
 /// The progress callback runs once in this many buckets.
-const PROGRESS_INTERVAL: usize = 1 << 16;
+pub const PROGRESS_INTERVAL: usize = 1 << 16;
+
+/// The rehash index that the checked build leaves in a dict that it frees.
+const RELEASED: i32 = -0x0dea_dd1c;
+
+impl<L: Layout> Dict<L> {
+    /// Whether the memory shows that the checked build has freed the dict.
+    pub fn was_released(self) -> bool {
+        self.fields(|d| d.rehashidx) as i32 == RELEASED
+    }
+
+    /// Frees the dict's own block.
+    ///
+    /// # Safety
+    /// The dict is not used again.
+    pub unsafe fn free(self) {
+        if cfg!(feature = "checked") {
+            self.update(|d| d.rehashidx = RELEASED as _);
+        }
+        // SAFETY: dicts come from the allocator, and the caller gives this one up.
+        unsafe { alloc::release(self.as_ptr()) };
+    }
+}
 
 impl Dict {
     /// Destroys every entry and frees the tables, leaving the dict as it was created.
@@ -21,8 +43,8 @@ impl Dict {
         self.abandon_tables();
         self.callbacks().notify(Event::Releasing);
         self.clear(&|| ());
-        // SAFETY: dicts come from the allocator, and the caller gives this one up.
-        unsafe { alloc::release(self.as_ptr()) };
+        // SAFETY: the caller gives the dict up.
+        unsafe { self.free() };
     }
 
     fn abandon_tables(self) {

@@ -25,7 +25,8 @@ struct SetEntry {
     next: *mut dictEntry,
 }
 
-/// An entry that holds its key, which starts `key_offset` into the bytes.
+/// An entry that holds its key, which starts `key_offset` into the bytes. If the allocator cannot
+/// tell the size of a block, the bytes start with that size.
 #[repr(C)]
 struct EmbeddedEntry {
     v: dictEntryValue,
@@ -117,12 +118,37 @@ impl Entry {
         // SAFETY: the key suits the callback, and the fresh block has the room that it asks for.
         unsafe {
             let len = embed(ptr::null_mut(), 0, key, ptr::null_mut());
-            let block = alloc::allocate(offset_of!(EmbeddedEntry, bytes).saturating_add(len));
+            let record = if alloc::size_of_block().is_some() { 0 } else { size_of::<u32>() };
+            let size = (offset_of!(EmbeddedEntry, bytes) + record).saturating_add(len);
+            let block = alloc::allocate(size);
             let entry = block.cast::<EmbeddedEntry>().as_ptr();
             (*entry).v.u64 = 0;
-            embed((&raw mut (*entry).bytes).cast(), len, key, &raw mut (*entry).key_offset);
+            let bytes = (&raw mut (*entry).bytes).cast::<u8>();
+            embed(bytes.add(record), len, key, &raw mut (*entry).key_offset);
+            if record > 0 {
+                bytes.cast::<u32>().write_unaligned(size.try_into().unwrap_or(u32::MAX));
+                (*entry).key_offset =
+                    (*entry).key_offset.checked_add(record as u8).unwrap_or_else(|| {
+                        misuse(
+                            "embedKey: a key's offset is over 251; give the allocator a usableSize",
+                        )
+                    });
+            }
             Self::tagged(block, EMBEDDED)
         }
+    }
+
+    /// The bytes in the entry's block, if it holds its key.
+    pub fn embedded_size(self) -> Option<usize> {
+        // SAFETY: an embedded entry is a block from the allocator, as `embedding` left it.
+        self.is_embedded().then(|| unsafe {
+            match alloc::size_of_block() {
+                Some(size_of) => size_of(self.member(EMBEDDED, 0)),
+                None => self
+                    .member::<u32>(EMBEDDED, offset_of!(EmbeddedEntry, bytes))
+                    .read_unaligned() as usize,
+            }
+        })
     }
 
     /// Allocates a set's entry. [`Link::push`] sets its link.

@@ -194,7 +194,7 @@ impl Dict {
 impl<L: Layout> Dict<L> {
     /// Whether ordinary calls must leave entries where they are.
     #[inline(always)]
-    pub(super) fn is_paused(self) -> bool {
+    pub fn is_paused(self) -> bool {
         self.fields(dict::pauses) > 0
     }
 

@@ -60,7 +60,7 @@ impl dictIterator {
     fn next_span(&mut self, d: Dict) -> Option<Entry> {
         let starting = !self.has_started();
         if starting {
-            if self.safe != 0 { d.pause() } else { self.fingerprint = fingerprint(d) }
+            if self.safe != 0 { d.pause() } else { self.fingerprint = d.fingerprint() }
         }
         let mut from = if starting { d.drained() } else { self.index as usize + 1 };
         loop {
@@ -92,7 +92,7 @@ impl dictIterator {
             let d = unsafe { Dict::new(self.d) };
             if self.safe != 0 {
                 d.resume();
-            } else if self.fingerprint != fingerprint(d) {
+            } else if self.fingerprint != d.fingerprint() {
                 Self::dict_changed();
             }
         }
@@ -108,12 +108,15 @@ impl dictIterator {
     }
 }
 
-/// A digest of what any insert, delete or rehash step changes. Each step is a bijection, so a
-/// change to any one field always shows.
-fn fingerprint(d: Dict) -> u64 {
-    let facts = |side| [d.table(side).slots().addr(), d.table(side).size(), d.used(side)];
-    let mix = |digest: u64, &fact: &usize| {
-        (digest.rotate_left(23) ^ fact as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15)
-    };
-    [facts(Side::Main), facts(Side::Target)].as_flattened().iter().fold(0, mix)
+impl Dict {
+    /// A digest of what any insert, delete or rehash step changes. Each step is a bijection, so a
+    /// change to any one field always shows.
+    pub fn fingerprint(self) -> u64 {
+        let facts =
+            |side| [self.table(side).slots().addr(), self.table(side).size(), self.used(side)];
+        let mix = |digest: u64, &fact: &usize| {
+            (digest.rotate_left(23) ^ fact as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        };
+        [facts(Side::Main), facts(Side::Target)].as_flattened().iter().fold(0, mix)
+    }
 }

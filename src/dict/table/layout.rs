@@ -19,13 +19,25 @@ pub trait Layout: Copy {
     /// The occupied buckets that one call's rehash step moves.
     const STEP: usize;
 
+    /// What a failure to allocate a smaller table does.
+    const ON_FAILURE_TO_SHRINK: OnFailure = OnFailure::Stop;
+
+    /// Whether the end of a shrink starts the next, because of [`Self::smallest_size`].
+    const SHRINKS_IN_STAGES: bool = false;
+
+    /// The smallest table that the dict may resize to next.
+    fn smallest_size(_: Dict<Self>) -> usize {
+        MIN_SIZE
+    }
+
     /// The entries that a full table of this size holds.
     fn capacity(size: usize) -> usize {
         size * Self::LOAD
     }
 
-    /// A table of `size` empty buckets for `d`, or `None` if that fails and is to be reported.
-    fn allocate(d: Dict<Self>, size: usize, on_failure: OnFailure) -> Option<Table<Self>>;
+    /// A table of `size` empty buckets for `d`.
+    fn allocate(d: Dict<Self>, size: usize, on_failure: OnFailure)
+    -> Result<Table<Self>, NoMemory>;
 
     /// Frees a table.
     ///
@@ -36,8 +48,8 @@ pub trait Layout: Copy {
     /// The index of the first occupied bucket in `range`.
     fn first_occupied(table: Table<Self>, range: Range<usize>) -> Option<usize>;
 
-    /// Moves the entries of one bucket of the main table to the target.
-    fn move_bucket(d: Dict<Self>, index: usize);
+    /// Moves the entries of one bucket of the main table to the target. A failure moves none.
+    fn move_bucket(d: Dict<Self>, index: usize) -> Result<(), NoMemory>;
 
     /// The entries of one bucket. The dict must not change meanwhile.
     fn entries(d: Dict<Self>, table: Table<Self>, index: usize) -> impl Iterator<Item = Entry>;

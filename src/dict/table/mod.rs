@@ -64,6 +64,7 @@ mod stats;
 pub use batch::{BATCH, in_batches};
 pub use bucket::{Link, MIN_SIZE, Table};
 pub use chains::Chains;
+pub use clear::PROGRESS_INTERVAL;
 pub use defrag::{Defragmenter, Relocate};
 pub use entry::Entry;
 pub use handle::Dict;
@@ -71,10 +72,11 @@ pub use insert::Added;
 pub use layout::Layout;
 pub use lookup::Lookup;
 use prefetch::Pointees;
-pub use resize::{OnFailure, Refusal, ResizeMode, set_auto_shrink};
+pub use resize::{Refusal, ResizeMode, set_auto_shrink};
 pub use stats::{Detail, HISTOGRAM_LEN, Stats};
 
 use core::ffi::c_int;
 
 use super::abi::*;
 use super::generations::{Capability::*, Growth, Resizing, Scanning, Shrinking};
+use crate::runtime::alloc::{NoMemory, OnFailure};

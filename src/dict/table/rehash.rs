@@ -36,7 +36,8 @@ impl Dict {
             && !self.is_completing()
             && self.draining_bucket(hash).get().is_some()
         {
-            Chains::move_bucket(self, self.table(Side::Main).index(hash));
+            // Chains report no failure.
+            let _ = Chains::move_bucket(self, self.table(Side::Main).index(hash));
             self.finish_rehash_if_drained();
         } else {
             self.advance(1);
@@ -56,6 +57,30 @@ impl<L: Layout> Dict<L> {
     /// As many steps as `count` calls would do.
     pub fn steps(self, count: usize) {
         (0..count).take_while(|_| self.is_rehashing()).for_each(|_| self.step());
+    }
+
+    /// Takes a step that the mode would put off, if either table is too full to wait. That matters
+    /// where new keys go to the table that is being drained.
+    #[inline(always)]
+    pub fn step_if_overloaded(self) {
+        let smaller = || self.table(Side::Main).size().min(self.table(Side::Target).size());
+        if ResizeMode::current() == ResizeMode::Avoid
+            && self.is_rehashing()
+            && !self.is_paused()
+            && self.len() / L::RESIZING.forced_growth_load >= L::capacity(smaller())
+        {
+            self.advance_out_of_line(L::STEP);
+        }
+    }
+
+    /// Rehashes to the end, whatever the mode, unless there is no memory for that.
+    pub fn finish_rehashing(self) {
+        while self.is_rehashing() && self.advance_out_of_line(usize::MAX) {}
+    }
+
+    #[inline(never)]
+    fn advance_out_of_line(self, buckets: usize) -> bool {
+        self.advance(buckets)
     }
 
     /// The next bucket to move, in a dict that is rehashing.
@@ -101,7 +126,7 @@ impl<L: Layout> Dict<L> {
         buckets
     }
 
-    /// Moves the next `buckets` occupied buckets. Says whether the dict is still rehashing.
+    /// Moves the next `buckets` occupied buckets. Says whether there is more that could be moved now.
     #[inline(always)]
     pub(super) fn advance(self, buckets: usize) -> bool {
         let mut empty_visits = buckets.saturating_mul(EMPTY_BUCKETS_PER_STEP);
@@ -116,10 +141,12 @@ impl<L: Layout> Dict<L> {
                 break;
             };
             empty_visits -= index - start;
-            L::move_bucket(self, index);
+            if L::move_bucket(self, index).is_err() {
+                return false;
+            }
             self.mark_drained(start, index + 1);
         }
-        !self.finish_rehash_if_drained()
+        !self.finish_rehash_if_drained() || L::SHRINKS_IN_STAGES && self.is_rehashing()
     }
 
     /// Moves the rehash index from `old` to `new`.
@@ -169,6 +196,9 @@ impl<L: Layout> Dict<L> {
         // A callback that added a key has done the rest.
         if self.is_rehashing() && self.table(Side::Main).size() == size {
             self.promote_target();
+            if L::SHRINKS_IN_STAGES && self.table(Side::Main).size() < size {
+                self.shrink_after_delete();
+            }
         }
     }
 

@@ -5,7 +5,6 @@ use core::sync::atomic::{AtomicBool, AtomicU8, Ordering::Relaxed};
 use super::bucket::MIN_SIZE;
 use super::*;
 use crate::hash;
-use crate::runtime::alloc::{self, Block};
 
 /// Under [`Shrinking::OnRequest`], a table is sparse with more than this many buckets an entry.
 const SPARSE: usize = 10;
@@ -46,26 +45,6 @@ pub fn set_auto_shrink(enabled: bool) {
     AUTO_SHRINK.swap(enabled, Relaxed);
 }
 
-/// What a failed allocation does.
-#[derive(Clone, Copy)]
-pub enum OnFailure {
-    /// Stops the program.
-    Stop,
-    /// Gives [`Refusal::NoMemory`].
-    Report,
-}
-
-impl OnFailure {
-    /// Allocates zeroed bytes.
-    #[inline(always)]
-    pub fn allocate_zeroed(self, size: usize) -> Option<Block> {
-        match self {
-            Self::Stop => Some(alloc::allocate_zeroed(size)),
-            Self::Report => alloc::try_allocate_zeroed(size),
-        }
-    }
-}
-
 /// Why a resize did not start. The dict is unchanged.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Refusal {
@@ -99,23 +78,23 @@ impl<L: Layout> Dict<L> {
 
     /// Starts a resize to fit `entries`, if that is a smaller table.
     pub fn shrink(self, entries: usize) -> bool {
-        entries < self.capacity() && self.resize(entries, OnFailure::Stop).is_ok()
+        entries < self.capacity() && self.resize(entries, L::ON_FAILURE_TO_SHRINK).is_ok()
     }
 
     /// Starts a resize to fit the entries that there are, if the mode allows.
     pub fn fit(self) -> bool {
         ResizeMode::current() == ResizeMode::Enable
-            && self.resize(self.used(Side::Main), OnFailure::Stop).is_ok()
+            && self.resize(self.used(Side::Main), L::ON_FAILURE_TO_SHRINK).is_ok()
     }
 
     #[inline(never)]
     fn resize(self, entries: usize, on_failure: OnFailure) -> Result<(), Refusal> {
-        let size = Self::size_to_fit(entries).ok_or(Refusal::NoMemory)?;
+        let size = Self::size_to_fit(entries).ok_or(Refusal::NoMemory)?.max(L::smallest_size(self));
         let old_size = self.table(Side::Main).size();
         if self.is_rehashing() || entries < self.used(Side::Main) || size == old_size {
             return Err(Refusal::NotNeeded);
         }
-        let target = L::allocate(self, size, on_failure).ok_or(Refusal::NoMemory)?;
+        let target = L::allocate(self, size, on_failure).map_err(|_| Refusal::NoMemory)?;
         self.set_table(Side::Target, target);
         self.update(|d| d.rehashidx = 0);
         if old_size == 0 {
@@ -125,10 +104,6 @@ impl<L: Layout> Dict<L> {
             self.callbacks().notify(event);
         }
         if self.is_rehashing() && (old_size < MIN_SIZE || L::RESIZING.swaps_empty_table) {
-            // A packed dict's first few entries have no real table, and move at once.
-            if (1..MIN_SIZE).contains(&old_size) && L::LOAD > 1 {
-                L::move_bucket(self, 0);
-            }
             self.finish_rehash_if_drained();
         }
         if self.callbacks().rehashes_at_once() {
@@ -141,12 +116,16 @@ impl<L: Layout> Dict<L> {
 /// Resizing as the load changes.
 impl<L: Layout> Dict<L> {
     #[inline(always)]
-    pub fn grow_before_insert(self) {
+    pub fn is_due_to_grow(self) -> bool {
         let size = self.table(Side::Main).size();
-        if !self.is_rehashing()
+        !self.is_rehashing()
             && self.used(Side::Main) >= L::capacity(size)
             && (size < MIN_SIZE || !self.fields(dict::is_auto_resize_paused))
-        {
+    }
+
+    #[inline(always)]
+    pub fn grow_before_insert(self) {
+        if self.is_due_to_grow() {
             self.grow_if_needed();
         }
     }
@@ -155,9 +134,16 @@ impl<L: Layout> Dict<L> {
     /// the load calls for nothing.
     #[inline(never)]
     pub fn grow_if_needed(self) -> bool {
+        // A size that cannot be expressed leaves the present table, which still works.
+        self.try_grow(OnFailure::Stop).unwrap_or(true)
+    }
+
+    /// The same, with a choice of what a failure does.
+    #[inline(always)]
+    pub fn try_grow(self, on_failure: OnFailure) -> Result<bool, NoMemory> {
         let (used, capacity) = (self.used(Side::Main), self.capacity());
         if self.is_rehashing() {
-            return true;
+            return Ok(true);
         }
         let is_first = self.table(Side::Main).size() < MIN_SIZE;
         let needed = match ResizeMode::current() {
@@ -169,11 +155,11 @@ impl<L: Layout> Dict<L> {
             Growth::Double => self.used(Side::Main) * 2,
             Growth::OneMore => self.used(Side::Main) + 1,
         };
-        if needed && (is_first || self.type_allows_resize(entries())) {
-            // A refusal leaves the present table, which still works.
-            let _ = self.resize(entries(), OnFailure::Stop);
+        let grows = needed && (is_first || self.type_allows_resize(entries()));
+        if grows && self.resize(entries(), on_failure) == Err(Refusal::NoMemory) {
+            return Err(NoMemory);
         }
-        needed
+        Ok(needed)
     }
 
     #[inline(always)]

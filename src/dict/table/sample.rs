@@ -24,8 +24,14 @@ static LAST_SAMPLED: AtomicUsize = AtomicUsize::new(0);
 /// The rehash steps that a fair draw does, as dict.c's does.
 const FAIR_STEPS: usize = 15;
 
-/// A fair draw picks from a sample this large. Its bias falls as the sample grows.
+/// During a rehash, a fair draw picks from a sample this large. Its bias falls as the sample grows.
 const FAIR_SAMPLE: usize = 20;
+
+/// Otherwise it tries windows of buckets that hold about this many entries on average, and treats each
+/// as having this many places. A draw that lands on an empty place is tried again, so many times.
+const WINDOW_ENTRIES: usize = 8;
+const WINDOW_PLACES: usize = 16;
+const WINDOW_TRIES: usize = 32;
 
 /// A random probe costs about as much as reading this many buckets in order.
 const PROBE_COST: usize = 64;
@@ -62,12 +68,49 @@ impl<L: Layout> Dict<L> {
             return self.random_entry();
         }
         let mut random = Random::new();
+        if !self.is_rehashing()
+            && !self.is_empty()
+            && let Some(entry) = self.draw_from_windows(&mut random)
+        {
+            return Some(entry);
+        }
         let mut sample = [MaybeUninit::uninit(); FAIR_SAMPLE];
         match self.gather(&mut sample, &mut random, Pointees::ENTRIES) {
             0 => self.random_entry(),
             // SAFETY: `gather` filled the first `count` slots.
             count => Some(unsafe { sample[random.below(count)].assume_init() }),
         }
+    }
+
+    /// Rejection sampling. Every entry is in as many windows as any other, and has one place in each, so
+    /// it does not matter how the entries are spread, unless a window has more of them than places.
+    #[inline(always)]
+    fn draw_from_windows(self, random: &mut Random) -> Option<Entry> {
+        let table = self.table(Side::Main);
+        let width =
+            self.span_holding(WINDOW_ENTRIES - SPARE_ENTRIES, table.size()).min(table.size());
+        let places = WINDOW_PLACES.min(self.len());
+        let mut next = random.below(table.size());
+        for _ in 0..WINDOW_TRIES {
+            let start = core::mem::replace(&mut next, random.below(table.size()));
+            cpu::prefetch(table.slots().wrapping_byte_add(next * L::BUCKET_BYTES));
+            let (place, mut seen, mut drawn) = (random.below(places), 0, None);
+            for buckets in [
+                start..table.size().min(start + width),
+                0..(start + width).saturating_sub(table.size()),
+            ] {
+                L::visit(self, table, buckets, Pointees::ENTRIES, |entry| {
+                    if seen == place || seen >= places && random.below(seen + 1) == 0 {
+                        drawn = Some(entry);
+                    }
+                    seen += 1;
+                });
+            }
+            if drawn.is_some() {
+                return drawn;
+            }
+        }
+        None
     }
 
     /// Fills the start of `sample` from a random part of the dict, and returns how many entries it

@@ -1,0 +1,45 @@
+//! A number for each dict, kept by its address, because its struct has no room for more state.
+//!
+//! Two dicts that share a place take it from each other. That can hide a fault, and never invents one.
+
+use core::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+
+use crate::dict::abi::dict;
+
+const PLACES: usize = 4096;
+
+/// A note is below this. These bits of an address chose the place, so a note can replace them.
+pub const LIMIT: usize = PLACES * 8;
+
+pub struct Notes([AtomicUsize; PLACES]);
+
+impl Notes {
+    pub const fn new() -> Self {
+        Self([const { AtomicUsize::new(0) }; PLACES])
+    }
+
+    fn place(&self, d: *mut dict) -> &AtomicUsize {
+        &self.0[d.addr() % LIMIT / 8]
+    }
+
+    fn note_in(word: usize, d: *mut dict) -> usize {
+        if word / LIMIT == d.addr() / LIMIT { word % LIMIT } else { 0 }
+    }
+
+    /// The dict's note, or 0.
+    pub fn get(&self, d: *mut dict) -> usize {
+        Self::note_in(self.place(d).load(SeqCst), d)
+    }
+
+    /// Replaces the dict's note, and returns the old one.
+    pub fn swap(&self, d: *mut dict, note: usize) -> usize {
+        self.update(d, |_| note)
+    }
+
+    /// Changes the dict's note in one step, and returns the old one.
+    pub fn update(&self, d: *mut dict, change: impl Fn(usize) -> usize) -> usize {
+        let changed =
+            |word| Some(d.addr() / LIMIT * LIMIT + change(Self::note_in(word, d)) % LIMIT);
+        self.place(d).fetch_update(SeqCst, SeqCst, changed).map_or(0, |word| Self::note_in(word, d))
+    }
+}

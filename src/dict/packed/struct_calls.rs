@@ -1,0 +1,398 @@
+//! The calls of a typed dict. A key is its address and, if it is a string, its length.
+
+use core::ffi::c_void;
+use core::ptr;
+
+use super::hashing::{SHORT, Secret};
+use super::index::{Format, UNINDEXED};
+use super::lookup::{Added, Key};
+use super::slabs::Slot;
+use super::structs::{Bytes, Structs, Typed, kind};
+use crate::dict::abi::{dict, dictType};
+use crate::dict::table::Refusal;
+use crate::runtime::alloc::{NoMemory, OnFailure};
+use crate::runtime::fatal::misuse;
+
+/// The type of every typed dict, which the shared algorithms ask about resizing. It has no callbacks.
+// SAFETY: every member is an optional function, a raw pointer or a number.
+static mut TYPE: dictType = unsafe { core::mem::zeroed() };
+
+type Any<'a> = Bytes<'a, { kind::ANY }>;
+
+/// Calls the copy of a method for the dict's kind.
+macro_rules! by_kind {
+    ($d:ident . $method:ident ($($argument:expr),*)) => {{
+        let of_dict = $d.own().secret.kind();
+        if of_dict == kind::EIGHT_BYTES {
+            $d.$method::<{ kind::EIGHT_BYTES }>($($argument),*)
+        } else if of_dict == kind::STRING {
+            $d.$method::<{ kind::STRING }>($($argument),*)
+        } else if of_dict == kind::FOUR_BYTES {
+            $d.$method::<{ kind::FOUR_BYTES }>($($argument),*)
+        } else if of_dict == kind::SHORT_BYTES {
+            $d.$method::<{ kind::SHORT_BYTES }>($($argument),*)
+        } else {
+            $d.$method::<{ kind::ANY }>($($argument),*)
+        }
+    }};
+}
+
+/// A key as C passes it. `Dict::new`'s contract, that it belongs with the dict, covers its bytes.
+#[derive(Clone, Copy)]
+pub struct RawKey(pub *const c_void, pub usize);
+
+/// Creating, emptying and copying.
+impl Typed {
+    /// Creates an empty dict. A `seed` of 0 has it keyed from the system.
+    ///
+    /// # Safety
+    /// The settings describe a struct, and their functions can be called on its keys and entries.
+    pub unsafe fn create(format: Structs, seed: u64) -> Self {
+        let secret = Secret::new(seed, format.uses_siphash, format.kind());
+        Self::create_with(Self::no_fields(), secret, format, OnFailure::Stop)
+            .expect("a failure stops")
+    }
+
+    fn no_fields() -> dict {
+        // SAFETY: every field is a number or a raw pointer.
+        dict { r#type: &raw mut TYPE, ..unsafe { core::mem::zeroed() } }
+    }
+
+    /// Its settings.
+    #[inline(always)]
+    pub fn format(self) -> Structs {
+        self.own().format
+    }
+
+    #[inline(always)]
+    fn count_removal(self) {
+        self.edit_own(|own| own.format.removals = own.format.removals.wrapping_add(1));
+    }
+
+    fn run_destructor(self, entry: *mut u8) {
+        // SAFETY: `create`'s caller vouches for the destructor, and each caller passes a whole entry.
+        self.format().destructor.into_iter().for_each(|destroy| unsafe { destroy(entry.cast()) });
+    }
+
+    /// Destroys every entry, and keeps the memory.
+    pub fn clear(self) {
+        if self.own().slabs.is_some_and(|slabs| slabs.entries() > self.len()) {
+            // A destructor is running, or never returned, and its entry needs its slab.
+            let mut position = super::slabs::START;
+            while let Some(entry) = self.entry_below(&mut position) {
+                // SAFETY: the entry is one of the dict's.
+                unsafe { self.delete_entry(entry) };
+            }
+            return;
+        }
+        self.count_removal();
+        self.clear_entries(self.format().destructor.and(Some(&|entry| self.run_destructor(entry))));
+    }
+
+    /// Destroys every entry and frees the dict.
+    ///
+    /// # Safety
+    /// The dict is not used again.
+    pub unsafe fn release(self) {
+        self.destroy_all(
+            self.format().destructor.and(Some(&|entry| self.run_destructor(entry))),
+            &|| (),
+        );
+        // SAFETY: the caller gives the dict up.
+        unsafe { self.free() };
+    }
+
+    /// Gives the index room for so many entries, and keeps it from shrinking below that.
+    pub fn reserve(self, entries: usize) -> Result<(), NoMemory> {
+        self.edit_own(|own| own.format.reserved = 0);
+        if entries > UNINDEXED.max(self.table(self.newest()).size() * 8) {
+            // A shrink would only go on to its next stage.
+            self.edit_own(|own| own.format.reserved = usize::MAX >> 8);
+            self.finish_rehashing();
+            self.edit_own(|own| own.format.reserved = 0);
+            if self.is_rehashing()
+                || self.expand(entries, OnFailure::Report) == Err(Refusal::NoMemory)
+            {
+                return Err(NoMemory);
+            }
+        }
+        self.edit_own(|own| own.format.reserved = entries);
+        Ok(())
+    }
+
+    /// A dict with the same settings and a copy of each entry, on which `adopt` has been run. If that
+    /// or an allocation fails, the copies that were adopted are destroyed.
+    pub fn duplicate(self, mut adopt: impl FnMut(*mut u8) -> bool) -> Result<Self, NoMemory> {
+        let (secret, format) = (self.own().secret, self.format());
+        let copy = Self::create_with(Self::no_fields(), secret, format, OnFailure::Report)?;
+        let mut copy_entry = |Slot { address, .. }| {
+            // SAFETY: the entry is one of this dict's, and its copy has the same size.
+            unsafe {
+                let key = Any::of_entry(self, address);
+                let hash = Structs::hash_of(self, address);
+                let (new, _) = copy.add_entry(key, hash, OnFailure::Report)?;
+                new.copy_from_nonoverlapping(address, key.body_size(format));
+                if adopt(new) {
+                    return Ok(());
+                }
+                copy.unlink_entry(key, hash).into_iter().for_each(|slot| copy.free_entry(slot));
+            }
+            Err(NoMemory)
+        };
+        let filled = copy.reserve(self.len()).and_then(|()| {
+            self.own()
+                .slabs
+                .into_iter()
+                .flat_map(|slabs| slabs.slots())
+                .try_for_each(&mut copy_entry)
+        });
+        copy.edit_own(|own| own.format.reserved = 0);
+        // SAFETY: a copy that failed is given to nobody.
+        filled.map(|()| copy).inspect_err(|_| unsafe { copy.release() })
+    }
+}
+
+/// Finding, adding and deleting.
+impl Typed {
+    /// The key, if the code for this kind can take it.
+    #[inline(always)]
+    fn short<'a, const KIND: u8>(self, RawKey(start, len): RawKey) -> Option<Bytes<'a, KIND>> {
+        let len = Bytes::<KIND>::len_of(self.format(), || len);
+        let is_short =
+            KIND != kind::ANY && len <= SHORT && (KIND != kind::STRING || !start.is_null());
+        // SAFETY: the key has that many bytes, by `Dict::new`'s contract.
+        is_short.then(|| Bytes(unsafe { core::slice::from_raw_parts(start.cast(), len) }))
+    }
+
+    #[inline(always)]
+    fn any<'a>(self, RawKey(start, len): RawKey) -> (Any<'a>, u64) {
+        // SAFETY: the key has that many bytes, by `Dict::new`'s contract.
+        let key =
+            Bytes(unsafe { super::hashing::key_bytes(start, Any::len_of(self.format(), || len)) });
+        (key, self.hash_any(key))
+    }
+
+    #[inline(never)]
+    fn hash_any(self, key: Any) -> u64 {
+        key.hash(self)
+    }
+
+    /// The hash of a key.
+    pub fn hash(self, key: RawKey) -> u64 {
+        self.any(key).1
+    }
+
+    /// Whether an entry has this key.
+    ///
+    /// # Safety
+    /// The entry is one of the dict's.
+    pub unsafe fn has_key(self, entry: *mut u8, key: RawKey) -> bool {
+        // SAFETY: the contracts are the same.
+        unsafe { self.any(key).0.is_in(self, entry) }
+    }
+
+    /// The key's entry, or null.
+    #[inline(always)]
+    pub fn find(self, key: RawKey) -> *mut u8 {
+        by_kind!(self.find_as(key))
+    }
+
+    #[inline(never)]
+    fn find_as<const KIND: u8>(self, raw: RawKey) -> *mut u8 {
+        let found = self.short::<KIND>(raw).and_then(
+            #[inline(always)]
+            |key| self.try_find(key, key.hash(self)),
+        );
+        found.unwrap_or_else(|| self.find_any(raw))
+    }
+
+    #[inline(never)]
+    fn find_any(self, raw: RawKey) -> *mut u8 {
+        let (key, hash) = self.any(raw);
+        self.find_entry(key, hash)
+    }
+
+    /// Adds an entry for the key unless there is one, and stores in `added` whether it did. It gives
+    /// null only if it fails and is to report that.
+    ///
+    /// # Safety
+    /// `added` is null or can be written.
+    #[inline(always)]
+    pub unsafe fn add(self, key: RawKey, added: *mut i32, on_failure: OnFailure) -> *mut u8 {
+        // SAFETY: the contracts are the same.
+        unsafe { by_kind!(self.add_as(key, added, on_failure)) }
+    }
+
+    /// # Safety
+    /// As [`Self::add`].
+    #[inline(never)]
+    unsafe fn add_as<const KIND: u8>(
+        self,
+        raw: RawKey,
+        added: *mut i32,
+        on_failure: OnFailure,
+    ) -> *mut u8 {
+        let outcome = self.short::<KIND>(raw).and_then(
+            #[inline(always)]
+            |key| self.try_add(key, key.hash(self)),
+        );
+        // SAFETY: the contracts are the same.
+        unsafe {
+            let Some((entry, is_new)) = outcome else {
+                return self.add_any(raw, added, on_failure);
+            };
+            crate::arguments::store(added, is_new.into());
+            entry
+        }
+    }
+
+    /// # Safety
+    /// As [`Self::add`].
+    #[inline(never)]
+    unsafe fn add_any(self, raw: RawKey, added: *mut i32, on_failure: OnFailure) -> *mut u8 {
+        let (key, hash) = self.any(raw);
+        let (entry, is_new): Added =
+            self.add_entry(key, hash, on_failure).unwrap_or((ptr::null_mut(), false));
+        // SAFETY: the caller vouches for `added`.
+        unsafe { crate::arguments::store(added, is_new.into()) };
+        entry
+    }
+
+    /// Removes the key and destroys its entry, and says whether it was there.
+    #[inline(always)]
+    pub fn delete(self, key: RawKey) -> bool {
+        by_kind!(self.delete_as(key))
+    }
+
+    #[inline(never)]
+    fn delete_as<const KIND: u8>(self, raw: RawKey) -> bool {
+        let key = self.short::<KIND>(raw).filter(|_| self.format().destructor.is_none());
+        let deleted = key.and_then(
+            #[inline(always)]
+            |key| self.try_delete(key, key.hash(self), |_| self.count_removal()),
+        );
+        deleted.unwrap_or_else(|| self.delete_any(raw))
+    }
+
+    /// The destructor runs when the dict is whole and the entry is not yet freed.
+    #[inline(never)]
+    fn delete_any(self, raw: RawKey) -> bool {
+        let (key, hash) = self.any(raw);
+        let Some(slot) = self.unlink_entry(key, hash) else { return false };
+        self.count_removal();
+        self.run_destructor(slot.address);
+        // SAFETY: the slot has just been unlinked.
+        unsafe { self.free_entry(slot) };
+        true
+    }
+
+    /// The key in an entry.
+    ///
+    /// # Safety
+    /// The entry is one of the dict's.
+    pub unsafe fn key_in(self, entry: *mut u8) -> RawKey {
+        // SAFETY: the contracts are the same.
+        let key = unsafe { Any::of_entry(self, entry) }.0;
+        RawKey(key.as_ptr().cast(), key.len())
+    }
+
+    /// Removes an entry and destroys it.
+    ///
+    /// # Safety
+    /// The entry is one of the dict's, which is checked as far as can be.
+    pub unsafe fn delete_entry(self, entry: *mut u8) {
+        // SAFETY: the contracts are the same.
+        let key = unsafe { self.key_in(entry) };
+        if self.find(key) != entry {
+            misuse("DeleteEntry: the entry is not in this dict, or its key has been changed");
+        }
+        self.delete(key);
+    }
+}
+
+/// Many keys at once.
+impl Typed {
+    /// Passes the index and entry, or null, of each of `count` keys to `report`, in order.
+    #[inline(always)]
+    pub fn find_many(
+        self,
+        count: usize,
+        key: impl Fn(usize) -> RawKey,
+        report: impl FnMut(usize, *mut u8),
+    ) {
+        by_kind!(self.find_many_as(count, key, report))
+    }
+
+    #[inline(always)]
+    fn hash_as<const KIND: u8>(self, raw: RawKey) -> u64 {
+        self.short::<KIND>(raw).map_or_else(
+            || self.any(raw).1,
+            #[inline(always)]
+            |key| key.hash(self),
+        )
+    }
+
+    #[inline(never)]
+    fn find_many_as<const KIND: u8>(
+        self,
+        count: usize,
+        key: impl Fn(usize) -> RawKey,
+        mut report: impl FnMut(usize, *mut u8),
+    ) {
+        self.for_each_hashed(
+            count,
+            #[inline(always)]
+            |index| self.hash_as::<KIND>(key(index)),
+            #[inline(always)]
+            |index, hash| {
+                let found = self.short::<KIND>(key(index)).and_then(
+                    #[inline(always)]
+                    |key| self.try_find(key, hash),
+                );
+                report(index, found.unwrap_or_else(|| self.find_any(key(index))));
+            },
+        );
+    }
+
+    /// Adds each of `count` keys in order, and passes `report` its index and outcome.
+    pub fn add_many(
+        self,
+        count: usize,
+        key: impl Fn(usize) -> RawKey,
+        mut report: impl FnMut(usize, Added),
+    ) {
+        self.for_each_hashed(
+            count,
+            |index| by_kind!(self.hash_as(key(index))),
+            |index, _| {
+                let mut added = 0;
+                // SAFETY: `added` can be written.
+                let entry = unsafe { self.add(key(index), &raw mut added, OnFailure::Stop) };
+                report(index, (entry, added != 0));
+            },
+        );
+    }
+}
+
+/// Walking.
+impl Typed {
+    /// The next entries below `position` that lie side by side: the first, their number and the
+    /// distance down to each from the one before. `position` becomes that of the first.
+    #[inline]
+    pub fn run_below(self, position: &mut u32) -> Option<(*mut u8, usize, usize)> {
+        let run = self.own().slabs.and_then(|slabs| slabs.run_below(*position));
+        *position = run.as_ref().map_or(0, |run| run.position);
+        run.map(|run| (run.slot.address, run.len, run.stride))
+    }
+
+    /// Where the count of removals is, which lasts as long as the dict.
+    pub fn removals(self) -> *const usize {
+        // SAFETY: the fields are live.
+        unsafe { &raw const (*self.own_ptr()).format.removals }
+    }
+
+    /// Reports up to `most` entries from `cursor` on, and returns the next cursor, or 0 at the end.
+    pub fn scan(self, cursor: usize, most: usize, visit: impl FnMut(*mut u8)) -> usize {
+        self.scan_entries(cursor, most, visit)
+    }
+}
