@@ -70,13 +70,13 @@ $(BUILD)/$(ABI)/samples/%: $(BUILD)/$(ABI)/samples/%.c $(ARCHIVE) $(HEADERS)
 	$(PROGRAM)
 
 ## FILE=LICENSE      what make example reads
+## STATS=1           for make example to add the size of its table
 FILE ?= LICENSE
 example: $(BUILD)/$(ABI)/examples/word_count ## count the words of FILE
-	$< "$(FILE)"
+	$< $(if $(STATS),--stats) "$(FILE)"
 
-HEADER_TEST = $(CARGO) test --quiet --features headers --test headers
 headers: ## regenerate include/ from the source
-	UPDATE_HEADERS=1 $(HEADER_TEST)
+	UPDATE_HEADERS=1 $(CARGO) test --quiet --features headers --test headers
 
 DIST := dict-rs-$(VERSION)
 dist: ## make a source archive, with its crates, that builds with no network

@@ -4,7 +4,7 @@ import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, FuncFormatter, LogLocator, NullFormatter
 
-from programs import BASELINE, OURS, PACKED
+from programs import BASELINE, OURS, PACKED, TYPED
 from race import Figures
 
 PANELS = {
@@ -16,7 +16,9 @@ PANELS = {
     "bytes": "Memory (bytes a key)",
 }
 COLOURS = {
-    PACKED: "#d55e00",
+    TYPED: "#d55e00",
+    PACKED: "#8c3b00",
+    "Abseil": "#56b4e9",
     OURS: "#e69f00",
     BASELINE: "#000000",
     "Boost": "#0072b2",
@@ -24,7 +26,13 @@ COLOURS = {
     "GLib": "#cc79a7",
     "uthash": "#999999",
 }
-LABELS = {PACKED: "dict-rs, packed", OURS: "dict-rs, ordinary", BASELINE: "dict.c"}
+LABELS = {
+    "Abseil": "Abseil, node",
+    TYPED: "dict-rs, typed",
+    PACKED: "dict-rs, packed",
+    OURS: "dict-rs, ordinary",
+    BASELINE: "dict.c",
+}
 
 
 def draw(results: dict[int, dict[str, Figures]], path: str) -> None:
@@ -40,22 +48,22 @@ def draw(results: dict[int, dict[str, Figures]], path: str) -> None:
         for table in results[sizes[0]]:
             figures = [results[size][table][workload] for size in sizes]
             label = LABELS.get(table, table)
-            width = 2.5 if table == PACKED else 1.2
+            width = 2.5 if table == TYPED else 1.2
             axes.plot(sizes, figures, ".-", color=COLOURS[table], label=label, linewidth=width)
         if workload == "hit":
-            batches = [results[size][PACKED]["batch-hit"] for size in sizes]
+            batches = [results[size][TYPED]["batch-hit"] for size in sizes]
             axes.plot(
                 sizes,
                 batches,
                 ".:",
-                color=COLOURS[PACKED],
-                label="packed, dictFindMany",
+                color=COLOURS[TYPED],
+                label="typed, in batches",
                 linewidth=2.5,
             )
             figure.legend(
                 *axes.get_legend_handles_labels(),
                 loc="outside lower center",
-                ncols=8,
+                ncols=5,
                 frameon=False,
             )
         if workload == "bytes":

@@ -10,6 +10,7 @@ from pathlib import Path
 
 OURS = "dict-rs"
 PACKED = "packed"
+TYPED = "typed"
 BASELINE = "baseline"
 
 CC = [*shlex.split(os.environ.get("CC", "cc")), "-x", "c"]
@@ -28,6 +29,7 @@ class Rival:
 
 RIVALS = [
     Rival("Boost", "boost/unordered/unordered_flat_map.hpp", "libboost1.81-dev", CXX),
+    Rival("Abseil", "absl/container/node_hash_map.h", "libabsl-dev", CXX, "absl_node_hash_map"),
     Rival("khash", "htslib/khash.h", "libhts-dev", CC),
     Rival("GLib", "glib.h", "libglib2.0-dev", CC, "glib-2.0"),
     Rival("uthash", "uthash.h", "uthash-dev", CC),
@@ -62,8 +64,10 @@ class Builder:
     def tables(self) -> dict[str, Path]:
         """rival.c for each hash table."""
         adapter = '-DTABLE="tables/dict_table.h"'
+        typed = ['-DTABLE="tables/typed_table.h"', self._archive()]
         programs = {
-            PACKED: self._build("rival", PACKED, CC, [adapter, "-DPACKED", self._archive()])
+            TYPED: self._build("rival", TYPED, CC, typed),
+            PACKED: self._build("rival", PACKED, CC, [adapter, "-DPACKED", self._archive()]),
         }
         programs |= self.ours_and_baseline("rival", adapter)
         for rival in RIVALS:

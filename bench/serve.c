@@ -1,14 +1,14 @@
 /* Loads Redis-like servers on loopback in turns, and prints the processor time that each spends on a
- * request, in nanoseconds. Usage: serve fill|get|set|mget PIPELINE KEYS REQUESTS PID:PORT...
- * The servers start empty, and the first job is fill. Every reply is checked. */
+ * request, in nanoseconds. Usage: serve REQUEST REPLY PIPELINE KEYS REQUESTS PID:PORT...
+ * REQUEST is words between spaces. A word that ends in # gets a random number below KEYS, and one that
+ * ends in @ the request's own. Every reply must be REPLY, in which ? stands for any byte. */
 #include <arpa/inet.h>
 #include <netinet/tcp.h>
 #include <stdint.h>
 
 #include "measure.h"
 
-enum { MAX_SERVERS = 8, MAX_PIPELINE = 64, CLIENTS = 8, MGET_KEYS = 32, KEYS_A_TURN = 32768 };
-#define VALUE "$8\r\nabcdefgh\r\n"
+enum { MAX_SERVERS = 8, MAX_WORDS = 40, CLIENTS = 8, REQUESTS_A_TURN = 32768 };
 
 typedef struct {
     int sockets[CLIENTS];
@@ -16,9 +16,8 @@ typedef struct {
     double spent;
 } Server;
 
-static const char *job;
-static long pipeline, keys, keys_a_request = 1;
-static char reply[sizeof VALUE * (MGET_KEYS + 1)];
+static const char *words[MAX_WORDS], *reply;
+static long word_count, pipeline, keys;
 
 static double busy(const Server *server) {
     struct timespec t;
@@ -39,19 +38,19 @@ static void connect_to(Server *server, const char *pid_and_port) {
 
 /* Writes request number `i`, and returns its end. */
 static char *request(char *out, uint64_t i) {
-    int sets = job[0] == 'f' || job[0] == 's';
-    if (job[0] == 'm') out += sprintf(out, "*%d\r\n$4\r\nMGET\r\n", MGET_KEYS + 1);
-    else out = stpcpy(out, sets ? "*3\r\n$3\r\nSET\r\n" : "*2\r\n$3\r\nGET\r\n");
-    for (long k = 0; k < keys_a_request; k++) {
-        uint64_t mixed = (i * keys_a_request + k + 1) * 0x9e3779b97f4a7c15ULL;
+    out += sprintf(out, "*%ld\r\n", word_count);
+    for (long w = 0; w < word_count; w++) {
+        int len = strlen(words[w]), last = words[w][len - 1];
+        uint64_t mixed = (i * word_count + w + 1) * 0x9e3779b97f4a7c15ULL;
         mixed = (mixed ^ mixed >> 32) * 0xbf58476d1ce4e5b9ULL >> 20;
-        out += sprintf(out, "$14\r\nuser:%09ld\r\n", (long)((job[0] == 'f' ? i : mixed) % keys));
+        if (last != '#' && last != '@') out += sprintf(out, "$%d\r\n%s\r\n", len, words[w]);
+        else out += sprintf(out, "$%d\r\n%.*s%09ld\r\n", len + 8, len - 1, words[w], (long)((last == '@' ? i : mixed) % keys));
     }
-    return sets ? stpcpy(out, VALUE) : out;
+    return out;
 }
 
 static void take_turn(Server *server, long first, long count) {
-    static char text[MAX_PIPELINE * (MGET_KEYS + 1) * 32];
+    static char text[1 << 20];
     long size = strlen(reply);
     double before = busy(server);
     for (long i = first; i < first + count;) {
@@ -62,7 +61,7 @@ static void take_turn(Server *server, long first, long count) {
         }
         for (int c = 0; c < CLIENTS; c++) {
             check(recv(server->sockets[c], text, size * pipeline, MSG_WAITALL) == size * pipeline, "reading");
-            for (long p = 0; p < pipeline; p++) check(!memcmp(text + p * size, reply, size), "a reply");
+            for (long at = 0; at < size * pipeline; at++) check(text[at] == reply[at % size] || reply[at % size] == '?', "a reply");
         }
     }
     server->spent += busy(server) - before;
@@ -70,16 +69,16 @@ static void take_turn(Server *server, long first, long count) {
 
 int main(int argc, char **argv) {
     static Server servers[MAX_SERVERS];
-    int count = argc - 5;
+    int count = argc - 6;
     check(count >= 1 && count <= MAX_SERVERS, "the arguments");
-    job = argv[1], pipeline = atol(argv[2]), keys = atol(argv[3]);
-    check(pipeline >= 1 && pipeline <= MAX_PIPELINE && MAX_PIPELINE % pipeline == 0, "a pipeline of 2^n, up to 64");
-    if (job[0] == 'm') keys_a_request = MGET_KEYS, sprintf(reply, "*%d\r\n", MGET_KEYS);
-    for (long k = 0; k < keys_a_request; k++) strcat(reply, job[0] == 'f' || job[0] == 's' ? "+OK\r\n" : VALUE);
-    for (int s = 0; s < count; s++) connect_to(servers + s, argv[5 + s]);
+    reply = argv[2], pipeline = atol(argv[3]), keys = atol(argv[4]);
+    check(pipeline >= 1 && pipeline <= 64 && 64 % pipeline == 0, "a pipeline of 2^n, up to 64");
+    check(strlen(argv[1]) < 4000 && strlen(reply) < 4000, "a request and a reply of under 4,000 bytes");
+    for (char *word = strtok(argv[1], " "); word && word_count < MAX_WORDS; word = strtok(NULL, " ")) words[word_count++] = word;
+    for (int s = 0; s < count; s++) connect_to(servers + s, argv[6 + s]);
 
-    long done = 0, turn = KEYS_A_TURN / (pipeline == 1 ? MGET_KEYS : keys_a_request);
-    for (; done < atol(argv[4]); done += turn)
+    long done = 0, turn = REQUESTS_A_TURN / (pipeline == 1 ? 32 : 1);
+    for (; done < atol(argv[5]); done += turn)
         for (int s = 0; s < count; s++) take_turn(servers + s, done, turn);
     for (int s = 0; s < count; s++) printf("%.0f\n", servers[s].spent / done);
     return 0;

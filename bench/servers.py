@@ -8,18 +8,49 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 
 from race import Figures
 
-# Each job, its pipeline and its number of requests.
+VALUE, OK, INTEGER = "$8\r\nabcdefgh\r\n", "+OK\r\n", ":?\r\n"
+LONG_KEY = "k" * 1000
+
+
+@dataclass
+class Load:
+    """What serve.c takes. It uses all the keys, unless `keys` is fewer."""
+
+    request: str
+    reply: str
+    pipeline: int
+    requests: int = 600_000
+    keys: int = sys.maxsize
+
+
+FILLS = [
+    Load("SET user:@ abcdefgh", OK, 64),
+    Load("HSET hash field:@ abcdefgh", INTEGER, 64),
+    Load("SADD set member:@", INTEGER, 64),
+    Load("ZADD ranks 7 member:@", INTEGER, 64),
+    Load(f"SET {LONG_KEY}@ abcdefgh", OK, 16, keys=100_000),
+]
+
 LOADS = {
-    "GET, pipeline 64": ("get", 64, 1_000_000),
-    "GET, pipeline 16": ("get", 16, 1_000_000),
-    "SET, pipeline 64": ("set", 64, 1_000_000),
-    "SET, pipeline 16": ("set", 16, 1_000_000),
-    "MGET of 32": ("mget", 1, 30_000),
-    "GET, no pipeline": ("get", 1, 100_000),
+    "GET, pipeline 64": Load("GET user:#", VALUE, 64),
+    "GET, pipeline 16": Load("GET user:#", VALUE, 16),
+    "SET, pipeline 16": Load("SET user:# abcdefgh", OK, 16),
+    "MGET of 32": Load("MGET" + " user:#" * 32, "*32\r\n" + VALUE * 32, 1, 30_000),
+    "HGET, pipeline 64": Load("HGET hash field:#", VALUE, 64),
+    "HGET, pipeline 16": Load("HGET hash field:#", VALUE, 16),
+    "HMGET of 32": Load("HMGET hash" + " field:#" * 32, "*32\r\n" + VALUE * 32, 1, 30_000),
+    "SISMEMBER, pipeline 16": Load("SISMEMBER set member:#", ":1\r\n", 16),
+    "ZSCORE, pipeline 16": Load("ZSCORE ranks member:#", "$1\r\n7\r\n", 16),
+    "GET, no pipeline": Load("GET user:#", VALUE, 1, 60_000),
+    "GET of 100 hot keys, 16": Load("GET user:#", VALUE, 16, keys=100),
+    "GET of 30,000 keys, 16": Load("GET user:#", VALUE, 16, keys=30_000),
+    "GET of long keys, 16": Load(f"GET {LONG_KEY}#", VALUE, 16, 200_000, 100_000),
+    "PING, pipeline 16": Load("PING", "+PONG\r\n", 16),
 }
 
 
@@ -53,25 +84,29 @@ def _await_listening(server: subprocess.Popen[bytes], port: int, program: str) -
     sys.exit(f"{program} did not start listening")
 
 
-def time_servers(load: Path, programs: list[str], keys: int, cores: set[int]) -> dict[str, Figures]:
+def time_servers(
+    serve: Path, programs: list[str], keys: int, cores: set[int]
+) -> dict[str, Figures]:
     """For each load, the first server's nanoseconds a request, and the others' speed-ups."""
     with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
         servers = [stack.enter_context(running(path, folder, max(cores))) for path in programs]
         os.sched_setaffinity(0, {min(cores)})
 
-        def run(job: str, pipeline: int, requests: int) -> list[float]:
-            command = [str(word) for word in (load, job, pipeline, keys, requests, *servers)]
+        def run(load: Load, requests: int) -> list[float]:
+            numbers = (load.pipeline, min(keys, load.keys), requests)
+            command = [str(word) for word in (serve, load.request, load.reply, *numbers, *servers)]
             done = subprocess.run(command, capture_output=True, text=True, check=False)
             if done.returncode:
                 sys.exit(f"the load failed: {done.stdout.strip()}")
             return [float(line) for line in done.stdout.split()]
 
-        run("fill", 64, keys)
-        # Until the last rehash has ended, any load mostly times that.
-        run("mget", 4, keys // 32)
+        for fill in FILLS:
+            run(fill, min(keys, fill.keys))
+            # Until the last rehash has ended, any load mostly times that.
+            run(fill, min(keys, fill.keys) // 2)
         rows = {}
-        for name, arguments in LOADS.items():
-            first, *others = run(*arguments)
+        for name, load in LOADS.items():
+            first, *others = run(load, load.requests)
             speed_ups = {f"server {n}": first / ns for n, ns in enumerate(others, start=2)}
             rows[name] = {"server 1, ns": first} | speed_ups
         return rows

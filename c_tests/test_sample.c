@@ -111,6 +111,18 @@ TEST(the_fair_draw_is_at_least_as_even_as_the_original) {
     for (int i = 0; i < EVENNESS_CASES; i++)
         CHECK_THAT(unevenness(evenness_cases[i].keys, evenness_cases[i].buckets), <=, evenness_cases[i].original);
 }
+
+/* A scan's order is that of the bucket numbers reversed, so its survivors lie in stripes. */
+TEST(the_fair_draw_is_even_after_deleting_in_scan_order) {
+    static int counts[1024];
+    dict *d = settled(&identity_type, 1024);
+    int survivors = 1024;
+    EACH(key, 1024) if (key % 8 != 7 && (key % 4 != 1 || key > 200)) dictDelete(d, N(key)), survivors--;
+    finish_rehash(d);
+    EACH(round, survivors * 1000) count_entry(counts, dictGetFairRandomKey(d));
+    EACH(key, 1024) if (dictFind(d, N(key))) CHECK_THAT(abs(counts[key] - 1000), <, 250);
+    dictRelease(d);
+}
 #endif
 
 TEST(random_numbers_use_every_bit_and_follow_the_seed) {

@@ -6,6 +6,7 @@
 #include <locale.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <wchar.h>
 #include <wctype.h>
 
 #include <sds.h>
@@ -54,13 +55,22 @@ static wchar_t next_character(Words *words) {
     return 0;
 }
 
+/* A soft hyphen or a word joiner only says where a line may break. */
+static int is_invisible(wchar_t character) { return character == 0xad || character == 0x2060; }
+
+/* An accent, a vowel sign, a virama or a joiner belongs to the letter before it. Most take no room. */
+static int is_mark(wchar_t character) {
+    int is_space_or_direction = character == 0x200b || character == 0xfeff || (character >= 0x200e && character <= 0x206f);
+    return (wcwidth(character) == 0 && !is_space_or_direction) || iswctype(character, wctype("combining"));
+}
+
 /* The next word, which lasts until the next call, or NULL at the end. */
 static char *next_word(Words *words) {
     sdsclear(words->word);
     for (wchar_t character; (character = next_character(words));) {
-        int is_accent = character >= 0x300 && character < 0x370; /* written after its letter */
+        if (is_invisible(character)) continue;
         char letter[MB_LEN_MAX];
-        if (iswalpha(character) || (is_accent && *words->word))
+        if (iswalpha(character) || (is_mark(character) && *words->word))
             words->word = sdscatlen(words->word, letter, wctomb(letter, towlower(character)));
         else if (*words->word)
             break;

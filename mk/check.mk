@@ -30,12 +30,7 @@ $(LOCALES):
 
 test: $(LOCALES) ## run the tests of every generation, or of ABI
 	$(call need,$(CARGO),make test)
-	$(HEADER_TEST)
-	$(CARGO) test --quiet --features tools --bin drop-in-tool
-	$(call for_each_abi,env $(WITH_LOCALES) $(CARGO) test --quiet)
-	@MAKE="$(MAKE)" CC="$(CC)" sh tests/drop_in/run.sh $(EACH_ABI)
-	@MAKE="$(MAKE)" CC="$(CC)" CARGO="$(CARGO)" sh tests/install/run.sh $(EACH_ABI)
-	@MAKE="$(MAKE)" CC="$(CC)" CARGO="$(CARGO)" sh tests/builds/run.sh
+	@env $(WITH_LOCALES) MAKE="$(MAKE)" CC="$(CC)" CARGO="$(CARGO)" sh tests/run.sh $(EACH_ABI)
 
 lint: ## run the formatters, linters and type checkers
 	$(call need,ruff,make lint)

@@ -29,9 +29,17 @@ fn word_count() {
     fs::write(&file, "To be, or not\r\nto be: café TO").unwrap();
     let output = output_of("examples/word_count", &[&file]);
     let counts =
-        "      3 to\n      2 be\n      1 café\n      1 not\n      1 or\n\nHash table 0 stats";
-    assert!(output.starts_with(counts), "{output}");
-    assert!(output_of("examples/word_count", &["/dev/null"]).contains("empty"));
+        "      3 to\n      2 be\n      1 café\n      1 not\n      1 or\n\n8 words, 5 different\n";
+    assert_eq!(output, counts);
+    assert!(
+        output_of("examples/word_count", &["--stats", &file]).ends_with(" bytes in the table\n")
+    );
+    fs::write(&file, "नमस्ते co\u{ad}operate cooperate नमस्ते\u{200b}नमस्ते").unwrap();
+    assert!(
+        output_of("examples/word_count", &[&file])
+            .starts_with("      3 नमस्ते\n      2 cooperate\n\n")
+    );
+    assert!(output_of("examples/word_count", &["/dev/null"]).contains("0 words"));
     for unreadable in ["no-such-file", "src"] {
         let output = run("examples/word_count", &[unreadable]);
         assert!(
@@ -100,7 +108,7 @@ fn samples_in_the_docs() {
     assert!(!samples.is_empty());
     fs::create_dir_all("build/6.2/samples").unwrap();
     for (number, sample) in samples.into_iter().enumerate() {
-        let includes = ["stdio", "string", "dict", "sds", "adlist"]
+        let includes = ["stdio", "string", "dict", "dict_typed", "sds", "adlist"]
             .map(|name| format!("#include <{name}.h>\n"));
         let wrapped = format!("{}int main(void) {{\n{sample}}}\n", includes.concat());
         let source = if sample.contains("int main") { sample } else { &wrapped };

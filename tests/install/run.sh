@@ -31,6 +31,30 @@ links_from_cxx() {
     prints "$abi" $CXX -std=c++11 "$include" -x c++ "$here/program.c" -L"$lib" -ldict-rs-"$abi"
 }
 
+# C++ has no flexible arrays, so the user's own struct is not pedantic there.
+compiles_typed_dicts() {
+    for compiler in "$CC -std=c99 -pedantic -Wshadow -Wconversion" "$CXX -x c++ -std=c++11"; do
+        has "$compiler" || continue
+        $compiler $flags "$include" -DOTHER_FILE -c "$here/typed.c" -o other.o
+        prints 3 $compiler "$include" "$here/typed.c" -x none other.o "$archive"
+        if $compiler "$include" -DWRONG_KIND -c "$here/typed.c" -o other.o; then return 1; fi
+    done
+}
+
+address_sanitizer_sees_entries() {
+    for ours in "$archive" "$lib/libdict-rs-$abi.so"; do
+        $CC $flags -fsanitize=address "$include" "$here/checkers.c" "$ours" -Wl,-rpath,"$lib" -o program
+        ./program
+        for kind in packed typed; do ./program $kind 2>&1 | grep heap-use-after-free; done
+    done
+}
+
+valgrind_sees_entries() {
+    $CC $flags "$include" "$here/checkers.c" "$archive" -o program
+    valgrind -q --leak-check=full --error-exitcode=1 ./program
+    for kind in packed typed; do valgrind -q ./program $kind 2>&1 | grep 'Invalid read'; done
+}
+
 links_with_pkg_config() {
     name=dict-rs-$abi
     prints "$abi" $CC "$here/program.c" $(pkg-config --cflags --libs "$name")
@@ -145,7 +169,6 @@ uninstalls() {
 
 nothing_is_left() { [ -z "$(find "$prefix" ! -type d)" ]; }
 
-echo "== Installing and linking"
 for abi; do check installs; done
 for abi; do
     include=-I$prefix/include/dict-rs/$abi archive=$lib/libdict-rs-$abi.a object=$lib/dict-rs/dict-rs-$abi.o
@@ -153,9 +176,7 @@ for abi; do
     check links_from_c
     if has "$CXX"; then check links_from_cxx; fi
     if has pkg-config; then check links_with_pkg_config; fi
-    if has cmake; then check links_with_cmake; fi
     check is_small_and_needs_only_libc
-    check links_beside_another_rust_library
     check refuses_the_header_of_another_generation
     check leaves_a_host_its_own_sds_and_list
     check serves_its_data_to_a_program_that_is_not_position_independent
@@ -163,6 +184,11 @@ for abi; do
     check fault_a_plugin_calls_the_hosts_dict
 done
 if has pkg-config; then check leaves_a_neighbour_its_own_sds_and_list; check serves_the_plain_names; fi
+if has cmake; then check links_with_cmake; fi
+if has valgrind; then check valgrind_sees_entries; fi
+check address_sanitizer_sees_entries
+check compiles_typed_dicts
+check links_beside_another_rust_library
 check stages_under_destdir
 check names_what_is_wrong
 for abi; do check uninstalls; done

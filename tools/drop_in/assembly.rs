@@ -175,7 +175,10 @@ pub fn library(assembly: &str, target: &str, names: &Names) -> String {
     let subjects = |is_wanted: &dyn Fn(&Line) -> bool| -> BTreeSet<_> {
         lines.iter().filter(|line| is_wanted(line)).map(|line| line.subject).collect()
     };
-    let is_dicts = |name: String| name.starts_with("dict") && !name.starts_with("dict_");
+    // Only what dict.h declares is of any use to the host.
+    let is_dicts = |name: String| {
+        name.starts_with("dict") && !name.starts_with("dict_") && !name.starts_with("dictTyped")
+    };
     let exports = subjects(&|line| line.first == ".globl" && is_dicts(in_c(line.subject)));
     let functions = subjects(&|line| line.first == ".type" && line.text.ends_with("function"));
     let (live, symbols) = reachable(&lines, &exports);

@@ -225,7 +225,7 @@ pub unsafe extern "C" fn dictTypedDelete(
 ) -> c_int {
     // SAFETY: the caller's contract is the handle's.
     let (d, key) = (unsafe { typed(d) }, RawKey(key, len));
-    status(checked::changing(d, key, || d.delete(key)))
+    checked::changing(d, key, || d.delete(key))
 }
 
 /// Removes an entry.

@@ -420,16 +420,34 @@ impl Packed {
 /// Iterating and scanning. Both walk the slabs, so neither needs rehashing to pause.
 impl Packed {
     /// The next entry of an iterator over this dict, whose `index` is its position in the slabs.
+    /// A plain one notes in `table` how many more entries lie side by side, and in `nextEntry` their stride.
     #[inline(always)]
     pub fn next(self, iterator: &mut dictIterator) -> Option<Entry> {
+        if iterator.table == 0 || iterator.fingerprint != self.len() as u64 {
+            return self.next_run(iterator);
+        }
+        (iterator.table, iterator.index) = (iterator.table - 1, iterator.index.wrapping_sub(1));
+        iterator.entry = iterator.entry.wrapping_byte_sub(iterator.nextEntry.addr());
+        entry_at(iterator.entry.cast())
+    }
+
+    #[inline(never)]
+    fn next_run(self, iterator: &mut dictIterator) -> Option<Entry> {
         if !iterator.has_started() {
             iterator.fingerprint = self.len() as u64;
         }
         // An iterator that has not started has an index of -1, which is `START`.
         let mut position = iterator.index as u32;
-        let entry = self.entry_below(&mut position);
-        iterator.index = entry.map_or(0, |_| position as c_long);
-        iterator.entry = entry.unwrap_or_default().cast();
+        let entry = if iterator.safe != 0 {
+            self.entry_below(&mut position)
+        } else {
+            let (entry, len, stride) =
+                self.run_below(&mut position).unwrap_or((ptr::null_mut(), 1, 0));
+            (iterator.table, iterator.nextEntry) =
+                (len as c_int - 1, ptr::without_provenance_mut(stride));
+            Some(entry)
+        };
+        (iterator.index, iterator.entry) = (position as c_long, entry.unwrap_or_default().cast());
         entry_at(iterator.entry.cast())
     }
 

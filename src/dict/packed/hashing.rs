@@ -78,16 +78,11 @@ impl Secret {
             #[inline(always)]
             |write| {
                 let mut rest = bytes;
-                loop {
-                    let (piece, after) = rest.split_at(rest.len().min(SHORT));
-                    let [a, b, c, d] = words(piece);
-                    write(normalise(a), normalise(b));
-                    write(normalise(c), normalise(d));
-                    if after.is_empty() {
-                        return;
-                    }
-                    rest = after;
+                while rest.len() > SHORT {
+                    write_words(write, words(&rest[..SHORT]), &normalise);
+                    rest = &rest[SHORT..];
                 }
+                write_words(write, words(rest), &normalise);
             },
         )
     }
@@ -97,6 +92,16 @@ impl Secret {
     pub fn siphash(self, bytes: &[u8], normalise: fn(u64) -> u64) -> u64 {
         siphash::hash(self.0, bytes, normalise)
     }
+}
+
+#[inline(always)]
+fn write_words(
+    write: &mut dyn FnMut(u64, u64),
+    [a, b, c, d]: [u64; 4],
+    normalise: impl Fn(u64) -> u64,
+) {
+    write(normalise(a), normalise(b));
+    write(normalise(c), normalise(d));
 }
 
 /// The bytes of a key that a caller gave with its length.

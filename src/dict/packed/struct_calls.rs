@@ -1,6 +1,6 @@
 //! The calls of a typed dict. A key is its address and, if it is a string, its length.
 
-use core::ffi::c_void;
+use core::ffi::{c_int, c_void};
 use core::ptr;
 
 use super::hashing::{SHORT, Secret};
@@ -8,7 +8,7 @@ use super::index::{Format, UNINDEXED};
 use super::lookup::{Added, Key};
 use super::slabs::Slot;
 use super::structs::{Bytes, Structs, Typed, kind};
-use crate::dict::abi::{dict, dictType};
+use crate::dict::abi::{DICT_ERR, DICT_OK, dict, dictType, status};
 use crate::dict::table::Refusal;
 use crate::runtime::alloc::{NoMemory, OnFailure};
 use crate::runtime::fatal::misuse;
@@ -23,13 +23,13 @@ type Any<'a> = Bytes<'a, { kind::ANY }>;
 macro_rules! by_kind {
     ($d:ident . $method:ident ($($argument:expr),*)) => {{
         let of_dict = $d.own().secret.kind();
-        if of_dict == kind::EIGHT_BYTES {
+        if of_dict & kind::EIGHT_BYTES != 0 {
             $d.$method::<{ kind::EIGHT_BYTES }>($($argument),*)
-        } else if of_dict == kind::STRING {
+        } else if of_dict & kind::STRING != 0 {
             $d.$method::<{ kind::STRING }>($($argument),*)
-        } else if of_dict == kind::FOUR_BYTES {
+        } else if of_dict & kind::FOUR_BYTES != 0 {
             $d.$method::<{ kind::FOUR_BYTES }>($($argument),*)
-        } else if of_dict == kind::SHORT_BYTES {
+        } else if of_dict & kind::SHORT_BYTES != 0 {
             $d.$method::<{ kind::SHORT_BYTES }>($($argument),*)
         } else {
             $d.$method::<{ kind::ANY }>($($argument),*)
@@ -40,6 +40,11 @@ macro_rules! by_kind {
 /// A key as C passes it. `Dict::new`'s contract, that it belongs with the dict, covers its bytes.
 #[derive(Clone, Copy)]
 pub struct RawKey(pub *const c_void, pub usize);
+
+#[inline(always)]
+fn is_tiny<const KIND: u8>(RawKey(_, len): RawKey) -> bool {
+    KIND == kind::STRING && len < 8
+}
 
 /// Creating, emptying and copying.
 impl Typed {
@@ -158,8 +163,12 @@ impl Typed {
     #[inline(always)]
     fn short<'a, const KIND: u8>(self, RawKey(start, len): RawKey) -> Option<Bytes<'a, KIND>> {
         let len = Bytes::<KIND>::len_of(self.format(), || len);
-        let is_short =
-            KIND != kind::ANY && len <= SHORT && (KIND != kind::STRING || !start.is_null());
+        let is_short = match KIND {
+            kind::ANY => false,
+            kind::STRING => (8..=SHORT).contains(&len) && !start.is_null(),
+            kind::TINY_STRING => len < 8 && !start.is_null(),
+            _ => len <= SHORT,
+        };
         // SAFETY: the key has that many bytes, by `Dict::new`'s contract.
         is_short.then(|| Bytes(unsafe { core::slice::from_raw_parts(start.cast(), len) }))
     }
@@ -199,6 +208,9 @@ impl Typed {
 
     #[inline(never)]
     fn find_as<const KIND: u8>(self, raw: RawKey) -> *mut u8 {
+        if is_tiny::<KIND>(raw) {
+            return self.find_as::<{ kind::TINY_STRING }>(raw);
+        }
         let found = self.short::<KIND>(raw).and_then(
             #[inline(always)]
             |key| self.try_find(key, key.hash(self)),
@@ -218,7 +230,7 @@ impl Typed {
     /// # Safety
     /// `added` is null or can be written.
     #[inline(always)]
-    pub unsafe fn add(self, key: RawKey, added: *mut i32, on_failure: OnFailure) -> *mut u8 {
+    pub unsafe fn add(self, key: RawKey, added: *mut c_int, on_failure: OnFailure) -> *mut u8 {
         // SAFETY: the contracts are the same.
         unsafe { by_kind!(self.add_as(key, added, on_failure)) }
     }
@@ -229,9 +241,13 @@ impl Typed {
     unsafe fn add_as<const KIND: u8>(
         self,
         raw: RawKey,
-        added: *mut i32,
+        added: *mut c_int,
         on_failure: OnFailure,
     ) -> *mut u8 {
+        if is_tiny::<KIND>(raw) {
+            // SAFETY: the contracts are the same.
+            return unsafe { self.add_as::<{ kind::TINY_STRING }>(raw, added, on_failure) };
+        }
         let outcome = self.short::<KIND>(raw).and_then(
             #[inline(always)]
             |key| self.try_add(key, key.hash(self)),
@@ -249,7 +265,7 @@ impl Typed {
     /// # Safety
     /// As [`Self::add`].
     #[inline(never)]
-    unsafe fn add_any(self, raw: RawKey, added: *mut i32, on_failure: OnFailure) -> *mut u8 {
+    unsafe fn add_any(self, raw: RawKey, added: *mut c_int, on_failure: OnFailure) -> *mut u8 {
         let (key, hash) = self.any(raw);
         let (entry, is_new): Added =
             self.add_entry(key, hash, on_failure).unwrap_or((ptr::null_mut(), false));
@@ -258,32 +274,35 @@ impl Typed {
         entry
     }
 
-    /// Removes the key and destroys its entry, and says whether it was there.
+    /// Removes the key and destroys its entry, if it is there.
     #[inline(always)]
-    pub fn delete(self, key: RawKey) -> bool {
+    pub fn delete(self, key: RawKey) -> c_int {
         by_kind!(self.delete_as(key))
     }
 
     #[inline(never)]
-    fn delete_as<const KIND: u8>(self, raw: RawKey) -> bool {
+    fn delete_as<const KIND: u8>(self, raw: RawKey) -> c_int {
+        if is_tiny::<KIND>(raw) {
+            return self.delete_as::<{ kind::TINY_STRING }>(raw);
+        }
         let key = self.short::<KIND>(raw).filter(|_| self.format().destructor.is_none());
         let deleted = key.and_then(
             #[inline(always)]
             |key| self.try_delete(key, key.hash(self), |_| self.count_removal()),
         );
-        deleted.unwrap_or_else(|| self.delete_any(raw))
+        deleted.map_or_else(|| self.delete_any(raw), status)
     }
 
     /// The destructor runs when the dict is whole and the entry is not yet freed.
     #[inline(never)]
-    fn delete_any(self, raw: RawKey) -> bool {
+    fn delete_any(self, raw: RawKey) -> c_int {
         let (key, hash) = self.any(raw);
-        let Some(slot) = self.unlink_entry(key, hash) else { return false };
+        let Some(slot) = self.unlink_entry(key, hash) else { return DICT_ERR };
         self.count_removal();
         self.run_destructor(slot.address);
         // SAFETY: the slot has just been unlinked.
         unsafe { self.free_entry(slot) };
-        true
+        DICT_OK
     }
 
     /// The key in an entry.
@@ -349,7 +368,7 @@ impl Typed {
                     #[inline(always)]
                     |key| self.try_find(key, hash),
                 );
-                report(index, found.unwrap_or_else(|| self.find_any(key(index))));
+                report(index, found.unwrap_or_else(|| self.find_as::<KIND>(key(index))));
             },
         );
     }
@@ -376,15 +395,6 @@ impl Typed {
 
 /// Walking.
 impl Typed {
-    /// The next entries below `position` that lie side by side: the first, their number and the
-    /// distance down to each from the one before. `position` becomes that of the first.
-    #[inline]
-    pub fn run_below(self, position: &mut u32) -> Option<(*mut u8, usize, usize)> {
-        let run = self.own().slabs.and_then(|slabs| slabs.run_below(*position));
-        *position = run.as_ref().map_or(0, |run| run.position);
-        run.map(|run| (run.slot.address, run.len, run.stride))
-    }
-
     /// Where the count of removals is, which lasts as long as the dict.
     pub fn removals(self) -> *const usize {
         // SAFETY: the fields are live.

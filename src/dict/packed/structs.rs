@@ -21,13 +21,16 @@ pub type Compare =
     unsafe extern "C" fn(a: *const c_void, a_len: usize, b: *const c_void, b_len: usize) -> c_int;
 
 /// Which code serves a dict. All but the last are for foldhash, no callbacks and no memory checker.
+/// Each is a bit, so that choosing one takes direct branches and no table of jumps.
 pub mod kind {
-    pub const EIGHT_BYTES: u8 = 0;
-    pub const STRING: u8 = 1;
-    pub const FOUR_BYTES: u8 = 2;
+    pub const EIGHT_BYTES: u8 = 1;
+    pub const STRING: u8 = 2;
+    pub const FOUR_BYTES: u8 = 4;
     /// A key of any other size up to [`SHORT`](super::SHORT).
-    pub const SHORT_BYTES: u8 = 3;
-    pub const ANY: u8 = 4;
+    pub const SHORT_BYTES: u8 = 8;
+    /// No dict's kind: the code for strings passes on a key of under 8 bytes to this.
+    pub const TINY_STRING: u8 = 16;
+    pub const ANY: u8 = 0;
 }
 
 /// A typed dict's own settings.
@@ -90,7 +93,8 @@ pub struct Bytes<'a, const KIND: u8>(pub &'a [u8]);
 impl<'a, const KIND: u8> Bytes<'a, KIND> {
     #[inline(always)]
     fn is_string(format: Structs) -> bool {
-        KIND == kind::STRING || KIND == kind::ANY && format.key_size == 0
+        matches!(KIND, kind::STRING | kind::TINY_STRING)
+            || KIND == kind::ANY && format.key_size == 0
     }
 
     /// The number of bytes in a key, given that of a string. It is a constant where it can be.

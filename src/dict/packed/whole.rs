@@ -28,6 +28,15 @@ impl<F: Format> Engine<F> {
         run.map(|run| run.slot.address)
     }
 
+    /// The next entries below `position` that lie side by side: the first, their number and the
+    /// distance down to each from the one before. `position` becomes that of the first.
+    #[inline]
+    pub fn run_below(self, position: &mut u32) -> Option<(*mut u8, usize, usize)> {
+        let run = self.own().slabs.and_then(|slabs| slabs.run_below(*position));
+        *position = run.as_ref().map_or(0, |run| run.position);
+        run.map(|run| (run.slot.address, run.len, run.stride))
+    }
+
     /// Reports up to `most` entries from `cursor` on, and returns the next cursor, or 0 at the end.
     /// `visit` may add and delete any keys, so each entry is looked for afresh.
     #[inline(always)]
