@@ -47,8 +47,11 @@ proptest! {
     ) {
         // One test, since each sets the process's resize mode.
         model::dict::check(Setup::decode(setup), calls.clone());
-        model::packed::check(setup, calls.clone());
-        model::typed::check(setup, calls);
+        // These two are much the same in every generation, so only one gets every case.
+        if cfg!(generation = "7.4") || setup[2] % 8 == 0 {
+            model::packed::check(setup, calls.clone());
+            model::typed::check(setup, calls);
+        }
     }
 
     #[test]

@@ -104,7 +104,6 @@ builds_as_a_meson_subproject() {
     nm meson-build/static | grep dict_h_is_7_4
 }
 
-echo "== Other ways of building"
 [ ! -e Cargo.toml.orig ] || { echo "skipped: Cargo cannot package what it has packaged"; exit; }
 check installs_from_the_source_archive
 check installs_from_the_crate

@@ -232,6 +232,17 @@ links_under_cmake_and_make_at_once() {
     serves ours
 }
 
+# As in a Redis module, whose allocator is a pointer that a macro declares.
+keeps_a_declaration_that_a_macro_hides() {
+    new_host
+    edit dict.c 's/fork_malloc/Module_Alloc/; s/^#define TWICE 2/&\
+#define API(name) (*name)\
+extern void *API(Module_Alloc)(size_t size);/'
+    echo 'void *(*Module_Alloc)(size_t) = fork_malloc;' >>'a host/src/server.c'
+    ours drop-in
+    serves ours
+}
+
 serves_prefixed_files_and_symbols() {
     new_host
     (cd 'a host/src' && mv dict.c my_dict.c && mv dict.h my_dict.h &&
@@ -282,14 +293,13 @@ upgrades_and_restores_the_first_format() {
     refuses drop-out 'Makefile:13:'
 }
 
-echo "== Dropping in"
 for abi; do check knows_its_own_header; done
 abi=5.0
 for name in tells_neighbours_apart_by_their_functions tells_neighbours_apart_by_a_member \
     refuses_what_matches_no_generation finds_the_header_anywhere_and_lists_several \
     drops_into_a_built_tree_once_and_out_again leaves_the_server_alone_if_told_to keeps_an_original_until_its_file_is_whole \
     names_what_the_host_has_changed keeps_or_names_the_users_edits links_from_a_static_library_and_in_the_hosts_own_tests \
-    serves_prefixed_files_and_symbols upgrades_and_restores_the_first_format; do check $name; done
+    keeps_a_declaration_that_a_macro_hides serves_prefixed_files_and_symbols upgrades_and_restores_the_first_format; do check $name; done
 if has git; then
     for name in a_dry_run_prints_the_change_and_writes_nothing follows_git a_clone_builds_and_both_commands_work_there; do check $name; done
 fi

@@ -23,6 +23,10 @@ DICT_RS_BOUND_HERE dict *dictCreate(dictType *type) { return dictRsCreate(type);
 #endif
 "#;
 
+/// An allocator that C took for an undeclared function would compile, and then crash.
+const UNDECLARED_IS_AN_ERROR: &str = "#ifndef __cplusplus\n\
+    #pragma GCC diagnostic error \"-Wimplicit-function-declaration\"\n#endif\n";
+
 /// What goes before the first of the host's code. What stays of that may be used only by its tests.
 pub const UNUSED_IS_FINE: &str = "#pragma GCC diagnostic ignored \"-Wunused-function\"\n\
                                   #pragma GCC diagnostic ignored \"-Wunused-variable\"\n";
@@ -39,7 +43,9 @@ impl Glue {
     pub fn code() -> Result<String> {
         let glue = disk::require("glue/dict.c")?;
         let (_, code) = glue.split_once("\n#endif\n").ok_or("glue/dict.c has no settings")?;
-        Ok(format!("{code}\n#include \"{HOME}/{LIBRARY}\"\n{LIBRARY_AND_CREATE}"))
+        Ok(format!(
+            "{UNDECLARED_IS_AN_ERROR}{code}\n#include \"{HOME}/{LIBRARY}\"\n{LIBRARY_AND_CREATE}"
+        ))
     }
 
     /// Finds the allocator and the assertion handler that the host's dict.c uses. `headers` are the

@@ -9,7 +9,7 @@ use crate::Result;
 use crate::definitions::{Definition, Definitions};
 use crate::interface::Interface;
 use crate::marks;
-use crate::source::Builds;
+use crate::source::{Builds, is_in_capitals};
 use crate::usage::Usage;
 
 /// The items that our header and library stand in for. Each name in `yielded` stays the host's.
@@ -64,6 +64,18 @@ fn internals(host: &Definitions, ours: &Interface, replaced: &BTreeSet<usize>) -
     internals
 }
 
+/// Whether a declaration's name may be inside a macro, as in `void *API(Alloc)(size_t)`. Then nothing
+/// shows who needs it.
+fn has_unread_name(host: &Definitions, each: &Definition) -> bool {
+    let is_macro = |name: &str| {
+        is_in_capitals(name) || host.named(name).any(|index| host.all[index].item.is_directive())
+    };
+    let declarator =
+        each.item.tokens.split(|&token| matches!(token, "=" | "{")).next().unwrap_or_default();
+    !each.item.is_function()
+        && declarator.windows(2).any(|pair| pair[1] == "(" && is_macro(pair[0]))
+}
+
 /// The items to switch off, and notes for the user. `glue` is text that must still compile.
 /// Fails if an ordinary build of the host needs something that cannot stay.
 pub fn switched_off(
@@ -87,6 +99,10 @@ pub fn switched_off(
     {
         if each.is_in_header || each.item.is_directive() {
             live.insert(index);
+            continue;
+        }
+        if has_unread_name(host, each) && !cannot_stay.contains(&index) {
+            roots.push(index);
             continue;
         }
         let is_visible = |name: &&String| {
