@@ -232,6 +232,16 @@ links_under_cmake_and_make_at_once() {
     serves ours
 }
 
+# Where entries are opaque, the old accessors knew their layout, and a helper that calls one does not.
+keeps_a_helper_that_uses_opaque_entries() {
+    rm -rf 'a host' && mkdir -p 'a host/src'
+    our_header 7.4 | grep -v '^#define DICT_RS_[AHM]' | sed '/^ \* Generated from\|^\/\* dict.h, gen/s/dict-rs\|make headers/x/' >'a host/src/dict.h'
+    printf '%s\n' '#include "dict.h"' 'dict *dictCreate(dictType *type) { return calloc(1, sizeof *type); }' \
+        'void dictRelease(dict *d) { free(d); }' 'dictEntry *dictNext(dictIterator *i) { return i->entry->next; }' \
+        'int dictHasNext(dictIterator *i) { return dictNext(i) != 0; }' >'a host/src/dict.c'
+    ours drop-in DRY_RUN=1 FORCE=1 2>&1 >/dev/null | grep 'Kept from dict.c: dictHasNext'
+}
+
 # As in a Redis module, whose allocator is a pointer that a macro declares.
 keeps_a_declaration_that_a_macro_hides() {
     new_host
@@ -299,7 +309,8 @@ for name in tells_neighbours_apart_by_their_functions tells_neighbours_apart_by_
     refuses_what_matches_no_generation finds_the_header_anywhere_and_lists_several \
     drops_into_a_built_tree_once_and_out_again leaves_the_server_alone_if_told_to keeps_an_original_until_its_file_is_whole \
     names_what_the_host_has_changed keeps_or_names_the_users_edits links_from_a_static_library_and_in_the_hosts_own_tests \
-    keeps_a_declaration_that_a_macro_hides serves_prefixed_files_and_symbols upgrades_and_restores_the_first_format; do check $name; done
+    keeps_a_helper_that_uses_opaque_entries keeps_a_declaration_that_a_macro_hides \
+    serves_prefixed_files_and_symbols upgrades_and_restores_the_first_format; do check $name; done
 if has git; then
     for name in a_dry_run_prints_the_change_and_writes_nothing follows_git a_clone_builds_and_both_commands_work_there; do check $name; done
 fi

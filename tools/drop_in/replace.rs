@@ -61,7 +61,8 @@ fn internals(host: &Definitions, ours: &Interface, replaced: &BTreeSet<usize>) -
     internals.extend(host.select(|each| {
         !each.is_in_header && each.item.builds == Builds::Ordinary && knows_entries(each)
     }));
-    internals
+    // What we stand in for is still there to be used, whatever the old one was made of.
+    &internals - replaced
 }
 
 /// Whether a declaration's name may be inside a macro, as in `void *API(Alloc)(size_t)`. Then nothing

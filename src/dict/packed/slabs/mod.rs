@@ -360,9 +360,10 @@ impl Slabs {
             if self.0.kind(number) != Kind::Slab || self.slab(number).read(|slab| slab.used == 1) {
                 return false;
             }
-            let index = self.slab(number).index_of(offset);
-            self.slab(number).set_visible(index, false);
+            // Every load comes before the store to the bitmap, whose address is the last to be known.
+            let (slab, index) = (self.slab(number), self.slab(number).index_of(offset));
             self.give_back(number, index, offset);
+            slab.set_visible(index, false);
         }
         true
     }
@@ -374,10 +375,10 @@ impl Slabs {
         // SAFETY: the caller vouches for the slot, and a full slab is in no list.
         unsafe {
             let (slab, was_full) = (self.slab(number), self.slab(number).is_full());
-            slab.give_back(index, offset);
             if was_full {
                 self.join_list(number);
             }
+            slab.give_back(index, offset);
         }
     }
 
