@@ -17,8 +17,10 @@ fn number() -> impl Strategy<Value = i64> {
 
 /// A request, an inline command, or a count or length that no client should send.
 fn request() -> impl Strategy<Value = Vec<u8>> {
-    let names =
-        ["GET", "set", "MGET", "mset", "Del", "UNLINK", "EXISTS", "MULTI", "PING", "SELECT"];
+    let names = [
+        "GET", "set", "MGET", "mset", "Del", "UNLINK", "EXISTS", "MULTI", "PING", "SELECT", "hget",
+        "HSET", "ZADD", "hexpire", "BRPOP",
+    ];
     let whole = (proptest::sample::select(names.to_vec()), vec(vec(any::<u8>(), 0..12), 0..8))
         .prop_map(|(name, arguments)| {
             let mut request = format!("*{}\r\n", 1 + arguments.len()).into_bytes();

@@ -48,7 +48,7 @@ pub fn check([kind, hash, seed]: [u8; 3], calls: impl IntoIterator<Item = Call>)
         model.make(call, &mut cursor);
         assert_eq!(size(d), model.entries.borrow().len(), "after {call:?}");
         resizes_freely &= FAILURES.get() == 0 && !matches!(call, Call::ResizeMode(1..));
-        peak = peak.max(size(d));
+        peak = peak.max(if let Call::Expand(keys) = call { keys / 16 } else { size(d) });
     }
     // A bucket holds 8 keys on average, or 16 at the worst moment. An entry is at most 300 bytes.
     assert!(!resizes_freely || fullest_bucket(d) <= 48);

@@ -48,4 +48,16 @@ pub fn check(input: &[u8], room: usize) {
     };
     let found: Vec<_> = found[..count].iter().map(|key| (key.data.cast(), key.len)).collect();
     assert_eq!((skimmed, found), (requests, keys));
+
+    let (mut arguments, mut rest) = (Vec::new(), &input[..]);
+    while let Some((request, after)) = parse(rest) {
+        arguments
+            .extend(request.iter().skip(1).map(|argument| (argument.as_ptr(), argument.len())));
+        rest = after;
+    }
+    let asked = super::read_ahead::keys_asked_for(&input);
+    assert!(
+        asked.iter().all(|key| arguments.contains(key)),
+        "a key is no argument of a whole request"
+    );
 }

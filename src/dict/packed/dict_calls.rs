@@ -346,9 +346,9 @@ impl Packed {
             key,
             hash,
             #[inline(always)]
-            // SAFETY: the engine shows a live entry, which starts with a `dictEntry`.
             |key, hash| {
                 self.try_delete(key, hash, |entry| {
+                    // SAFETY: the engine shows a live entry, which starts with a `dictEntry`.
                     value = unsafe { (*entry.cast::<dictEntry>()).v.val }
                 })
             },

@@ -245,8 +245,8 @@ impl<F: Format> Engine<F> {
     fn slots_of(self, table: Table<F>, index: usize) -> impl Iterator<Item = Slot> {
         let first = table.group(index as u64);
         let groups = first.into_iter().flat_map(move |first| self.chain(first));
-        // SAFETY: the groups are this dict's, and the lanes are occupied.
         let indexed = groups.flat_map(move |group| {
+            // SAFETY: the groups are this dict's, and the lanes are occupied.
             group.occupied().map(move |lane| unsafe { self.slot_in(group, lane) })
         });
         indexed

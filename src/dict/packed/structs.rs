@@ -184,8 +184,8 @@ impl<const KIND: u8> Key<Structs> for Bytes<'_, KIND> {
         };
         match format.hash.filter(|_| KIND == kind::ANY) {
             // The user's hash may be weak in any of its bits, so it is hashed again.
-            // SAFETY: the dict's creator vouches for the function.
             Some(hash) => {
+                // SAFETY: the dict's creator vouches for the function.
                 keyed(&unsafe { hash(self.0.as_ptr().cast(), self.0.len()) }.to_ne_bytes())
             }
             None => keyed(self.0),

@@ -109,8 +109,8 @@ impl<F: Format> Engine<F> {
 
     /// The bytes in the index and in all the room for entries.
     pub fn memory(self) -> usize {
-        // SAFETY: the slabs pass only this dict's entries.
         let size_of = |entry: Option<_>| {
+            // SAFETY: the slabs pass only this dict's entries.
             entry.map_or(group::SIZE, |entry| unsafe { F::size_of(self, entry) })
         };
         let groups = if self.table(Side::Main).size() > 1 { self.buckets() } else { 0 };
