@@ -68,7 +68,7 @@ refuses_what_matches_no_generation() {
     edit dict.h 's/^void dictRelease(dict \*d/&, void *how/'
     refuses generation 'dictRelease: the host has void(dict*, void*), and we have void(dict*)'
     new_host
-    our_header valkey-8.1 | sed '/embedKey)/,/;/d' >'a host/src/dict.h'
+    our_header valkey-8.0 | sed '/embedKey)/,/;/d' >'a host/src/dict.h'
     refuses generation 'dictType.embedKey: we have it'
     rm 'a host/src/dict.h'
     refuses generation 'there is no dict.h'
