@@ -307,13 +307,14 @@ static size_t bytes_for(dict *d, unsigned long count, int shortest, int spread) 
     return dictRelease(d), bytes;
 }
 
+/* On 32-bit targets an ordinary entry is half the size, and ours is not. */
 TEST(a_packed_dict_of_strings_is_never_much_larger_than_an_ordinary_one) {
     dictSetAllocator(&ledger_allocator);
     EACH(shape, 3) for (unsigned long count = WORD == 4 ? 30 : 1; count < 900; count += 1 + count / 12) {
         int shortest = shape == 2 ? 200 : 8, spread = shape == 1 ? 110 : 1;
         size_t ordinary = bytes_for(create(&dictTypeHeapStringCopyKey, NULL), count, shortest, spread);
         size_t packed = bytes_for(dictCreatePacked(DICT_KEYS_STRING, OPTIONS(.seed = 1)), count, shortest, spread);
-        if (packed > ordinary * (WORD == 4 ? 6 : 5) / 4) FAIL("%lu keys of shape %lu: %zu and %zu", count, shape, packed, ordinary);
+        if (packed > ordinary * (WORD == 4 ? 8 : 5) / 4) FAIL("%lu keys of shape %lu: %zu and %zu", count, shape, packed, ordinary);
     }
 }
 

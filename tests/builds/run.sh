@@ -9,7 +9,7 @@ trap 'rm -rf "$work"' EXIT
 . tests/check.sh
 awk '/^```$/ && inside { exit } inside; /^```c$/ { inside = 1 }' README.md >"$work/hello.c"
 
-greets() { [ "$("$@")" = Lima ]; }
+greets() { [ "$("$@")" = 'hello 1' ]; }
 
 # installs_from FOLDER [VARIABLE=VALUE...]
 installs_from() {
