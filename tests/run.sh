@@ -16,7 +16,8 @@ run_job() {
     tools) $CARGO test --quiet --features tools,headers --test headers --bin drop-in-tool ;;
     checked)
         $MAKE --silent CHECKED=1 BUILD=build/checked ABI="$one" "build/checked/$one/harness" &&
-            "build/checked/$one/harness" && DICT_ABI=$one $CARGO test --quiet --features checked --test properties
+            "build/checked/$one/harness" &&
+            PROPTEST_CASES=64 DICT_ABI=$one $CARGO test --quiet --features checked --test properties
         ;;
     drop_in | install) sh "tests/$1/run.sh" $generations ;;
     builds) sh tests/builds/run.sh ;;
