@@ -30,6 +30,9 @@ static WRITER: Notes = Notes::new();
 static ITERATORS: Notes = Notes::new();
 static OFF_LIMITS: Notes = Notes::new();
 
+/// The rehash index that is left in a dict that is being freed.
+const RELEASED: i32 = -0x0dea_dd1c;
+
 type KeyOf<L> = <Dict<L> as Audited>::Key;
 
 /// The pointer, once it is known to be neither null nor, as far as its memory shows, released.
@@ -42,7 +45,7 @@ pub unsafe fn live(d: *mut dict) -> *mut dict {
         misuse("the dict is NULL");
     }
     // SAFETY: the caller vouches for the dict.
-    if CHECKED && unsafe { <Dict>::new(d) }.was_released() {
+    if CHECKED && unsafe { <Dict>::new(d) }.fields(|d| d.rehashidx) as i32 == RELEASED {
         misuse("the dict has already been released");
     }
     d
@@ -206,7 +209,7 @@ where
     result
 }
 
-/// A call that frees the dict. Its address may then be another's, so no note stays.
+/// What a call does before it frees the dict. Its address may then be another's, so no note stays.
 #[inline(always)]
 pub fn releasing<L: Layout, T>(d: Dict<L>, work: impl FnOnce() -> T) -> T
 where
@@ -221,6 +224,7 @@ where
     OFF_LIMITS.swap(d.as_ptr(), 1);
     let result = work();
     OFF_LIMITS.swap(d.as_ptr(), 0);
+    d.update(|d| d.rehashidx = RELEASED as _);
     result
 }
 

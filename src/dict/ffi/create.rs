@@ -33,7 +33,12 @@ pub unsafe extern "C" fn dictCreate(r#type: *mut dictType) -> *mut dict {
 pub unsafe extern "C" fn dictRelease(d: *mut dict) {
     if !d.is_null() {
         // SAFETY: the dict is live, and the caller gives it up.
-        unsafe { either!(d.release(), releasing()) }
+        unsafe {
+            either!(d => {
+                checked::releasing(d, || d.tear_down());
+                d.free();
+            })
+        }
     }
 }
 

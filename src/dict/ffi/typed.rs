@@ -3,7 +3,7 @@
 //! `key` points to a key, and `len` is its length if keys are strings. Use the macros' functions.
 
 use super::prelude::*;
-use crate::dict::packed::{RawKey, Structs, Typed};
+use crate::dict::packed::{RawKey, Run, Structs, Typed};
 use crate::runtime::checkers;
 
 /// A typed dict, of any struct.
@@ -115,7 +115,11 @@ pub unsafe extern "C" fn dictTypedCreate(
 pub unsafe extern "C" fn dictTypedRelease(d: *mut dictTyped) {
     if !d.is_null() {
         // SAFETY: the dict is live, and the caller gives it up.
-        unsafe { checked::releasing(typed(d), || typed(d).release()) }
+        unsafe {
+            let d = typed(d);
+            checked::releasing(d, || d.tear_down());
+            d.free();
+        }
     }
 }
 
@@ -325,13 +329,17 @@ pub unsafe extern "C" fn dictTypedAddMany(
 pub unsafe extern "C" fn dictTypedNextRun(iter: *mut dictTypedIterator) -> *mut c_void {
     // SAFETY: the caller vouches for the iterator and its dict.
     let (iter, d) = unsafe { (&mut *iter, typed((*iter).d)) };
-    let mut position =
-        if iter.removals.is_null() { packed::START } else { (iter.position + iter.left) as u32 };
-    let (entry, len, stride) = d.run_below(&mut position).unwrap_or((ptr::null_mut(), 1, 0));
-    (iter.entry, iter.left, iter.stride) = (entry.cast(), len - 1, stride);
-    (iter.removals, iter.seen, iter.position) =
-        (d.removals(), d.format().removals, position as usize - iter.left);
-    entry.cast()
+    let last = Run {
+        entry: iter.entry.cast(),
+        left: iter.left,
+        stride: iter.stride,
+        end: iter.position as u32,
+    };
+    let run = d.next_run(if iter.removals.is_null() { Run::BEFORE_FIRST } else { last });
+    (iter.entry, iter.left, iter.stride, iter.position) =
+        (run.entry.cast(), run.left, run.stride, run.end as usize);
+    (iter.removals, iter.seen) = (d.removals(), d.format().removals);
+    run.entry.cast()
 }
 
 /// Stores up to `room` entries from `*cursor` on, updates the cursor, and returns how many it stored.

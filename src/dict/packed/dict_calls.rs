@@ -1,75 +1,21 @@
-//! The calls of a packed dict. Each has the name and result of an ordinary dict's.
+//! A packed dict's calls that take a key. Each has the name and result of an ordinary dict's.
 //!
 //! The value destructor runs last of all, when the dict is whole, so it may do anything.
 
-use core::ffi::{c_int, c_long, c_void};
+use core::ffi::c_int;
 use core::ptr;
 
-use super::dict_entries::{self, DictEntries, KeyKind, Kind, Measured, Packed};
-use super::hashing::Secret;
+use super::dict_entries::{self, Kind, Measured, Packed, entry_at};
 use super::lookup::Key as _;
-use super::slabs::{START, Slot};
+use super::slabs::Slot;
 use crate::dict::abi::*;
 use crate::dict::table::{Added, Entry, Lookup};
 use crate::runtime::alloc::OnFailure;
+use crate::runtime::cpu;
 use crate::runtime::fatal::misuse;
-use crate::runtime::{checkers, cpu};
 
-/// A scan reports about as many entries in a call as a bucket holds.
-const ENTRIES_PER_SCAN: usize = 8;
-
-/// The type of every packed dict. Only the header's macros call through it.
-static mut TYPE: dictType = dictType {
-    hashFunction: Some(no_hash),
-    keyDup: Some(no_key_dup),
-    #[cfg(not(has = "links"))]
-    keyCompare: Some(compare),
-    #[cfg(not(has = "bare_callbacks"))]
-    valDestructor: Some(destroy_value),
-    #[cfg(has = "bare_callbacks")]
-    valDestructor: Some(no_destructor),
-    // SAFETY: every member is an optional function, a raw pointer or a number.
-    ..unsafe { core::mem::zeroed() }
-};
-
-extern "C" fn no_hash(_: Key) -> dictHashValue {
-    misuse("dictHashKey cannot work on a packed dict, which has its own seed; use dictGetHash")
-}
-
-extern "C" fn no_key_dup(
-    #[cfg(not(has = "bare_callbacks"))] _: dictContext,
-    _: Key,
-) -> *mut c_void {
-    misuse("dictSetKey cannot work on a packed dict, whose keys are part of their entries")
-}
-
-/// # Safety
-/// `d` is a packed dict, and the keys are of its kind.
-#[cfg(not(any(has = "links", has = "bare_callbacks")))]
-unsafe extern "C" fn compare(d: dictContext, a: Key, b: Key) -> c_int {
-    // SAFETY: a packed dict is its own context.
-    unsafe { Packed::new(d.cast()) }.equal(a, b).into()
-}
-
-#[cfg(has = "bare_callbacks")]
-extern "C" fn compare(_: Key, _: Key) -> c_int {
-    misuse("dictCompareKeys cannot work on a packed dict where callbacks do not get the dict")
-}
-
-/// # Safety
-/// `d` is a packed dict, which owns `value` and holds it no longer.
-#[cfg(not(has = "bare_callbacks"))]
-unsafe extern "C" fn destroy_value(d: dictContext, value: Value) {
-    // SAFETY: a packed dict is its own context, and the value is its to destroy.
-    unsafe { Packed::new(d.cast()).drop_value(value) }
-}
-
-/// The dict is not passed, so its destructor is unknown, and `dictFreeVal` does nothing.
-#[cfg(has = "bare_callbacks")]
-extern "C" fn no_destructor(_: Value) {}
-
-/// Evaluates `$fast` with `$key` measured, in code of its own for each of the two commonest kinds.
-/// If that gives `None`, or the kind is another, it evaluates `$general`.
+/// Calls the copy of a method for the dict's kind if that is one of the two commonest, and otherwise
+/// evaluates `$general`.
 macro_rules! by_kind {
     ($d:ident, $key:ident, $name:ident($($argument:expr),*), $general:expr) => {
         match $d.kind() {
@@ -100,12 +46,6 @@ impl KnownHash for u64 {
 }
 
 #[inline(always)]
-fn entry_at(address: *mut u8) -> Option<Entry> {
-    // SAFETY: the engine gives null or a live entry, which starts with a `dictEntry`.
-    unsafe { Entry::new(address.cast()) }
-}
-
-#[inline(always)]
 fn added((address, is_new): (*mut u8, bool), value: Value) -> Added {
     // SAFETY: an add gives a live entry, which starts with a `dictEntry` and has no tag.
     let entry = unsafe {
@@ -117,86 +57,6 @@ fn added((address, is_new): (*mut u8, bool), value: Value) -> Added {
     }
     entry.set_value(value);
     Added::New(entry)
-}
-
-/// Creating and releasing.
-impl Packed {
-    /// Creates an empty dict. A `seed` of 0 has it keyed from the system.
-    ///
-    /// # Safety
-    /// The destructor can be called with any value that is stored.
-    pub unsafe fn create(
-        keys: KeyKind,
-        uses_siphash: bool,
-        destructor: Option<unsafe extern "C" fn(Value)>,
-        seed: u64,
-    ) -> Self {
-        let secret = Secret::new(
-            seed,
-            uses_siphash,
-            Kind::new(keys, uses_siphash, checkers::are_watching()).0,
-        );
-        // SAFETY: every field is a number or a raw pointer.
-        let fields = dict { r#type: &raw mut TYPE, ..unsafe { core::mem::zeroed() } };
-        let d = Self::create_with(fields, secret, DictEntries { destructor }, OnFailure::Stop)
-            .expect("a failure stops");
-        #[cfg(has = "privdata")]
-        d.update(|fields| fields.privdata = d.as_ptr().cast());
-        d
-    }
-
-    /// The handle, if the dict is a packed one.
-    ///
-    /// # Safety
-    /// As `Dict::new`, for either layout.
-    #[inline(always)]
-    pub unsafe fn recognise(d: *mut dict) -> Option<Self> {
-        // SAFETY: the dict is live, and only `create` gives out this type.
-        unsafe { ptr::eq((*d).r#type, &raw const TYPE).then(|| Self::new(d)) }
-    }
-
-    /// # Safety
-    /// The dict owns `value`, and no entry in it holds that value any more.
-    #[inline(always)]
-    unsafe fn drop_value(self, value: Value) {
-        // SAFETY: `create`'s caller vouches for the destructor.
-        self.own().format.destructor.into_iter().for_each(|destroy| unsafe { destroy(value) });
-    }
-
-    fn destroy_values(self, progress: &dyn Fn()) {
-        // SAFETY: each entry has left the dict, and held its value.
-        let destroy =
-            |entry: *mut u8| unsafe { self.drop_value((*entry.cast::<dictEntry>()).v.val) };
-        self.destroy_all(self.own().format.destructor.and(Some(&destroy)), progress);
-    }
-
-    /// Destroys every entry, leaving the dict as it was created.
-    pub fn empty(self, progress: impl Fn()) {
-        if self.own().slabs.is_some_and(|slabs| slabs.entries() > self.len()) {
-            // An unlinked entry needs its slab, so then the others go one at a time.
-            let (mut position, mut count) = (START, 0_usize);
-            while let Some(entry) = self.entry_below(&mut position).and_then(entry_at) {
-                if count.is_multiple_of(crate::dict::table::PROGRESS_INTERVAL) {
-                    progress();
-                }
-                count += 1;
-                self.delete(entry.key());
-            }
-        } else {
-            self.destroy_values(&progress);
-        }
-        self.update(dict::clear_pauses);
-    }
-
-    /// Destroys every entry and frees the dict.
-    ///
-    /// # Safety
-    /// The dict is not used again.
-    pub unsafe fn release(self) {
-        self.destroy_values(&|| ());
-        // SAFETY: the caller gives the dict up.
-        unsafe { self.free() };
-    }
 }
 
 /// Finding.
@@ -333,6 +193,14 @@ impl Packed {
 
 /// Deleting.
 impl Packed {
+    /// # Safety
+    /// The dict owns `value`, and no entry in it holds that value any more.
+    #[inline(always)]
+    pub(super) unsafe fn drop_value(self, value: Value) {
+        // SAFETY: `create`'s caller vouches for the destructor.
+        self.own().format.destructor.into_iter().for_each(|destroy| unsafe { destroy(value) });
+    }
+
     /// Removes `key` and destroys its entry, if it is there.
     #[inline(always)]
     pub fn delete(self, key: Key) -> c_int {
@@ -414,57 +282,6 @@ impl Packed {
             self.discard(entry);
             self.drop_value(value);
         }
-    }
-}
-
-/// Iterating and scanning. Both walk the slabs, so neither needs rehashing to pause.
-impl Packed {
-    /// The next entry of an iterator over this dict, whose `index` is its position in the slabs.
-    /// A plain one notes in `table` how many more entries lie side by side, and in `nextEntry` their stride.
-    #[inline(always)]
-    pub fn next(self, iterator: &mut dictIterator) -> Option<Entry> {
-        if iterator.table == 0 || iterator.fingerprint != self.len() as u64 {
-            return self.next_run(iterator);
-        }
-        (iterator.table, iterator.index) = (iterator.table - 1, iterator.index.wrapping_sub(1));
-        iterator.entry = iterator.entry.wrapping_byte_sub(iterator.nextEntry.addr());
-        entry_at(iterator.entry.cast())
-    }
-
-    #[inline(never)]
-    fn next_run(self, iterator: &mut dictIterator) -> Option<Entry> {
-        if !iterator.has_started() {
-            iterator.fingerprint = self.len() as u64;
-        }
-        // An iterator that has not started has an index of -1, which is `START`.
-        let mut position = iterator.index as u32;
-        let entry = if iterator.safe != 0 {
-            self.entry_below(&mut position)
-        } else {
-            let (entry, len, stride) =
-                self.run_below(&mut position).unwrap_or((ptr::null_mut(), 1, 0));
-            (iterator.table, iterator.nextEntry) =
-                (len as c_int - 1, ptr::without_provenance_mut(stride));
-            Some(entry)
-        };
-        (iterator.index, iterator.entry) = (position as c_long, entry.unwrap_or_default().cast());
-        entry_at(iterator.entry.cast())
-    }
-
-    /// Ends an iterator that has started, and rewinds it.
-    pub fn reset(self, iterator: &mut dictIterator) {
-        if iterator.safe == 0 && iterator.fingerprint != self.len() as u64 {
-            dictIterator::dict_changed();
-        }
-        *iterator = dictIterator::new(self.as_ptr(), iterator.safe != 0);
-    }
-
-    /// Reports the entries at `cursor`, and returns the next cursor.
-    #[inline(never)]
-    pub fn scan(self, cursor: usize, on_entry: &dyn Fn(Entry)) -> usize {
-        self.scan_entries(cursor, ENTRIES_PER_SCAN, |entry| {
-            entry_at(entry).into_iter().for_each(on_entry)
-        })
     }
 }
 

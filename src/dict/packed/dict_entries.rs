@@ -13,6 +13,7 @@ use super::lookup::Key;
 use super::slabs::{Class, Shape, Slot, SlotId};
 use crate::arguments::{slice, string};
 use crate::dict::abi::{self, Value, dictBytes, dictEntry};
+use crate::dict::table::Entry;
 use crate::hash::siphash::lower_case;
 use crate::runtime::fatal::misuse;
 
@@ -65,6 +66,10 @@ impl Kind {
         self.0 & 4 != 0
     }
 
+    fn is_watched(self) -> bool {
+        self.0 & 8 != 0
+    }
+
     /// The bytes of an entry before those of its key.
     #[inline(always)]
     fn header_size(self) -> usize {
@@ -109,6 +114,13 @@ impl Packed {
     pub(super) fn kind(self) -> Kind {
         Kind(self.own().secret.kind())
     }
+}
+
+/// What the engine has found, which is null or a live entry.
+#[inline(always)]
+pub(super) fn entry_at(address: *mut u8) -> Option<Entry> {
+    // SAFETY: the engine gives null or a live entry, which starts with a `dictEntry`.
+    unsafe { Entry::new(address.cast()) }
 }
 
 /// The length or state in an entry's `next`, with its tag, and the extra number.
@@ -191,7 +203,7 @@ impl Format for DictEntries {
             align_of::<dictEntry>(),
             0,
             d.kind().keys() == KeyKind::Integer,
-            d.kind().0 & 8 != 0,
+            d.kind().is_watched(),
         )
     }
 

@@ -33,9 +33,9 @@
 //! | Modules | Job | They use |
 //! |---|---|---|
 //! | [`slabs`], [`group`], [`hashing`] | Memory, one bucket, and hashes | nothing else here |
-//! | [`index`], [`lookup`], [`whole`] | The engine, for any format of entry | those |
-//! | [`dict_entries`], [`dict_calls`] | A packed dict's format and calls | the engine |
-//! | [`structs`], [`struct_calls`] | A typed dict's format and calls | the engine |
+//! | [`index`], [`layout`], [`lookup`], [`whole`] | The engine, for any format of entry | those |
+//! | [`dict_entries`], [`dict_calls`], [`dict_whole`] | A packed dict's format and calls | the engine |
+//! | [`structs`], [`struct_calls`], [`struct_whole`] | A typed dict's format and calls | the engine |
 //!
 //! # Invariants
 //! - **One home:** while rehashing, a key is in the target if its main bucket is drained, and
@@ -45,12 +45,15 @@
 
 mod dict_calls;
 mod dict_entries;
+mod dict_whole;
 mod group;
 mod hashing;
 mod index;
+mod layout;
 mod lookup;
 mod slabs;
 mod struct_calls;
+mod struct_whole;
 mod structs;
 mod whole;
 
@@ -58,6 +61,7 @@ mod whole;
 pub use dict_entries::is_no_link;
 pub use dict_entries::{KeyKind, Packed};
 pub use index::UNINDEXED;
-pub use slabs::{MOST_ALIGNMENT, START, UNIT};
+pub use slabs::{MOST_ALIGNMENT, UNIT};
 pub use struct_calls::RawKey;
 pub use structs::{Structs, Typed, key_length};
+pub use whole::Run;

@@ -1,23 +1,14 @@
-//! The calls of a typed dict. A key is its address and, if it is a string, its length.
+//! A typed dict's calls that take a key, which is its address and, if it is a string, its length.
 
 use core::ffi::{c_int, c_void};
 use core::ptr;
 
-use super::hashing::{SHORT, Secret};
-use super::index::{Format, UNINDEXED};
+use super::hashing::SHORT;
 use super::lookup::{Added, Key};
-use super::slabs::Slot;
-use super::structs::{Bytes, Structs, Typed, kind};
-use crate::dict::abi::{DICT_ERR, DICT_OK, dict, dictType, status};
-use crate::dict::table::Refusal;
-use crate::runtime::alloc::{NoMemory, OnFailure};
+use super::structs::{Any, Bytes, Structs, Typed, kind};
+use crate::dict::abi::{DICT_ERR, DICT_OK, status};
+use crate::runtime::alloc::OnFailure;
 use crate::runtime::fatal::misuse;
-
-/// The type of every typed dict, which the shared algorithms ask about resizing. It has no callbacks.
-// SAFETY: every member is an optional function, a raw pointer or a number.
-static mut TYPE: dictType = unsafe { core::mem::zeroed() };
-
-type Any<'a> = Bytes<'a, { kind::ANY }>;
 
 /// Calls the copy of a method for the dict's kind.
 macro_rules! by_kind {
@@ -46,23 +37,8 @@ fn is_tiny<const KIND: u8>(RawKey(_, len): RawKey) -> bool {
     KIND == kind::STRING && len < 8
 }
 
-/// Creating, emptying and copying.
+/// Finding, adding and deleting.
 impl Typed {
-    /// Creates an empty dict. A `seed` of 0 has it keyed from the system.
-    ///
-    /// # Safety
-    /// The settings describe a struct, and their functions can be called on its keys and entries.
-    pub unsafe fn create(format: Structs, seed: u64) -> Self {
-        let secret = Secret::new(seed, format.uses_siphash, format.kind());
-        Self::create_with(Self::no_fields(), secret, format, OnFailure::Stop)
-            .expect("a failure stops")
-    }
-
-    fn no_fields() -> dict {
-        // SAFETY: every field is a number or a raw pointer.
-        dict { r#type: &raw mut TYPE, ..unsafe { core::mem::zeroed() } }
-    }
-
     /// Its settings.
     #[inline(always)]
     pub fn format(self) -> Structs {
@@ -70,95 +46,15 @@ impl Typed {
     }
 
     #[inline(always)]
-    fn count_removal(self) {
+    pub(super) fn count_removal(self) {
         self.edit_own(|own| own.format.removals = own.format.removals.wrapping_add(1));
     }
 
-    fn run_destructor(self, entry: *mut u8) {
+    pub(super) fn run_destructor(self, entry: *mut u8) {
         // SAFETY: `create`'s caller vouches for the destructor, and each caller passes a whole entry.
         self.format().destructor.into_iter().for_each(|destroy| unsafe { destroy(entry.cast()) });
     }
 
-    /// Destroys every entry, and keeps the memory.
-    pub fn clear(self) {
-        if self.own().slabs.is_some_and(|slabs| slabs.entries() > self.len()) {
-            // A destructor is running, or never returned, and its entry needs its slab.
-            let mut position = super::slabs::START;
-            while let Some(entry) = self.entry_below(&mut position) {
-                // SAFETY: the entry is one of the dict's.
-                unsafe { self.delete_entry(entry) };
-            }
-            return;
-        }
-        self.count_removal();
-        self.clear_entries(self.format().destructor.and(Some(&|entry| self.run_destructor(entry))));
-    }
-
-    /// Destroys every entry and frees the dict.
-    ///
-    /// # Safety
-    /// The dict is not used again.
-    pub unsafe fn release(self) {
-        self.destroy_all(
-            self.format().destructor.and(Some(&|entry| self.run_destructor(entry))),
-            &|| (),
-        );
-        // SAFETY: the caller gives the dict up.
-        unsafe { self.free() };
-    }
-
-    /// Gives the index room for so many entries, and keeps it from shrinking below that.
-    pub fn reserve(self, entries: usize) -> Result<(), NoMemory> {
-        self.edit_own(|own| own.format.reserved = 0);
-        if entries > UNINDEXED.max(self.table(self.newest()).size() * 8) {
-            // A shrink would only go on to its next stage.
-            self.edit_own(|own| own.format.reserved = usize::MAX >> 8);
-            self.finish_rehashing();
-            self.edit_own(|own| own.format.reserved = 0);
-            if self.is_rehashing()
-                || self.expand(entries, OnFailure::Report) == Err(Refusal::NoMemory)
-            {
-                return Err(NoMemory);
-            }
-        }
-        self.edit_own(|own| own.format.reserved = entries);
-        Ok(())
-    }
-
-    /// A dict with the same settings and a copy of each entry, on which `adopt` has been run. If that
-    /// or an allocation fails, the copies that were adopted are destroyed.
-    pub fn duplicate(self, mut adopt: impl FnMut(*mut u8) -> bool) -> Result<Self, NoMemory> {
-        let (secret, format) = (self.own().secret, self.format());
-        let copy = Self::create_with(Self::no_fields(), secret, format, OnFailure::Report)?;
-        let mut copy_entry = |Slot { address, .. }| {
-            // SAFETY: the entry is one of this dict's, and its copy has the same size.
-            unsafe {
-                let key = Any::of_entry(self, address);
-                let hash = Structs::hash_of(self, address);
-                let (new, _) = copy.add_entry(key, hash, OnFailure::Report)?;
-                new.copy_from_nonoverlapping(address, key.body_size(format));
-                if adopt(new) {
-                    return Ok(());
-                }
-                copy.unlink_entry(key, hash).into_iter().for_each(|slot| copy.free_entry(slot));
-            }
-            Err(NoMemory)
-        };
-        let filled = copy.reserve(self.len()).and_then(|()| {
-            self.own()
-                .slabs
-                .into_iter()
-                .flat_map(|slabs| slabs.slots())
-                .try_for_each(&mut copy_entry)
-        });
-        copy.edit_own(|own| own.format.reserved = 0);
-        // SAFETY: a copy that failed is given to nobody.
-        filled.map(|()| copy).inspect_err(|_| unsafe { copy.release() })
-    }
-}
-
-/// Finding, adding and deleting.
-impl Typed {
     /// The key, if the code for this kind can take it.
     #[inline(always)]
     fn short<'a, const KIND: u8>(self, RawKey(start, len): RawKey) -> Option<Bytes<'a, KIND>> {
@@ -390,19 +286,5 @@ impl Typed {
                 report(index, (entry, added != 0));
             },
         );
-    }
-}
-
-/// Walking.
-impl Typed {
-    /// Where the count of removals is, which lasts as long as the dict.
-    pub fn removals(self) -> *const usize {
-        // SAFETY: the fields are live.
-        unsafe { &raw const (*self.own_ptr()).format.removals }
-    }
-
-    /// Reports up to `most` entries from `cursor` on, and returns the next cursor, or 0 at the end.
-    pub fn scan(self, cursor: usize, most: usize, visit: impl FnMut(*mut u8)) -> usize {
-        self.scan_entries(cursor, most, visit)
     }
 }

@@ -90,6 +90,9 @@ pub unsafe fn key_length(entry: *const u8) -> usize {
 #[derive(Clone, Copy)]
 pub struct Bytes<'a, const KIND: u8>(pub &'a [u8]);
 
+/// A key's bytes, for the code that serves every kind.
+pub type Any<'a> = Bytes<'a, { kind::ANY }>;
+
 impl<'a, const KIND: u8> Bytes<'a, KIND> {
     #[inline(always)]
     fn is_string(format: Structs) -> bool {
@@ -251,13 +254,13 @@ impl Format for Structs {
 
     unsafe fn size_of(d: Typed, entry: *mut u8) -> usize {
         // SAFETY: the contracts are the same.
-        unsafe { Bytes::<{ kind::ANY }>::of_entry(d, entry) }.class(d).size
+        unsafe { Any::of_entry(d, entry) }.class(d).size
     }
 
     #[inline(never)]
     unsafe fn hash_of(d: Typed, entry: *mut u8) -> u64 {
         // SAFETY: the contracts are the same.
-        unsafe { Bytes::<{ kind::ANY }>::of_entry(d, entry) }.hash(d)
+        unsafe { Any::of_entry(d, entry) }.hash(d)
     }
 
     /// No hash is stored, so a rehash that grows the table reads each key.

@@ -6,23 +6,12 @@ use crate::runtime::alloc;
 /// The progress callback runs once in this many buckets.
 pub const PROGRESS_INTERVAL: usize = 1 << 16;
 
-/// The rehash index that the checked build leaves in a dict that it frees.
-const RELEASED: i32 = -0x0dea_dd1c;
-
 impl<L: Layout> Dict<L> {
-    /// Whether the memory shows that the checked build has freed the dict.
-    pub fn was_released(self) -> bool {
-        self.fields(|d| d.rehashidx) as i32 == RELEASED
-    }
-
     /// Frees the dict's own block.
     ///
     /// # Safety
     /// The dict is not used again.
     pub unsafe fn free(self) {
-        if cfg!(feature = "checked") {
-            self.update(|d| d.rehashidx = RELEASED as _);
-        }
         // SAFETY: dicts come from the allocator, and the caller gives this one up.
         unsafe { alloc::release(self.as_ptr()) };
     }
@@ -35,16 +24,11 @@ impl Dict {
         self.clear(&progress);
     }
 
-    /// Destroys every entry and frees the dict.
-    ///
-    /// # Safety
-    /// The dict is not used again.
-    pub unsafe fn release(self) {
+    /// Destroys every entry, and frees all but the dict's own block.
+    pub fn tear_down(self) {
         self.abandon_tables();
         self.callbacks().notify(Event::Releasing);
         self.clear(&|| ());
-        // SAFETY: the caller gives the dict up.
-        unsafe { self.free() };
     }
 
     fn abandon_tables(self) {

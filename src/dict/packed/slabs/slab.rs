@@ -1,86 +1,115 @@
 //! One slab: a header, a bitmap of the slots that walks see, and the slots, in one block.
+//!
+//! A slot is named by its offset, in units from the start of the block. The bitmap has a bit for each
+//! unit, so an id leads to its bit with no load of the header, which would be one more cache miss.
 
 use core::ptr::NonNull;
 
 use super::class::UNIT;
 
-/// A bit of `summary` stands for a word of the bitmap, which limits a slab to this many slots.
-pub const MOST_SLOTS: usize = 64 * 64;
+/// The bits in an offset, which so reaches 64 KiB.
+pub const OFFSET_BITS: u8 = 13;
 
-const NO_SLOT: u16 = u16::MAX;
+/// The bits in a word of the bitmap, and in the pair of words that a bit of `summary` stands for.
+const WORD: usize = 64;
+const PAIR: usize = 2 * WORD;
+
+/// A slab is sparse if a walk would read at least this many words for each entry.
+const WORDS_PER_ENTRY: usize = 8;
+
+/// No more than this many words are searched for the end of a run.
+const RUN_WORDS: usize = 8;
 
 #[repr(C)]
 pub struct Header {
-    /// A bit for each word of the bitmap that is not zero.
+    /// A bit for each pair of words that may not be zero, so that a walk skips the others. It is
+    /// worked out only in a sparse slab, which spares most deletes a branch that is hard to predict.
     summary: u64,
     /// Its neighbours in its class's list of slabs with room.
     pub previous: u32,
     pub next: u32,
-    /// The units in a slot, and 2^31 divided by that, rounded up.
-    stride: u32,
-    reciprocal: u32,
-    /// The offset of the first slot, in units.
+    /// The units in a slot.
+    stride: u16,
+    /// The offsets of its first slot, and of the first that has never been used.
     first: u16,
-    /// Its slots: all of them, those that have ever been used, and those in use.
-    pub capacity: u16,
-    touched: u16,
-    pub used: u16,
-    /// The first free slot below `touched`. Each such slot starts with the index of the next.
+    untouched: u16,
+    /// The slot to take next. Unless that is `untouched`, it starts with the offset of another.
     free: u16,
+    /// Its slots: all of them, and those that are taken.
+    pub capacity: u16,
+    pub used: u16,
+    /// It is sparse with at most this many taken, which is at least 1.
+    sparse: u16,
+    /// The words in the bitmap.
+    words: u8,
     pub class: u8,
-    pub bytes: u32,
 }
 
-/// A live slab. Offsets count units from the start of its block.
+/// How large a slab's parts are. `padding` is the most bytes between the bitmap and the first slot.
+#[derive(Clone, Copy)]
+pub struct Plan {
+    pub padding: usize,
+    pub stride: usize,
+    pub capacity: usize,
+}
+
+impl Plan {
+    /// For as many of the slots that are `wanted` as offsets can name.
+    pub fn new(padding: usize, stride: usize, wanted: usize) -> Self {
+        let largest_header = size_of::<Header>() + (1 << OFFSET_BITS) / 8;
+        let reach = (UNIT << OFFSET_BITS) - largest_header - padding;
+        Self { padding, stride, capacity: wanted.min(reach.div_ceil(stride)) }
+    }
+
+    /// The words that reach the start of the last slot. Each covers itself and 63 other units.
+    fn words(self) -> usize {
+        let others = size_of::<Header>() + self.padding + self.stride * (self.capacity - 1);
+        (others / UNIT / (WORD - 1) + 1).next_multiple_of(2)
+    }
+
+    /// The bytes in the header and the bitmap.
+    pub fn header_size(self) -> usize {
+        size_of::<Header>() + self.words() * size_of::<u64>()
+    }
+
+    pub fn bytes(self) -> usize {
+        self.header_size() + self.padding + self.stride * self.capacity
+    }
+}
+
+/// A live slab.
 #[derive(Clone, Copy)]
 pub struct Slab(NonNull<Header>);
 
+/// Making one.
 impl Slab {
-    /// The bytes before the slots, apart from any that align them.
-    pub const fn header_size(capacity: usize) -> usize {
-        size_of::<Header>().next_multiple_of(UNIT) + capacity.div_ceil(64) * size_of::<u64>()
-    }
-
-    /// Makes a block an empty slab.
+    /// Makes a block an empty slab, whose first slot is at the offset `first`.
     ///
     /// # Safety
-    /// The block is aligned to a unit and has `bytes` bytes, which is room for the header and, from
-    /// the byte `first` on, for the slots. `first` and `stride` are whole units.
-    pub unsafe fn format(
-        block: *mut u8,
-        bytes: usize,
-        class: u8,
-        [first, stride, capacity]: [usize; 3],
-    ) -> Self {
-        debug_assert!(
-            first >= Self::header_size(capacity)
-                && first + stride * capacity <= bytes
-                && capacity <= MOST_SLOTS
-        );
-        let (first, stride, capacity) =
-            ((first / UNIT) as u16, (stride / UNIT) as u32, capacity as u16);
-        let (reciprocal, bytes) = ((1_u32 << 31).div_ceil(stride), bytes as u32);
+    /// The block is aligned to a unit and has the plan's bytes. `first` is within the plan's padding
+    /// of the end of the bitmap, and the stride is whole units.
+    pub unsafe fn format(block: *mut u8, plan: Plan, first: usize, class: u8) {
+        debug_assert!((first * UNIT - plan.header_size()) <= plan.padding);
+        debug_assert!(first + plan.stride / UNIT * (plan.capacity - 1) < plan.words() * WORD);
         let header = Header {
             summary: 0,
             previous: 0,
             next: 0,
-            stride,
-            reciprocal,
-            first,
-            capacity,
-            touched: 0,
-            used: 0,
+            stride: (plan.stride / UNIT) as u16,
+            first: first as u16,
+            untouched: 0,
             free: 0,
+            capacity: plan.capacity as u16,
+            used: 0,
+            sparse: plan.words().div_ceil(WORDS_PER_ENTRY) as u16,
+            words: plan.words() as u8,
             class,
-            bytes,
         };
         // SAFETY: the block has room for the header, and then it is a slab.
-        let slab = unsafe {
+        unsafe {
             block.cast::<Header>().write(header);
-            Self::new(block)
-        };
-        slab.clear();
-        slab
+            Self::new(block).clear();
+        }
     }
 
     /// # Safety
@@ -104,48 +133,32 @@ impl Slab {
         change(unsafe { self.0.as_mut() })
     }
 
-    /// Makes every slot free.
-    pub fn clear(self) {
-        self.edit(|slab| (slab.summary, slab.touched, slab.used, slab.free) = (0, 0, 0, NO_SLOT));
-        // SAFETY: the bitmap has a bit for each slot.
-        unsafe {
-            self.word(0).write_bytes(0, self.read(|slab| usize::from(slab.capacity).div_ceil(64)))
-        };
+    #[inline(always)]
+    pub fn block(self) -> *mut u8 {
+        self.0.as_ptr().cast()
     }
 
-    /// The word of the bitmap that has a slot's bit.
-    #[inline(always)]
-    fn word(self, index: usize) -> *mut u64 {
-        self.0
-            .as_ptr()
-            .wrapping_byte_add(Self::header_size(0))
-            .cast::<u64>()
-            .wrapping_add(index / 64)
-    }
-
-    #[inline(always)]
-    pub fn at(self, offset: usize) -> *mut u8 {
-        self.0.as_ptr().cast::<u8>().wrapping_add(offset * UNIT)
+    /// The plan that it was made from, given that one's padding.
+    pub fn plan(self, padding: usize) -> Plan {
+        Plan { padding, stride: self.stride(), capacity: self.read(|slab| slab.capacity.into()) }
     }
 
     /// The bytes from one slot to the next.
     #[inline(always)]
     pub fn stride(self) -> usize {
-        self.read(|slab| slab.stride as usize * UNIT)
+        self.read(|slab| usize::from(slab.stride) * UNIT)
     }
+}
 
-    #[inline(always)]
-    pub fn offset_of(self, index: usize) -> usize {
-        self.read(|slab| usize::from(slab.first) + index * slab.stride as usize)
-    }
-
-    /// The index of the slot at an offset. Multiplying is exact, since both numbers are small.
-    #[inline(always)]
-    pub fn index_of(self, offset: usize) -> usize {
-        self.read(|slab| {
-            (((offset - usize::from(slab.first)) as u64 * u64::from(slab.reciprocal)) >> 31)
-                as usize
-        })
+/// Taking and freeing slots.
+impl Slab {
+    /// Makes every slot free.
+    pub fn clear(self) {
+        self.edit(|slab| {
+            (slab.summary, slab.used, slab.untouched, slab.free) = (0, 0, slab.first, slab.first);
+        });
+        // SAFETY: the bitmap has that many words.
+        unsafe { self.word(0).write_bytes(0, self.read(|slab| slab.words.into())) };
     }
 
     #[inline(always)]
@@ -153,94 +166,145 @@ impl Slab {
         self.read(|slab| slab.used == slab.capacity)
     }
 
-    /// Takes a slot, and returns its index.
+    #[inline(always)]
+    pub fn is_sparse(self) -> bool {
+        self.read(|slab| slab.used <= slab.sparse)
+    }
+
+    /// Where a free slot keeps the offset of the next.
+    #[inline(always)]
+    fn link(self, offset: usize) -> *mut u16 {
+        self.0.as_ptr().wrapping_byte_add(offset * UNIT).cast()
+    }
+
+    /// Takes a slot, and returns its offset.
     ///
     /// # Safety
     /// The slab is not full.
     #[inline(always)]
     pub unsafe fn take(self) -> usize {
         debug_assert!(!self.is_full());
-        let (free, touched) = self.read(|slab| (slab.free, slab.touched));
-        self.edit(|slab| slab.used += 1);
-        if free == NO_SLOT {
-            self.edit(|slab| slab.touched += 1);
-            return touched.into();
-        }
-        // SAFETY: `give_back` left the next index at the start of that slot.
-        let next = unsafe { self.at(self.offset_of(free.into())).cast::<u16>().read() };
-        self.edit(|slab| slab.free = next);
-        free.into()
+        let (offset, untouched) = self.read(|slab| (slab.free, slab.untouched));
+        let next = if offset == untouched {
+            self.edit(|slab| {
+                slab.untouched += slab.stride;
+                slab.untouched
+            })
+        } else {
+            // SAFETY: `give_back` left the next offset at the start of that slot.
+            unsafe { self.link(offset.into()).read() }
+        };
+        self.edit(|slab| (slab.free, slab.used) = (next, slab.used + 1));
+        offset.into()
     }
 
-    /// Frees the slot that has this index and offset.
+    /// Frees a slot.
     ///
     /// # Safety
     /// It is taken and hidden, and is not used again.
     #[inline(always)]
-    pub unsafe fn give_back(self, index: usize, offset: usize) {
-        debug_assert!(
-            self.offset_of(index) == offset
-                && self.read(|slab| index < slab.touched.into() && slab.used > 0)
-        );
+    pub unsafe fn give_back(self, offset: usize) {
+        debug_assert!(self.read(|slab| offset < slab.untouched.into()));
         let next = self.edit(|slab| {
             slab.used -= 1;
-            core::mem::replace(&mut slab.free, index as u16)
+            core::mem::replace(&mut slab.free, offset as u16)
         });
         // SAFETY: the caller gives the slot up.
-        unsafe { self.at(offset).cast::<u16>().write(next) };
+        unsafe { self.link(offset).write(next) };
+    }
+}
+
+/// The bitmap.
+impl Slab {
+    /// The word that has an offset's bit.
+    #[inline(always)]
+    fn word(self, offset: usize) -> *mut u64 {
+        self.0.as_ptr().wrapping_add(1).cast::<u64>().wrapping_add(offset / WORD)
     }
 
-    /// Chooses whether walks see a slot.
+    /// Lets walks see a slot.
     ///
     /// # Safety
     /// The slot is taken.
     #[inline(always)]
-    pub unsafe fn set_visible(self, index: usize, is_visible: bool) {
-        let (word, bit, of_word) = (self.word(index), 1 << (index % 64), 1 << (index / 64 % 64));
+    pub unsafe fn show(self, offset: usize) {
+        // SAFETY: the bitmap has a bit for each slot.
+        unsafe { *self.word(offset) |= 1 << (offset % WORD) };
+        self.edit(|slab| slab.summary = u64::MAX);
+    }
+
+    /// Hides a slot from walks.
+    ///
+    /// # Safety
+    /// The slot is taken.
+    #[inline(always)]
+    pub unsafe fn hide(self, offset: usize) {
+        let (word, bit) = (self.word(offset), 1 << (offset % WORD));
         // SAFETY: the bitmap has a bit for each slot.
         unsafe {
-            debug_assert!((*word & bit != 0) != is_visible);
-            if is_visible {
-                *word |= bit;
-                self.edit(|slab| slab.summary |= of_word);
-            } else {
-                *word &= !bit;
-                if *word == 0 {
-                    self.edit(|slab| slab.summary &= !of_word);
-                }
-            }
+            debug_assert!(*word & bit != 0);
+            *word &= !bit;
         }
     }
 
-    /// Whether walks see a slot. The index may be any number.
+    /// Works out which pairs of words a walk can skip.
+    pub fn summarise(self) {
+        let pairs = 0..self.read(|slab| usize::from(slab.words) / 2);
+        // SAFETY: the bitmap has that many pairs.
+        let is_used = |pair| unsafe { self.word(pair * PAIR).cast::<[u64; 2]>().read() } != [0; 2];
+        let summary = pairs.rev().fold(0, |summary, pair| summary << 1 | u64::from(is_used(pair)));
+        self.edit(|slab| slab.summary = summary);
+    }
+
+    /// The highest visible slot at or below an offset, in the same word. The offset may be any number.
     #[inline(always)]
-    pub fn is_visible(self, index: usize) -> bool {
-        // SAFETY: the bitmap has a bit for each slot.
-        self.read(|slab| index < slab.capacity.into())
-            && unsafe { *self.word(index) } >> (index % 64) & 1 != 0
+    pub fn visible_in_word(self, offset: usize) -> Option<usize> {
+        let is_covered = offset / WORD < self.read(|slab| slab.words.into());
+        // SAFETY: the bitmap has that word.
+        let bits = is_covered.then(|| unsafe { *self.word(offset) })? << (WORD - 1 - offset % WORD);
+        (bits != 0).then(|| offset - bits.leading_zeros() as usize)
     }
 
     /// The highest visible slot below `end`, which may be any number.
     #[inline(always)]
-    pub fn last_visible_below(self, end: usize) -> Option<usize> {
-        let last = end.min(self.read(|slab| slab.capacity.into())).checked_sub(1)?;
-        // SAFETY: each index that this is given is that of a slot, and the bitmap has a bit for each.
-        let up_to = |index: usize| unsafe { *self.word(index) } << (63 - index % 64);
-        if up_to(last) != 0 {
-            return Some(last - up_to(last).leading_zeros() as usize);
+    pub fn visible_below(self, end: usize) -> Option<usize> {
+        let mut end = end.min(self.read(|slab| usize::from(slab.words) * WORD));
+        loop {
+            let last = end.checked_sub(1)?;
+            let pairs = self.read(|slab| slab.summary) << (WORD - 1 - last / PAIR);
+            let pair = (last / PAIR).checked_sub(pairs.leading_zeros() as usize)?;
+            let last = last.min(pair * PAIR + PAIR - 1);
+            match self.visible_in_word(last) {
+                None => end = last - last % WORD,
+                found => return found,
+            }
         }
-        let word =
-            (self.read(|slab| slab.summary) & ((1 << (last / 64)) - 1)).checked_ilog2()? as usize;
-        Some(word * 64 + 63 - up_to(word * 64 + 63).leading_zeros() as usize)
     }
 
-    /// How many slots are visible from this one down without a gap, within its word of the bitmap.
+    /// How many visible slots follow this one without a gap, going down. It may count too few.
     ///
     /// # Safety
-    /// The index is that of a slot.
+    /// The slot is visible.
     #[inline(always)]
-    pub unsafe fn run_down_from(self, index: usize) -> usize {
-        // SAFETY: the bitmap has a bit for each slot.
-        (unsafe { *self.word(index) } << (63 - index % 64)).leading_ones() as usize
+    pub unsafe fn run_below(self, offset: usize) -> usize {
+        let stride = self.stride() / UNIT;
+        if stride >= WORD {
+            return 0;
+        }
+        let mut base = offset - offset % WORD;
+        let limit = base.saturating_sub((RUN_WORDS - 1) * WORD);
+        // SAFETY: the bitmap has the slot's word, and so each one below it.
+        let word = |offset: usize| unsafe { *self.word(offset) };
+        let mut bits = word(offset) & u64::MAX >> (WORD - 1 - offset % WORD);
+        let lowest = loop {
+            let lower = base.checked_sub(WORD).map_or(0, word);
+            let without_neighbour = bits & !(bits << stride | lower >> (WORD - stride));
+            match without_neighbour.checked_ilog2() {
+                Some(bit) => break base + bit as usize,
+                None if base == limit => break base + bits.trailing_zeros() as usize,
+                None => (base, bits) = (base - WORD, lower),
+            }
+        };
+        usize::from((offset - lowest) as u16 / stride as u16)
     }
 }

@@ -41,9 +41,7 @@ fn exercise(alignment: usize, lead: u8, sizes: &[usize], is_watched: bool) {
     }
     slabs.trim(0);
     assert!(
-        slabs
-            .every_slab()
-            .all(|(_, slab)| slab.read(|slab| usize::from(slab.capacity) <= FEWEST_SLOTS))
+        slabs.every_slab().all(|slab| slab.read(|slab| usize::from(slab.capacity) <= FEWEST_SLOTS))
     );
     // SAFETY: nothing is used again.
     unsafe { slabs.release() };
@@ -66,7 +64,7 @@ fn cleared_slabs_are_used_again() {
     // SAFETY: no slot is used again, and at the end nor are the slabs.
     unsafe {
         slabs.clear();
-        assert!(slabs.run_below(START).is_none());
+        assert!(slabs.slot_below(START).is_none());
         assert!((0..4980).all(|_| slabs.take(Class::only(16)).is_some()));
         slabs.release();
     }

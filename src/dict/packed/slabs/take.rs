@@ -1,0 +1,125 @@
+//! Taking slots, and choosing how much to allocate when no slab has room.
+
+use core::ptr::{self, NonNull};
+
+use super::directory::{Kind, NONE};
+use super::pool::{self, Pool, Stock};
+use super::slab::{OFFSET_BITS, Plan, Slab};
+use super::{Class, FEWEST_SLOTS, Slabs, Slot};
+use crate::runtime::alloc::{NoMemory, OnFailure};
+
+/// A class gets its stock when there are this many blocks, and one more for each class before it.
+const BLOCKS_BEFORE_POOL: usize = 8;
+
+impl Slabs {
+    /// Takes a slot, if a slab has room.
+    #[inline(always)]
+    pub fn take(self, class: Class) -> Option<Slot> {
+        let mut stock = self.stock(class.index)?;
+        // SAFETY: the stock is live, and its list has only slabs that are not full.
+        unsafe {
+            let number = Some(stock.as_ref().with_room).filter(|&number| number != NONE)?;
+            let slab = self.slab(number);
+            let offset = slab.take();
+            if class.index != Class::GROUPS {
+                slab.show(offset);
+            }
+            if slab.is_full() {
+                // It is first in its list, and the first's `previous` means nothing.
+                stock.as_mut().with_room = slab.read(|slab| slab.next);
+            }
+            Some(Slot::in_slab(slab, number, offset))
+        }
+    }
+
+    /// Takes a slot, allocating if need be. A failure loses nothing.
+    #[inline(never)]
+    pub fn allocate(&mut self, class: Class, on_failure: OnFailure) -> Result<Slot, NoMemory> {
+        if let Some(slot) = self.take(class) {
+            return Ok(slot);
+        }
+        let Some(mut stock) = self.stock_for(class, on_failure)? else {
+            return self.allocate_loose(class, on_failure);
+        };
+        // SAFETY: the stock is live, and nothing else refers to it.
+        let stock = unsafe { stock.as_mut() };
+        let (shape, mut number) = (self.shape(), core::mem::replace(&mut stock.spare, NONE));
+        if number == NONE {
+            let stride = class.stride(shape.has_one_size);
+            // An ordinary dict spends about this much more on each entry, or a quarter more than that.
+            let allowance = if shape.has_one_size { stride / 4 + 12 } else { stride / 8 + 20 };
+            let wanted = (stock.slots as usize).min(1 << 16) * allowance.min(stride) / stride;
+            if wanted < FEWEST_SLOTS {
+                let slot = self.allocate_loose(class, on_failure)?;
+                stock.slots += 1;
+                return Ok(slot);
+            }
+            let plan = Plan::new(shape.padding(), stride, wanted);
+            number = self.add_slab(class, plan, on_failure)?;
+            stock.slots = stock.slots.saturating_add(plan.capacity as u32);
+        }
+        // SAFETY: the number is that of an empty slab, which is in no list.
+        unsafe { self.join_list(number) };
+        Ok(self.take(class).expect("an empty slab has room"))
+    }
+
+    /// The class's stock, unless it has no use for one yet.
+    fn stock_for(
+        self,
+        class: Class,
+        on_failure: OnFailure,
+    ) -> Result<Option<NonNull<Stock>>, NoMemory> {
+        let (pool, blocks) = self.0.read(|header| (header.pool, header.len as usize));
+        let may_have_slabs = class.index != Class::HUGE && self.shape().offset_bits == OFFSET_BITS;
+        if may_have_slabs
+            && self.stock(class.index).is_none()
+            && blocks >= BLOCKS_BEFORE_POOL + class.index
+        {
+            // SAFETY: the old pool is replaced.
+            let pool = unsafe { Pool::grown(pool, class.index + 1, on_failure) }?;
+            self.0.edit(|header| header.pool = Some(pool));
+            if self.shape().has_one_size && class.index != Class::GROUPS {
+                // SAFETY: the pool has just been given this class. Every block so far was of it.
+                unsafe {
+                    pool.stock(class.index).unwrap_unchecked().as_mut().slots = blocks as u32
+                };
+            }
+        }
+        Ok(self.stock(class.index))
+    }
+
+    fn allocate_loose(&mut self, class: Class, on_failure: OnFailure) -> Result<Slot, NoMemory> {
+        self.0.reserve(on_failure)?;
+        let (shape, pool) = (self.shape(), self.0.read(|header| header.pool));
+        let size = class.size.saturating_add(shape.padding());
+        let reuse = |pool: &mut pool::Header| {
+            (pool.spare_size as usize == size).then(|| {
+                pool.spare_size = 0;
+                core::mem::replace(&mut pool.spare, ptr::null_mut())
+            })
+        };
+        let block = match pool.and_then(|pool| pool.edit(reuse)) {
+            Some(block) => block,
+            None => on_failure.allocate(size)?.as_ptr().cast(),
+        };
+        let kind = if class.index == Class::GROUPS { Kind::LooseGroup } else { Kind::Loose };
+        // SAFETY: there is room for a number, and the block is one slot.
+        Ok(self.loose_slot(unsafe { self.0.enter(block, kind) }, block))
+    }
+
+    fn add_slab(
+        &mut self,
+        class: Class,
+        plan: Plan,
+        on_failure: OnFailure,
+    ) -> Result<u32, NoMemory> {
+        self.0.reserve(on_failure)?;
+        let block = on_failure.allocate(plan.bytes())?.as_ptr().cast();
+        let first = self.shape().first_offset(block, plan.header_size());
+        // SAFETY: the block and the offset are as the plan says, and the directory has room.
+        unsafe {
+            Slab::format(block, plan, first, class.index as u8);
+            Ok(self.0.enter(block, Kind::Slab))
+        }
+    }
+}
