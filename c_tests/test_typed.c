@@ -106,6 +106,25 @@ TEST(a_typed_dict_uses_the_callers_hash_and_comparison) {
     CHECK_FATAL("set the options' size", namesCreate(&(dictTypedOptions){0}));
 }
 
+static uint64_t leading_number(const void *key, size_t len) { return (void)len, atol(key); }
+static int same_number(const void *a, size_t a_len, const void *b, size_t b_len) {
+    return (void)a_len, (void)b_len, atol(a) == atol(b);
+}
+
+TEST(equal_typed_keys_may_have_different_lengths) {
+    char key[100];
+    words *seen = wordsCreate(OPTIONS(.hashFunction = leading_number, .keyCompare = same_number));
+    EACH(i, 3000) wordsAddOrFind(seen, key, sprintf(key, "%0*lu", i % 2 ? 60 : 6, i), NULL)->count = i;
+    EACH(i, 3000) {
+        int len = sprintf(key, "%0*lu", i % 2 ? 6 : 60, i);
+        CHECK_EQ(wordsDelete(seen, key, len), DICT_OK);
+        wordsAddOrFind(seen, key, len, NULL)->count = i;
+    }
+    DICT_FOREACH(words, seen, each) CHECK(atol(each->word) == each->count && wordsKeyLength(each) == (each->count % 2 ? 6 : 60));
+    CHECK_EQ(wordsSize(seen), 3000);
+    wordsRelease(seen);
+}
+
 TEST(typed_walks_see_each_lasting_entry_once_whatever_changes) {
     static int visits[20000];
     EACH_SIZE(size) EACH(scanning, 2) {

@@ -132,6 +132,7 @@ impl<F: Format> Engine<F> {
     }
 
     /// Takes a slot. The dict follows its slabs if that moves them.
+    #[inline(always)]
     pub(super) fn allocate_slot(
         self,
         class: Class,

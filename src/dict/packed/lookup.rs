@@ -218,7 +218,10 @@ impl<F: Format> Engine<F> {
         let Some((side, first)) = self.home(hash) else {
             return Ok((Side::Main, None, self.allocate_slot(class, on_failure)?));
         };
-        let vacancy = self.vacancy(first, on_failure)?;
+        let vacancy = match first.first_vacant() {
+            Some(lane) => (first, lane),
+            None => self.vacancy(first, on_failure)?,
+        };
         let slot = self.allocate_slot(class, on_failure).inspect_err(|_| self.trim_chain(first))?;
         Ok((side, Some(vacancy), slot))
     }

@@ -50,7 +50,7 @@ impl Slabs {
         // SAFETY: the caller vouches for the slot, and a full slab is in no list.
         unsafe {
             if slab.is_full() {
-                self.join_list(number);
+                self.join_list(slab, number);
             }
             slab.give_back(offset);
         }
@@ -80,7 +80,7 @@ impl Slabs {
                 if old != NONE {
                     self.free_slab(old);
                 }
-                self.trim_class(slab.read(|slab| slab.class.into()), entries);
+                self.trim_class(slab.class(), entries);
             }
         }
     }
@@ -147,11 +147,11 @@ impl Slabs {
                     alloc::release(self.0.remove(number));
                     continue;
                 }
-                let was_full = self.slab(number).is_full();
-                self.slab(number).clear();
-                if was_full {
-                    self.join_list(number);
+                let slab = self.slab(number);
+                if slab.is_full() {
+                    self.join_list(slab, number);
                 }
+                slab.clear();
             }
         }
     }

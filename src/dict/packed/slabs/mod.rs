@@ -186,7 +186,7 @@ impl Slabs {
     #[inline(always)]
     fn stock_of<T>(self, slab: Slab, work: impl FnOnce(&mut Stock) -> T) -> T {
         // SAFETY: a class has its stock before its first slab, and the reference ends here.
-        work(unsafe { self.stock(slab.read(|slab| slab.class.into())).unwrap_unchecked().as_mut() })
+        work(unsafe { self.stock(slab.class()).unwrap_unchecked().as_mut() })
     }
 
     fn every_slab(self) -> impl Iterator<Item = Slab> {
@@ -198,20 +198,22 @@ impl Slabs {
     }
 }
 
-/// Each class's list of the slabs that have room.
+/// Each class's list of the slabs that have room. `previous` is kept only from the third on, because
+/// churn puts a slab at the front and takes it off again, and should not have to touch a second.
 impl Slabs {
     /// # Safety
-    /// The number is that of a slab which has room, and is in no list.
+    /// The number is the slab's. It has room, and is in no list.
     #[inline(always)]
-    unsafe fn join_list(self, number: u32) {
-        // SAFETY: that number is a slab's, and so is any in a list.
+    unsafe fn join_list(self, slab: Slab, number: u32) {
+        // SAFETY: any number in a list is a slab's.
         unsafe {
-            let next = self.stock_of(self.slab(number), |stock| {
-                core::mem::replace(&mut stock.with_room, number)
-            });
-            self.slab(number).edit(|slab| slab.next = next);
-            if next != NONE {
-                self.slab(next).edit(|slab| slab.previous = number);
+            let second =
+                self.stock_of(slab, |stock| core::mem::replace(&mut stock.with_room, number));
+            slab.edit(|slab| slab.next = second);
+            let third =
+                if second == NONE { NONE } else { self.slab(second).read(|slab| slab.next) };
+            if third != NONE {
+                self.slab(third).edit(|slab| slab.previous = second);
             }
         }
     }
@@ -223,11 +225,13 @@ impl Slabs {
         unsafe {
             let slab = self.slab(number);
             let (previous, next) = slab.read(|slab| (slab.previous, slab.next));
-            if self.stock_of(slab, |stock| stock.with_room == number) {
-                self.stock_of(slab, |stock| stock.with_room = next);
-            } else {
-                self.slab(previous).edit(|slab| slab.next = next);
+            let first = self.stock_of(slab, |stock| stock.with_room);
+            if first == number {
+                return self.stock_of(slab, |stock| stock.with_room = next);
             }
+            let is_second = self.slab(first).read(|slab| slab.next == number);
+            let previous = if is_second { first } else { previous };
+            self.slab(previous).edit(|slab| slab.next = next);
             if next != NONE {
                 self.slab(next).edit(|slab| slab.previous = previous);
             }
@@ -239,12 +243,10 @@ impl Slabs {
 impl Slabs {
     /// The slots that are taken for entries, visible or not.
     pub fn entries(self) -> usize {
-        let in_slab = |slab: &slab::Header| {
-            if usize::from(slab.class) == Class::GROUPS { 0 } else { slab.used.into() }
-        };
+        let slabs = self.every_slab().filter(|slab| slab.class() != Class::GROUPS);
         let loose =
             self.0.blocks().filter(|(_, kind, _)| matches!(kind, Kind::Loose | Kind::LooseHidden));
-        loose.count() + self.every_slab().map(|slab| slab.read(in_slab)).sum::<usize>()
+        loose.count() + slabs.map(|slab| usize::from(slab.read(|slab| slab.used))).sum::<usize>()
     }
 
     /// The bytes in every block. `size_of` gives the size of a loose entry, or for `None` of a group.

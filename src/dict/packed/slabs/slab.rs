@@ -42,7 +42,7 @@ pub struct Header {
     sparse: u16,
     /// The words in the bitmap.
     words: u8,
-    pub class: u8,
+    class: u8,
 }
 
 /// How large a slab's parts are. `padding` is the most bytes between the bitmap and the first slot.
@@ -136,6 +136,11 @@ impl Slab {
     #[inline(always)]
     pub fn block(self) -> *mut u8 {
         self.0.as_ptr().cast()
+    }
+
+    #[inline(always)]
+    pub fn class(self) -> usize {
+        self.read(|slab| slab.class.into())
     }
 
     /// The plan that it was made from, given that one's padding.

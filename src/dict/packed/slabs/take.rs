@@ -25,7 +25,6 @@ impl Slabs {
                 slab.show(offset);
             }
             if slab.is_full() {
-                // It is first in its list, and the first's `previous` means nothing.
                 stock.as_mut().with_room = slab.read(|slab| slab.next);
             }
             Some(Slot::in_slab(slab, number, offset))
@@ -33,11 +32,17 @@ impl Slabs {
     }
 
     /// Takes a slot, allocating if need be. A failure loses nothing.
-    #[inline(never)]
+    #[inline(always)]
     pub fn allocate(&mut self, class: Class, on_failure: OnFailure) -> Result<Slot, NoMemory> {
-        if let Some(slot) = self.take(class) {
-            return Ok(slot);
-        }
+        self.take(class).map_or_else(|| self.allocate_in_new_block(class, on_failure), Ok)
+    }
+
+    #[inline(never)]
+    fn allocate_in_new_block(
+        &mut self,
+        class: Class,
+        on_failure: OnFailure,
+    ) -> Result<Slot, NoMemory> {
         let Some(mut stock) = self.stock_for(class, on_failure)? else {
             return self.allocate_loose(class, on_failure);
         };
@@ -59,7 +64,7 @@ impl Slabs {
             stock.slots = stock.slots.saturating_add(plan.capacity as u32);
         }
         // SAFETY: the number is that of an empty slab, which is in no list.
-        unsafe { self.join_list(number) };
+        unsafe { self.join_list(self.slab(number), number) };
         Ok(self.take(class).expect("an empty slab has room"))
     }
 
