@@ -6,13 +6,15 @@ use core::ptr;
 
 use super::commands::Command;
 use super::pacing::Pacing;
-use super::queue;
 use super::server::dictServer;
 use crate::dict::abi::Hasher;
 use crate::dict::packed::Packed;
 use crate::dict::table::prefetch::{self, Pointees};
 use crate::dict::table::{BATCH, Dict, Entry};
 use crate::hash::{Hashes, siphash::tail};
+use crate::runtime::cpu;
+
+const CACHE_LINE: usize = 64;
 
 /// The server hashes every key again, and for a longer one that costs more than the misses do.
 const LONGEST: usize = 128;
@@ -151,7 +153,7 @@ impl<'a> Batch<'a> {
     fn make_room(&mut self, may_load: bool) -> bool {
         let loads = may_load && self.keys.len.max(self.members.len) == BATCH;
         if loads {
-            self.load(1);
+            self.load();
         }
         loads
     }
@@ -188,25 +190,22 @@ impl<'a> Batch<'a> {
         Some(self.keys.len - 1)
     }
 
-    /// Loads everything in time for so many requests, and empties the batch.
+    /// Loads everything, and empties the batch.
     #[inline(never)]
-    pub fn load(&mut self, requests: usize) {
+    pub fn load(&mut self) {
         // One key and one member depend on each other, and have nothing to overlap with.
         if self.keys.len > 1 || self.members.len > 1 {
+            self.load_keys();
             let reads_values = self.keys.as_slice().iter().any(|key| key.reads_value);
-            let goes_on = self.members.len > 0 || reads_values && self.pacing.expects_values();
-            self.load_keys(goes_on);
-            if goes_on {
+            if self.members.len > 0 || reads_values && self.pacing.expects_values() {
                 self.load_values();
                 self.load_members();
             }
-            self.pacing.queue.start(requests);
         }
         (self.keys.len, self.members.len) = (0, 0);
     }
 
-    /// If the batch `goes_on` to the objects, they are needed at once.
-    fn load_keys(&mut self, goes_on: bool) {
+    fn load_keys(&mut self) {
         let (mut dicts, mut are_shared) = ([None; 2], false);
         let is_ours_to_load = self.server.prefetchesKeys == 0;
         for key in self.keys.as_slice() {
@@ -229,21 +228,17 @@ impl<'a> Batch<'a> {
             }
         }
         if is_ours_to_load {
-            let (keys, queue) = (&*self.keys.as_slice(), &mut self.pacing.queue);
+            let keys = &*self.keys.as_slice();
             let lookups = |side: usize| {
-                keys.iter()
-                    .zip(turns(keys.len()))
-                    .filter_map(move |(key, turn)| Some((key.dicts[side]?, key.hash, turn)))
+                keys.iter().filter_map(move |key| Some((key.dicts[side]?, key.hash, ())))
             };
             // Every dict of a keyspace has the same type. An expiry dict shares its keys.
             let has_values = lookups(0).next().is_some_and(|(keyspace, ..)| keyspace.has_values());
-            prefetch::chains(lookups(0), Pointees::ENTRIES, |entry, turn| {
-                for_pointees(entry, has_values, |range| {
-                    if goes_on { queue::load(range) } else { queue.push(turn, range) }
-                });
+            prefetch::chains(lookups(0), Pointees::ENTRIES, |entry, ()| {
+                load_pointees(entry, has_values)
             });
             if !are_shared || dicts[1].is_some() {
-                prefetch::chains(lookups(1), Pointees::ENTRIES, |_, _| ());
+                prefetch::chains(lookups(1), Pointees::ENTRIES, |_, ()| ());
             }
         }
     }
@@ -263,19 +258,19 @@ impl<'a> Batch<'a> {
                 !key.object.is_null()
             });
             if !key.contents.is_null() {
-                queue::load((key.contents, FIRST_BYTES));
+                load_bytes(key.contents, FIRST_BYTES);
                 found_any = true;
             }
         }
         if !found_any {
             return self.pacing.found_no_values();
         }
-        for (turn, key) in turns(keys.len()).zip(keys).filter(|(_, key)| !key.contents.is_null()) {
+        for key in keys.iter_mut().filter(|key| !key.contents.is_null()) {
             let mut len = 0;
             // SAFETY: by `new`'s contract the function takes that object, and gives a live dict or null.
             key.members = unsafe { with_entries(members_of(key.object, &raw mut len)) };
             if len > FIRST_BYTES {
-                self.pacing.queue.push(turn, (key.contents, len.min(MOST_BYTES)));
+                load_bytes(key.contents, len.min(MOST_BYTES));
             }
             if self.server.prefetchesKeys != 0 {
                 self.pacing.count_load(key.hash);
@@ -285,41 +280,38 @@ impl<'a> Batch<'a> {
 
     fn load_members(&mut self) {
         let mut lookups = List::new();
-        for (turn, &mut (owner, bytes)) in turns(self.members.len).zip(self.members.as_slice()) {
+        for &mut (owner, bytes) in self.members.as_slice() {
             let key = &self.keys.as_slice()[owner];
             if let Some(d) = key.members {
                 let hash: u64 = Hasher::exact(bytes) as _;
                 d.prefetch_buckets(hash);
-                lookups.push((d, hash, (turn as u8, d.has_values())));
+                lookups.push((d, hash, d.has_values()));
                 self.pacing.count_work(bytes.len());
                 self.pacing.count_load(hash ^ key.hash.rotate_left(1));
             }
         }
-        prefetch::chains(
-            lookups.as_slice().iter().copied(),
-            Pointees::ENTRIES,
-            |entry, (turn, has_values)| {
-                for_pointees(entry, has_values, |range| self.pacing.queue.push(turn.into(), range));
-            },
-        );
+        prefetch::chains(lookups.as_slice().iter().copied(), Pointees::ENTRIES, load_pointees);
     }
 }
 
-/// The queue's turns for a list of this length, spread evenly and never late.
+/// Starts loading an entry's key, and its value if it has one.
 #[inline(always)]
-fn turns(len: usize) -> impl Iterator<Item = usize> {
-    let step = BATCH / len.max(1);
-    (0..).map(move |index| index * step)
-}
-
-/// Gives `load` an entry's key, and its value if it has one.
-#[inline(always)]
-fn for_pointees(entry: Entry, has_value: bool, mut load: impl FnMut((*const c_void, usize))) {
+fn load_pointees(entry: Entry, has_value: bool) {
     // A key without a value may be an object that holds both.
-    load((entry.key(), if has_value { SHORT } else { SHORT + SHORT / 2 }));
+    load_bytes(entry.key(), if has_value { SHORT } else { SHORT + SHORT / 2 });
     if has_value {
-        load((entry.value(), SHORT));
+        load_bytes(entry.value(), SHORT);
     }
+}
+
+/// Starts loading some bytes, and the one before them, where a string has its header.
+#[inline(always)]
+fn load_bytes(start: *const c_void, len: usize) {
+    cpu::prefetch(start.wrapping_byte_sub(1));
+    for offset in (CACHE_LINE - 1..len).step_by(CACHE_LINE) {
+        cpu::prefetch(start.wrapping_byte_add(offset));
+    }
+    cpu::prefetch(start.wrapping_byte_add(len - 1));
 }
 
 /// The dict, if it is an ordinary one that has entries.

@@ -14,7 +14,6 @@
 mod batch;
 mod commands;
 mod pacing;
-mod queue;
 mod requests;
 mod server;
 
@@ -74,7 +73,7 @@ pub unsafe fn read_ahead(
         }
     };
     fill();
+    batch.load();
     let covered = if server.isTransaction == 0 { requests.saturating_sub(1) } else { 0 };
-    batch.load(covered + 1);
     pacing.finish(client.addr(), covered, server.neverRests == 0);
 }

@@ -7,8 +7,6 @@
 
 #![forbid(unsafe_code)]
 
-use super::queue::Queue;
-
 /// One hash in this many is remembered, in one of this many slots. Together they recognise a
 /// working set of about 30,000 keys.
 const SAMPLING: u32 = 8;
@@ -33,7 +31,6 @@ pub struct Pacing {
     /// A client's address, and how many of its next requests its last batch covered. If that is
     /// stale or another client has taken the slot, a hint is lost or repeated and no more.
     covered: [(usize, usize); CLIENTS],
-    pub queue: Queue,
     recent: [u8; RECENT],
     work: u32,
     cold: u32,
@@ -49,7 +46,6 @@ fn mix(number: u64) -> u64 {
 impl Pacing {
     pub const NEW: Self = Self {
         covered: [(0, 0); CLIENTS],
-        queue: Queue::NEW,
         recent: [0; RECENT],
         work: 0,
         cold: 0,
@@ -73,7 +69,6 @@ impl Pacing {
             (owner, covered @ 1..) if *owner == client => *covered -= 1,
             _ => return true,
         }
-        self.queue.step();
         false
     }
 
