@@ -105,6 +105,16 @@ TEST(read_ahead_opens_the_collection_of_each_command_on_members) {
     }
 }
 
+TEST(read_ahead_rests_while_requests_have_nothing_to_load) {
+    static Client c = {.argc = 2};
+    int batches = 0;
+    server.neverRests = 0;
+    c.argv[0] = sdsnew("GET"), c.argv[1] = sdsnew("0001");
+    EACH(i, 30000) if (dictReadAheadIsDue(&c, c.argc)) batches++, dictReadAheadRequests(&server, &c, NULL, 0);
+    CHECK(batches > 0 && batches < 1500);
+    sdsfree(c.argv[0]), sdsfree(c.argv[1]);
+}
+
 TEST(read_ahead_leaves_a_lone_key_alone_and_rests_while_keys_are_cached) {
     start();
     server.neverRests = 0;

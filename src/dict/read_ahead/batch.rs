@@ -103,6 +103,7 @@ impl<'a> Batch<'a> {
         may_load: bool,
         argument: impl FnMut(usize) -> Option<&'a [u8]>,
     ) -> Option<()> {
+        self.pacing.count_request(count);
         let before = (self.keys.len, self.members.len);
         let outcome = self.add_arguments(command, count, may_load, argument);
         if outcome.is_none() {

@@ -72,6 +72,12 @@ impl Pacing {
         false
     }
 
+    /// Records the work of going through a request's arguments.
+    #[inline(always)]
+    pub fn count_request(&mut self, arguments: usize) {
+        self.work += 1 + arguments as u32 / 8;
+    }
+
     /// Records the work of a lookup, which is mostly that of hashing its bytes.
     #[inline(always)]
     pub fn count_work(&mut self, len: usize) {
@@ -104,7 +110,6 @@ impl Pacing {
     /// Records a finished batch, which covered so many requests after the one in hand.
     pub fn finish(&mut self, client: usize, covered: usize, may_rest: bool) {
         *self.covered_of(client) = (client, covered);
-        self.work += covered as u32;
         if self.work >= WINDOW {
             if may_rest && self.cold * SAMPLING * SAVING < self.work {
                 (self.rest, *self.covered_of(client)) = (REST, (0, 0));
