@@ -92,6 +92,7 @@ impl Packed {
     }
 
     /// Whether two keys are equal.
+    #[inline(never)]
     pub fn equal(self, a: Key, b: Key) -> bool {
         Self::measure(self.kind(), a).equals(Self::measure(self.kind(), b))
     }

@@ -134,12 +134,32 @@ impl Dict {
     #[inline(always)]
     pub fn find_link(self, key: Key) -> (Option<Link>, Link) {
         let hash = self.hash(key);
+        if self.is_rehashing() || !self.callbacks().compares() {
+            return self.find_link_hashed(key, hash);
+        }
+        // Redis finds every key this way from 8.2 on, so the plainest case is inline.
+        let slots = self.table(Side::Main).slots();
+        match self.compare_in_one_table(key, hash, Purpose::Find) {
+            Ok(None) => (None, self.table(Side::Main).bucket(hash)),
+            Ok(Some(found)) if self.is_still_at(found, slots) => self.links(Some(found), hash),
+            Ok(Some(moved)) => self.links(self.locate_again(moved.entry, hash), hash),
+            Err(RehashStarted) => self.find_link_hashed(key, hash),
+        }
+    }
+
+    #[inline(never)]
+    fn find_link_hashed(self, key: Key, hash: u64) -> (Option<Link>, Link) {
         self.step_for(hash);
         let found = self.with_fresh_link(
             hash,
             #[inline(always)]
             || self.locate(key, hash, Purpose::Find),
         );
+        self.links(found, hash)
+    }
+
+    #[inline(always)]
+    fn links(self, found: Option<Found>, hash: u64) -> (Option<Link>, Link) {
         let side = found.map_or(self.newest(), |found| found.side);
         (found.map(|found| found.link), self.table(side).bucket(hash))
     }
@@ -155,13 +175,17 @@ impl Dict {
         let slots = |side| self.table(side).slots();
         let before = (slots(Side::Main), slots(Side::Target));
         let found = search()?;
-        let is_in_place =
-            slots(found.side) == if found.side == Side::Main { before.0 } else { before.1 };
-        if is_in_place && found.link.get() == Some(found.entry) {
+        if self.is_still_at(found, if found.side == Side::Main { before.0 } else { before.1 }) {
             Some(found)
         } else {
             self.locate_again(found.entry, hash)
         }
+    }
+
+    /// Whether the link still leads to the entry, given where its table was before the search.
+    #[inline(always)]
+    fn is_still_at(self, found: Found, slots: *mut *mut dictEntry) -> bool {
+        self.table(found.side).slots() == slots && found.link.get() == Some(found.entry)
     }
 
     #[cold]
