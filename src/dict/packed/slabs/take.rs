@@ -1,5 +1,6 @@
 //! Taking slots, and choosing how much to allocate when no slab has room.
 
+use core::hint::select_unpredictable;
 use core::ptr::{self, NonNull};
 
 use super::directory::{Kind, NONE};
@@ -24,9 +25,9 @@ impl Slabs {
             if class.index != Class::GROUPS {
                 slab.show(offset);
             }
-            if slab.is_full() {
-                stock.as_mut().with_room = slab.read(|slab| slab.next);
-            }
+            // Under churn, a branch on this would often be mispredicted.
+            let next = slab.read(|slab| slab.next);
+            stock.as_mut().with_room = select_unpredictable(slab.is_full(), next, number);
             Some(Slot::in_slab(slab, number, offset))
         }
     }
