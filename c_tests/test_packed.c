@@ -1,16 +1,9 @@
 /* Packed dicts. tests/model/packed.rs tries them against an ordered map. */
 #include <stdio.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
-#include "fixtures.h"
-#include "ledger.h"
-
-#define OPTIONS(...) (&(dictPackedOptions){.size = sizeof(dictPackedOptions), __VA_ARGS__})
-
-static dict *numbers(unsigned long count) {
-    dict *d = dictCreatePacked(DICT_KEYS_INTEGER, NULL);
-    add_range(d, 0, count);
-    return d;
-}
+#include "packed_fixtures.h"
 
 /* A list, its last entry, the first index, a rehash, and one large enough for look-ahead. */
 static const unsigned long sizes[] = {1, 16, 17, 1030, 66000};
@@ -20,7 +13,7 @@ static const unsigned long sizes[] = {1, 16, 17, 1030, 66000};
 TEST(packed_dicts_copy_keys_of_every_length) {
     static char key[2001];
     EACH(hash, 2) {
-        dict *d = dictCreatePacked(DICT_KEYS_STRING, OPTIONS(.hash = hash ? DICT_HASH_SIPHASH : DICT_HASH_QUICK));
+        dict *d = dictCreatePacked(DICT_KEYS_STRING, PACKED(.hash = hash ? DICT_HASH_SIPHASH : DICT_HASH_QUICK));
         EACH(pass, 3) EACH(len, 600) {
             memset(key, 'k', len), key[len] = '\0';
             if (pass == 0) CHECK_EQ(dictAdd(d, key, N(len)), DICT_OK);
@@ -29,6 +22,7 @@ TEST(packed_dicts_copy_keys_of_every_length) {
             dictEntry *entry = dictFind(d, key);
             CHECK(dictGetKey(entry) != key && dictGetVal(entry) == N(len));
             CHECK_STR(dictGetKey(entry), key);
+            CHECK_EQ(dictFetchValue(d, key), N(len));
             EACH(at, len) key[at] = 'K', CHECK(!dictFind(d, key)), key[at] = 'k';
         }
         CHECK_EQ(dictSize(d), 300);
@@ -52,15 +46,21 @@ TEST(packed_keys_can_be_in_any_case_or_any_bytes) {
         CHECK(key->len == len && !memcmp(key->data, zeroes, len + 1) && dictGetVal(entry) == N(len));
         if (len % 2) CHECK_EQ(dictDelete(bytes, key), DICT_OK);
     }
-    if (!HAS(BARE_CALLBACKS)) CHECK(dictCompareKeys(any_case, "Ab", "aB") && !dictCompareKeys(any_case, "a", "b"));
-    dictRelease(any_case), dictRelease(bytes);
+    dict *integers = numbers(0);
+    dictBytes *one = &(dictBytes){zeroes, 1}, *other = &(dictBytes){zeroes + 1, 1}, *two = &(dictBytes){zeroes, 2};
+    if (!HAS(BARE_CALLBACKS)) {
+        CHECK(dictCompareKeys(any_case, "Ab", "aB") && !dictCompareKeys(any_case, "a", "b"));
+        CHECK(dictCompareKeys(bytes, one, other) && !dictCompareKeys(bytes, one, two));
+        CHECK(dictCompareKeys(integers, N(1), N(1)) && !dictCompareKeys(integers, N(1), N(2)));
+    }
+    dictRelease(any_case), dictRelease(bytes), dictRelease(integers);
 }
 
 static void note_value(void *value) { journal("-v", (uintptr_t)value); }
 
 TEST(a_packed_dict_destroys_each_value_once) {
     EACH(indexed, 2) {
-        dict *d = dictCreatePacked(DICT_KEYS_INTEGER, OPTIONS(.valDestructor = note_value, .expectedKeys = 100 * indexed));
+        dict *d = dictCreatePacked(DICT_KEYS_INTEGER, PACKED(.valDestructor = note_value, .expectedKeys = 100 * indexed));
         add_range(d, 0, 4);
         CHECK_EQ(buckets_of(d, 0), indexed ? 16 : 1);
         CHECK_EQ(dictAdd(d, N(1), N(9)), DICT_ERR);
@@ -89,6 +89,40 @@ TEST(a_packed_dict_destroys_each_value_once) {
         CHECK_STR(take_journal(), "-v6");
     }
 }
+
+static int destroyed[3000];
+static void count_value(void *value) { destroyed[(uintptr_t)value]++; }
+
+TEST(a_large_packed_dict_destroys_values_and_refuses_repeats_after_deletes) {
+    dict *d = dictCreatePacked(DICT_KEYS_INTEGER, PACKED(.valDestructor = count_value));
+    EACH(key, 3000) {
+        add_range(d, key, key + 1);
+        CHECK_EQ(used_of(d, 0) + used_of(d, 1), key + 1);
+        if (key > 16) CHECK_THAT(dictSize(d), <=, 8 * buckets_of(d, dictIsRehashing(d)));
+    }
+    EACH(key, 3000) if (key % 4 == 0) CHECK(dictDelete(d, N(key)) == DICT_OK && dictDelete(d, N(key)) == DICT_ERR);
+    EACH(key, 3000) if (key % 4) CHECK_EQ(dictAdd(d, N(key), N(key)), DICT_ERR);
+    EACH(key, 3000) CHECK_EQ(destroyed[key], key % 4 == 0);
+    dictRelease(d);
+    EACH(key, 3000) CHECK_EQ(destroyed[key], 1);
+}
+
+#if HAS(UNLINK)
+TEST(an_unlinked_packed_entry_outlasts_the_others_and_goes_back_to_its_own_dict) {
+    EACH_SIZE(size) EACH(emptying, 2) if (size < 2000) {
+        dict *d = numbers(size), *other = numbers(size), *small = numbers(1);
+        dictEntry *entry = dictUnlink(d, N(size - 1));
+        CHECK_FATAL("dictFreeUnlinkedEntry", dictFreeUnlinkedEntry(other, entry));
+        CHECK_FATAL("dictFreeUnlinkedEntry", dictFreeUnlinkedEntry(small, entry));
+        if (emptying) dictEmpty(d, NULL);
+        else delete_range(d, 0, size - 1);
+        add_range(d, size, 2 * size);
+        CHECK(NUMBER_OF(entry) == size - 1 && dictGetVal(entry) == N(size - 1));
+        dictFreeUnlinkedEntry(d, entry);
+        dictRelease(d), dictRelease(other), dictRelease(small);
+    }
+}
+#endif
 
 TEST(packed_entries_never_move) {
     static dictEntry *entries[MANY];
@@ -157,24 +191,29 @@ TEST(a_safe_iterator_outlasts_a_packed_dicts_growth_and_emptying) {
     }
 }
 
-TEST(a_packed_dict_gives_its_memory_back_and_churn_does_not_grow_it) {
-    dictSetAllocator(&ledger_allocator);
-    dict *d = numbers(0);
-    size_t when_new = ledger.bytes;
-    add_range(d, 0, 50000);
-    finish_rehash(d);
-    size_t when_full = ledger.bytes;
-#if HAS(OPAQUE_ENTRIES)
-    CHECK_THAT(when_full - dictMemUsage(d), <, 2000);
-#endif
-    EACH(key, 500000) delete_range(d, key, key + 1), add_range(d, key + 50000, key + 50001);
-    CHECK_THAT(ledger.bytes, <, when_full + when_full / 10);
-    delete_range(d, 500000, 549000);
-    CHECK_THAT(ledger.bytes, <, when_full / 3);
-    delete_range(d, 549000, 550000);
-    CHECK_EQ(ledger.bytes, when_new);
+/* Deletes the keys on both sides of each that it meets. With `swapping` the size stays the same. */
+static void delete_neighbours(dictIterator *iterator, dict *d, unsigned long size, int swapping) {
+    static char is_deleted[1030];
+    unsigned long added = size;
+    memset(is_deleted, 0, sizeof is_deleted);
+    for (dictEntry *entry; (entry = dictNext(iterator));) {
+        unsigned long met = NUMBER_OF(entry);
+        CHECK_EQ(dictFind(d, N(met)), entry);
+        for (unsigned long key = met ? met - 1 : 1; key < size && key <= met + 1; key += 2) {
+            if (is_deleted[key]++) continue;
+            if (swapping) add_range(d, added, added + 1), added++;
+            delete_range(d, key, key + 1);
+        }
+    }
+    dictReleaseIterator(iterator);
+}
+
+TEST(no_iterator_gives_a_packed_entry_that_has_been_deleted) {
+    dict *d = numbers(1030);
+    CHECK_FATAL("use dictGetSafeIterator", delete_neighbours(dictGetIterator(d), d, 1030, 0));
+    delete_neighbours(dictGetSafeIterator(d), d, 1030, 1);
+    CHECK_EQ(dictSize(d), 1030);
     dictRelease(d);
-    CHECK_EQ(ledger.blocks, 0);
 }
 
 /* With 8 keys a bucket, chance makes a bucket of over 30 once in a billion. */
@@ -182,7 +221,7 @@ TEST(patterned_keys_do_not_cluster_in_a_packed_dict) {
     char key[200], text[4000];
     EACH(seed, 4) EACH(pattern, 7) {
         int strings = pattern >= 4, shifts[] = {0, 4, 12, 4 * WORD};
-        dict *d = dictCreatePacked(strings ? DICT_KEYS_STRING : DICT_KEYS_INTEGER, OPTIONS(.seed = seed + 1));
+        dict *d = dictCreatePacked(strings ? DICT_KEYS_STRING : DICT_KEYS_INTEGER, PACKED(.seed = seed + 1));
         EACH(i, 8192) {
             if (strings) sprintf(key, pattern == 6 ? "%2$lu%1$0100d" : pattern == 5 ? "%0100d%lu" : "%d%lu", 0, i);
             CHECK_EQ(dictAdd(d, strings ? key : N(i << shifts[pattern]), NULL), DICT_OK);
@@ -204,13 +243,20 @@ static uint64_t packed_hash(const dictPackedOptions *options) {
     return hash;
 }
 
+TEST(a_packed_dict_with_no_seed_hashes_differently_in_each_process) {
+    uint64_t *theirs = mmap(NULL, sizeof *theirs, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    int child = fork();
+    if (!child) *theirs = packed_hash(NULL), _exit(0);
+    CHECK(await(child) == 0 && *theirs != packed_hash(NULL));
+}
+
 TEST(a_packed_dicts_hash_follows_its_seed_and_no_other) {
-    uint64_t unseeded = packed_hash(NULL), seeded = packed_hash(OPTIONS(.seed = 1));
+    uint64_t unseeded = packed_hash(NULL), seeded = packed_hash(PACKED(.seed = 1));
     seed_hash((uint8_t[16]){1});
     CHECK_EQ(packed_hash(NULL), unseeded);
-    CHECK_EQ(packed_hash(OPTIONS(.seed = 1)), seeded);
-    CHECK(seeded != unseeded && seeded != packed_hash(OPTIONS(.seed = 2)));
-    CHECK(seeded != packed_hash(OPTIONS(.seed = 1, .hash = DICT_HASH_SIPHASH)));
+    CHECK_EQ(packed_hash(PACKED(.seed = 1)), seeded);
+    CHECK(seeded != unseeded && seeded != packed_hash(PACKED(.seed = 2)));
+    CHECK(seeded != packed_hash(PACKED(.seed = 1, .hash = DICT_HASH_SIPHASH)));
 }
 #endif
 
@@ -220,11 +266,11 @@ TEST(misuse_the_options_of_a_packed_dict) {
         uint64_t later;
     } options = {.known.size = sizeof options};
     dictRelease(dictCreatePacked(DICT_KEYS_STRING, &options.known));
-    dictRelease(dictCreatePacked(DICT_KEYS_STRING, OPTIONS(.expectedKeys = SIZE_MAX)));
+    dictRelease(dictCreatePacked(DICT_KEYS_STRING, PACKED(.expectedKeys = SIZE_MAX)));
     options.later = 1;
     CHECK_FATAL("this release lacks", dictCreatePacked(DICT_KEYS_STRING, &options.known));
     CHECK_FATAL("set the options' size", dictCreatePacked(DICT_KEYS_STRING, &(dictPackedOptions){0}));
-    CHECK_FATAL("DICT_HASH_ constant", dictCreatePacked(DICT_KEYS_STRING, OPTIONS(.hash = 2)));
+    CHECK_FATAL("DICT_HASH_ constant", dictCreatePacked(DICT_KEYS_STRING, PACKED(.hash = 2)));
     CHECK_FATAL("DICT_KEYS_ constant", dictCreatePacked(4, NULL));
 }
 
@@ -260,22 +306,6 @@ TEST(misuse_a_call_that_needs_chains_on_a_packed_dict) {
     }
 }
 
-TEST(a_packed_dict_needs_no_memory_but_to_add) {
-    dictSetAllocator(&ledger_allocator);
-    EACH(avoided, 2) {
-        dict *d = numbers(33000);
-        static int visits[33000];
-        ledger.limit = 0;
-        scan_all(d, count_visit, visits);
-        EACH(key, 32900) CHECK(dictGetRandomKey(d) && dictFind(d, N(key)) && dictDelete(d, N(key)) == DICT_OK);
-        if (avoided) shrink_to_fit(d), finish_rehash(d);
-        EACH(key, 33000) CHECK_EQ(dictFind(d, N(key)) != NULL, key >= 32900);
-        dictRelease(d);
-        CHECK_EQ(ledger.blocks, 0);
-        ledger.limit = 1 << 30;
-    }
-}
-
 static int fullest_bucket(dict *d) {
     char text[8000];
     int fullest = 0;
@@ -290,53 +320,12 @@ static void copy_key(void *copy, const dictEntry *entry SCAN_LINK) {
 }
 
 TEST(no_order_of_calls_piles_up_a_packed_dicts_keys) {
-    dict *early = dictCreatePacked(DICT_KEYS_INTEGER, OPTIONS(.expectedKeys = 400000)), *source = numbers(MANY), *copy = numbers(0);
+    dict *early = dictCreatePacked(DICT_KEYS_INTEGER, PACKED(.expectedKeys = 400000)), *source = numbers(MANY), *copy = numbers(0);
     add_range(early, 0, 10), delete_range(early, 0, 1);
     EACH(i, 10) add_range(early, 10 + i * 400, 410 + i * 400), CHECK(fullest_bucket(early) < 40);
     scan_all(source, copy_key, copy);
     CHECK_THAT(fullest_bucket(copy), <, 40);
     dictRelease(early), dictRelease(source), dictRelease(copy);
-}
-
-/* What malloc adds to a block counts too. With a `shortest` of 0 the keys are integers. */
-static size_t bytes_for(dict *d, unsigned long count, int shortest, int spread) {
-    char key[300];
-    EACH(i, count) sprintf(key, "%0*lu", (int)(shortest + i * 37 % spread), i), dictAdd(d, shortest ? key : N(i), NULL);
-    finish_rehash(d);
-    size_t bytes = ledger.bytes + 2 * WORD * ledger.blocks;
-    return dictRelease(d), bytes;
-}
-
-/* On 32-bit targets an ordinary entry is half the size, and ours is not. */
-TEST(a_packed_dict_of_strings_is_never_much_larger_than_an_ordinary_one) {
-    dictSetAllocator(&ledger_allocator);
-    EACH(shape, 3) for (unsigned long count = WORD == 4 ? 30 : 1; count < 900; count += 1 + count / 12) {
-        int shortest = shape == 2 ? 200 : 8, spread = shape == 1 ? 110 : 1;
-        size_t ordinary = bytes_for(create(&dictTypeHeapStringCopyKey, NULL), count, shortest, spread);
-        size_t packed = bytes_for(dictCreatePacked(DICT_KEYS_STRING, OPTIONS(.seed = 1)), count, shortest, spread);
-        if (packed > ordinary * (WORD == 4 ? 8 : 5) / 4) FAIL("%lu keys of shape %lu: %zu and %zu", count, shape, packed, ordinary);
-    }
-}
-
-TEST(a_packed_dict_of_integers_is_under_twice_an_ordinary_one) {
-    dictSetAllocator(&ledger_allocator);
-    for (unsigned long count = WORD == 4 ? 100 : 1; count < 900; count += 1 + count / 12) {
-        size_t ordinary = bytes_for(create(&dictTypeIntegerKey, NULL), count, 0, 1);
-        CHECK_THAT(bytes_for(dictCreatePacked(DICT_KEYS_INTEGER, OPTIONS(.seed = 1)), count, 0, 1), <, 2 * ordinary);
-    }
-}
-
-TEST(churn_at_any_size_of_packed_dict_soon_stops_allocating) {
-    dictSetAllocator(&ledger_allocator);
-    dict *d = numbers(20);
-    for (unsigned long key = 20; key < 3000; key++) {
-        add_range(d, key, key + 1), finish_rehash(d), delete_range(d, key, key + 1);
-        size_t requests = ledger.requests;
-        EACH(round, 8) add_range(d, key, key + 1), delete_range(d, key, key + 1);
-        CHECK_THAT(ledger.requests - requests, <, 4);
-        add_range(d, key, key + 1);
-    }
-    dictRelease(d);
 }
 
 static int progress_calls;
@@ -358,4 +347,14 @@ TEST(a_packed_dict_does_what_the_header_says_of_every_dict) {
 #endif
     CHECK_FATAL("key is NULL", dictFind(strings, NULL));
     dictRelease(d), dictRelease(strings);
+}
+
+static void ignore_value(void *value) { (void)value; }
+
+TEST(emptying_a_packed_dict_reports_progress_while_it_destroys_values) {
+    dict *d = dictCreatePacked(DICT_KEYS_INTEGER, PACKED(.valDestructor = ignore_value));
+    add_range(d, 0, 65537);
+    dictEmpty(d, note_progress);
+    CHECK_EQ(progress_calls, 2);
+    dictRelease(d);
 }

@@ -2,36 +2,18 @@
 #include <ctype.h>
 #include <stdio.h>
 
-#include "dict_typed.h"
-#include "fixtures.h"
-#include "ledger.h"
+#include "packed_fixtures.h"
 
-#define OPTIONS(...) (&(dictTypedOptions){.size = sizeof(dictTypedOptions), __VA_ARGS__})
-
-typedef struct { double balance; uint64_t id; } account;
-typedef struct { long count; char word[]; } tally;
 typedef struct { char letter; } letter;
 typedef struct { struct { int32_t x, y, z; } at; char name[100]; } place;
 typedef struct { _Alignas(128) uint32_t id; } line;
 typedef struct { _Alignas(64) int count; char word[]; } aligned_tally;
 typedef struct { const char *name; } named;
-DICT_DEFINE(accounts, account, id)
-DICT_DEFINE_STRING(words, tally, word)
 DICT_DEFINE(letters, letter, letter)
 DICT_DEFINE(places, place, at)
 DICT_DEFINE(lines, line, id)
 DICT_DEFINE_STRING(aligned_words, aligned_tally, word)
 DICT_DEFINE(names, named, name)
-
-/* These differ only above bit 31. */
-#define ID(i) ((uint64_t)(i) << 32 | 7)
-#define NUMBER(entry) ((entry)->id >> 32)
-
-static accounts *with_accounts(unsigned long count, const dictTypedOptions *options) {
-    accounts *all = accountsCreate(options);
-    EACH(i, count) accountsAddOrFind(all, ID(i), NULL)->balance = i;
-    return all;
-}
 
 static const unsigned long sizes[] = {0, 1, 16, 17, 1030, 20000};
 #define EACH_SIZE(size) \
@@ -40,7 +22,7 @@ static const unsigned long sizes[] = {0, 1, 16, 17, 1030, 20000};
 TEST(typed_entries_start_as_zero_and_never_move) {
     static account *entries[20000];
     EACH_SIZE(size) EACH(sip, 2) {
-        accounts *all = with_accounts(size, OPTIONS(.sipHash = sip));
+        accounts *all = with_accounts(size, TYPED(.sipHash = sip));
         int added;
         EACH(i, size) CHECK_EQ(accountsDelete(all, ID(i)), DICT_OK);
         EACH(i, size) {
@@ -75,6 +57,23 @@ TEST(typed_string_keys_are_any_bytes_of_any_length) {
     wordsRelease(seen), aligned_wordsRelease(aligned);
 }
 
+/* Neighbours in a slab would overwrite one another if a slot were a byte too small. */
+TEST(typed_strings_of_one_length_stay_whole_side_by_side_and_in_a_clone) {
+    char key[300];
+    for (size_t len = 2; len < sizeof key; len += len < 40 || len > 230 ? 1 : 19) {
+        words *seen = wordsCreate(NULL);
+        memset(key, 'k', len), key[len] = '\0';
+        EACH(i, 200) key[len - 1] = i + 1, wordsAddOrFind(seen, key, len, NULL)->count = ~i;
+        words *copy = wordsClone(seen, NULL);
+        EACH(cloned, 2) EACH(i, 200) {
+            key[len - 1] = i + 1;
+            tally *entry = wordsFind(cloned ? copy : seen, key, len);
+            CHECK(entry && entry->count == (long)~i && wordsKeyLength(entry) == len && !memcmp(entry->word, key, len + 1));
+        }
+        wordsRelease(seen), wordsRelease(copy);
+    }
+}
+
 TEST(typed_keys_and_entries_have_any_size_and_alignment) {
     letters *set = lettersCreate(NULL);
     places *map = placesCreate(NULL);
@@ -97,12 +96,12 @@ static int same_name(const void *a, size_t a_len, const void *b, size_t b_len) {
 
 TEST(a_typed_dict_uses_the_callers_hash_and_comparison) {
     static char text[200][8];
-    names *all = namesCreate(OPTIONS(.hashFunction = first_letter, .keyCompare = same_name));
+    names *all = namesCreate(TYPED(.hashFunction = first_letter, .keyCompare = same_name));
     EACH(i, 200) sprintf(text[i], "%c%d", (int)('a' + i % 3), (int)i), namesAddOrFind(all, text[i], NULL);
     CHECK_EQ(namesFind(all, "B100")->name, text[100]);
     CHECK(!namesFind(all, "B101") && namesSize(all) == 200);
     namesRelease(all);
-    CHECK_FATAL("needs a hashFunction", namesCreate(OPTIONS(.keyCompare = same_name)));
+    CHECK_FATAL("needs a hashFunction", namesCreate(TYPED(.keyCompare = same_name)));
     CHECK_FATAL("set the options' size", namesCreate(&(dictTypedOptions){0}));
 }
 
@@ -113,7 +112,7 @@ static int same_number(const void *a, size_t a_len, const void *b, size_t b_len)
 
 TEST(equal_typed_keys_may_have_different_lengths) {
     char key[100];
-    words *seen = wordsCreate(OPTIONS(.hashFunction = leading_number, .keyCompare = same_number));
+    words *seen = wordsCreate(TYPED(.hashFunction = leading_number, .keyCompare = same_number));
     EACH(i, 3000) wordsAddOrFind(seen, key, sprintf(key, "%0*lu", i % 2 ? 60 : 6, i), NULL)->count = i;
     EACH(i, 3000) {
         int len = sprintf(key, "%0*lu", i % 2 ? 6 : 60, i);
@@ -135,6 +134,7 @@ TEST(typed_walks_see_each_lasting_entry_once_whatever_changes) {
 #define VISIT(entry)                                                                   \
     if (NUMBER(entry) < size) {                                                        \
         uint64_t number = NUMBER(entry);                                               \
+        CHECK_EQ(accountsFind(all, ID(number)), entry);                                \
         visits[number]++, accountsAddOrFind(all, ID(next++), NULL);                    \
         if (number % 3 == 2) accountsDelete(all, ID(number - 1));                      \
         if (number % 2) accountsDeleteEntry(all, entry);                               \
@@ -145,6 +145,20 @@ TEST(typed_walks_see_each_lasting_entry_once_whatever_changes) {
         size_t seen = 0;
         DICT_FOREACH(accounts, all, each) if (++seen == 3) break;
         CHECK_EQ(seen, size < 3 ? accountsSize(all) : 3);
+        accountsRelease(all);
+    }
+}
+
+TEST(a_typed_loop_never_meets_an_entry_that_has_left) {
+    EACH(clearing, 2) {
+        accounts *all = with_accounts(1000, NULL);
+        size_t seen = 0;
+        DICT_FOREACH(accounts, all, each) {
+            CHECK_EQ(accountsFind(all, each->id), each);
+            seen++, accountsDelete(all, ID(NUMBER(each) ^ 1));
+            if (clearing) accountsClear(all);
+        }
+        CHECK_EQ(seen, clearing ? 1 : 500);
         accountsRelease(all);
     }
 }
@@ -181,7 +195,7 @@ static int adopt(void *entry) { return (void)entry, copies_left-- ? (owned++, DI
 
 TEST(a_typed_dict_destroys_each_entry_once) {
     EACH_SIZE(size) {
-        accounts *all = with_accounts(size, OPTIONS(.destructor = disown)), *copy;
+        accounts *all = with_accounts(size, TYPED(.destructor = disown)), *copy;
         owned = size, copies_left = -1;
         CHECK_FATAL("pass a function that copies", accountsClone(all, NULL));
         CHECK((copy = accountsClone(all, adopt)) && accountsSize(copy) == size);
@@ -197,46 +211,4 @@ TEST(a_typed_dict_destroys_each_entry_once) {
         CHECK(owned == 0 && accountsSize(all) == 0 && !accountsFind(all, ID(0)));
         accountsRelease(all), meddled = NULL;
     }
-}
-
-TEST(clearing_a_typed_dict_keeps_its_memory) {
-    dictSetAllocator(&ledger_allocator);
-    accounts *all = accountsCreate(OPTIONS(.seed = 1));
-    CHECK_EQ(accountsReserve(all, SIZE_MAX), DICT_ERR);
-    CHECK_EQ(accountsReserve(all, 20000), DICT_OK);
-    EACH(i, 20000) accountsAddOrFind(all, ID(i), NULL);
-    size_t full = ledger.bytes, requests = ledger.requests;
-    CHECK_THAT(full - accountsMemUsage(all), <, 500);
-    accountsClear(all);
-    CHECK_THAT(ledger.bytes, >, full - 2000);
-    EACH(i, 20000) accountsAddOrFind(all, ID(i), NULL);
-    CHECK_THAT(ledger.requests - requests, <, 20);
-    accountsRelease(all);
-    CHECK_EQ(ledger.blocks, 0);
-}
-
-/* Returns whether an allocation failed. */
-static int use_without_allocation(size_t number) {
-    static const char text[400];
-    words *seen = wordsCreate(OPTIONS(.seed = 1)), *copy;
-    ledger.fail_at = ledger.requests + number, ledger.failed_size = 0;
-    EACH(len, 400) {
-        int added = 7;
-        if (wordsTryAddOrFind(seen, text, len, &added)) continue;
-        CHECK(!added && wordsSize(seen) == len && !wordsFind(seen, text, len));
-        CHECK(wordsTryAddOrFind(seen, text, len, &added) && added);
-    }
-    wordsReserve(seen, 5000);
-    copy = wordsClone(seen, NULL);
-    EACH(len, 400) CHECK(wordsDelete(seen, text, len) == DICT_OK && (!copy || wordsFind(copy, text, len)));
-    wordsRelease(seen), wordsRelease(copy);
-    CHECK_EQ(ledger.blocks, 0);
-    return ledger.failed_size != 0;
-}
-
-TEST(failed_allocations_in_a_typed_dict_lose_nothing) {
-    size_t number = 1;
-    dictSetAllocator(&ledger_allocator);
-    while (use_without_allocation(number)) number += number < 80 ? 1 : 7;
-    CHECK_THAT(number, >, 80);
 }

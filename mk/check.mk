@@ -74,12 +74,12 @@ fuzz: ## fuzz TARGET; needs cargo-fuzz and nightly Rust
 platforms: ## cross-compile for PLATFORMS, and run the C harness under qemu
 	@MAKE="$(MAKE)" BUILD="$(BUILD)" ABIS="$(EACH_ABI)" sh tests/platforms.sh $(PLATFORMS)
 
-# Each change rebuilds the library as quickly as it can, and runs the harness until its first failure.
+# Each change rebuilds the library as quickly as it can, and runs the unit tests and the harness until one fails.
 # Unoptimised code would break the bound on the stack. The hints change only speed, and are left out.
 QUICK_BUILD := $(addprefix CARGO_PROFILE_RELEASE_,OPT_LEVEL=1 LTO=off INCREMENTAL=true CODEGEN_UNITS=64)
 mutants: ## change the table's algorithms one at a time, and list the changes that no test notices
 	$(call need,cargo-mutants,make mutants)
 	@mkdir -p $(BUILD)
 	DICT_ABI=$(ABI) FAIL_FAST=1 $(QUICK_BUILD) $(CARGO) mutants $(foreach folder,$(MUTATED),--file 'src/dict/$(folder)/**/*.rs') \
-	    --exclude prefetch.rs --output $(BUILD) --cargo-arg=--test=c_harness \
+	    --exclude prefetch.rs --output $(BUILD) --cargo-arg=--lib --cargo-arg=--test=c_harness \
 	    --cargo-arg=--config=profile.dev.package.dict-rs.opt-level=0 $(MUTANTS)

@@ -182,4 +182,23 @@ mod tests {
             assert_eq!(Secret::new(seed, true, 0).0, sip);
         }
     }
+
+    #[test]
+    fn foldhash_depends_on_every_byte_of_the_key_and_of_the_secret() {
+        let secret = Secret::new(1, false, 0);
+        let hash = |secret: Secret, key: &[u8]| secret.fold_bytes(key, |word| word);
+        for len in 0..130 {
+            let key = vec![b'k'; len];
+            for at in 0..len {
+                let mut other = key.clone();
+                other[at] ^= 1;
+                assert_ne!(hash(secret, &other), hash(secret, &key), "byte {at} of {len}");
+            }
+            for at in 0..16 {
+                let mut other = secret;
+                other.0[at] ^= 1;
+                assert_ne!(hash(other, &key), hash(secret, &key), "byte {at} of the secret");
+            }
+        }
+    }
 }

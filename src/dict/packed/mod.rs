@@ -65,3 +65,6 @@ pub use slabs::{MOST_ALIGNMENT, UNIT};
 pub use struct_calls::RawKey;
 pub use structs::{Structs, Typed, key_length};
 pub use whole::Run;
+
+#[cfg(test)]
+mod tests;
