@@ -124,6 +124,14 @@ TEST(an_unlinked_packed_entry_outlasts_the_others_and_goes_back_to_its_own_dict)
 }
 #endif
 
+TEST(a_packed_dicts_keys_are_counted_in_the_table_that_has_them) {
+    dict *d = numbers(1030);
+    unsigned long left = used_of(d, 0);
+    while (dictRehash(d, 1)) left = used_of(d, 0), CHECK(left + used_of(d, 1) == 1030);
+    CHECK(left > 0 && left < 200);
+    dictRelease(d);
+}
+
 TEST(packed_entries_never_move) {
     static dictEntry *entries[MANY];
     dict *d = numbers(0);

@@ -1,5 +1,6 @@
 /* How much memory packed and typed dicts hold, and what they do when they get none. */
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "ledger.h"
 #include "packed_fixtures.h"
@@ -110,6 +111,23 @@ TEST(a_typed_dict_spends_little_on_each_entry) {
     }
 }
 
+static long distance(const void *a, const void *b) { return labs((long)((uintptr_t)a - (uintptr_t)b)); }
+
+TEST(neighbouring_entries_have_nothing_between_them) {
+    dict *d = numbers(1000);
+    words *seen = wordsCreate(NULL);
+    char key[16];
+    tally *last = NULL;
+    int touching_packed = 0, touching_typed = 0;
+    EACH(i, 999) {
+        tally *entry = wordsAddOrFind(seen, key, sprintf(key, "%0*lu", (int)(22 - sizeof(tally)) % 8 + 8, i), NULL);
+        touching_typed += distance(entry, last) == (long)(sizeof(tally) + wordsKeyLength(entry) + 2), last = entry;
+        touching_packed += distance(dictFind(d, N(i)), dictFind(d, N(i + 1))) == 24;
+    }
+    CHECK(touching_packed > 900 && touching_typed > 900);
+    dictRelease(d), wordsRelease(seen);
+}
+
 TEST(a_typed_dict_keeps_the_index_that_was_reserved) {
     dictSetAllocator(&ledger_allocator);
     EACH(reserved, 2) {
@@ -173,19 +191,26 @@ TEST(failed_allocations_in_a_typed_dict_lose_nothing) {
     CHECK_THAT(number, >, 80);
 }
 
-static uint64_t one_of_three(const void *key, size_t len) { return (void)len, (*(const uint64_t *)key >> 32) % 3; }
+enum { COLLIDING = 150, ALL = 700 };
 
-/* Three long chains make a rehash allocate overflow groups part of the way through a bucket. */
-TEST(a_typed_dicts_rehash_that_runs_out_of_memory_leaves_no_copy_of_a_key) {
+static uint64_t mostly_distinct(const void *key, size_t len) {
+    uint64_t number = *(const uint64_t *)key >> 32;
+    return (void)len, number < COLLIDING ? number % 3 : number;
+}
+
+/* Three long chains make a rehash allocate overflow groups part of the way through a bucket, as it grows or shrinks. */
+TEST(a_typed_dicts_rehash_that_runs_out_of_memory_neither_loses_nor_repeats_a_key) {
     dictSetAllocator(&ledger_allocator);
-    size_t number = 0;
-    do {
-        accounts *all = accountsCreate(TYPED(.hashFunction = one_of_three, .seed = 1));
-        ledger.fail_at = ledger.requests + ++number, ledger.failed_size = 0;
-        EACH(i, 140) CHECK(accountsTryAddOrFind(all, ID(i), NULL) || accountsTryAddOrFind(all, ID(i), NULL));
-        EACH(i, 140) CHECK(accountsDelete(all, ID(i)) == DICT_OK && !accountsFind(all, ID(i)));
+    EACH(seed, 4) for (size_t number = 1;; number++) {
+        accounts *all = accountsCreate(TYPED(.hashFunction = mostly_distinct, .seed = seed + 1));
+        ledger.fail_at = ledger.requests + number, ledger.failed_size = 0;
+        EACH(i, ALL) CHECK(accountsTryAddOrFind(all, ID(i), NULL) || accountsTryAddOrFind(all, ID(i), NULL));
+        for (size_t i = ALL; i--;) CHECK(accountsDelete(all, ID(i)) == DICT_OK && !accountsFind(all, ID(i)));
         accountsRelease(all);
         CHECK_EQ(ledger.blocks, 0);
-    } while (ledger.failed_size);
-    CHECK_THAT(number, >, 20);
+        ledger.fail_at = 0;
+        if (ledger.failed_size) continue;
+        CHECK_THAT(number, >, 20);
+        break;
+    }
 }
