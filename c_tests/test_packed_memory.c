@@ -191,20 +191,22 @@ TEST(failed_allocations_in_a_typed_dict_lose_nothing) {
     CHECK_THAT(number, >, 80);
 }
 
-enum { COLLIDING = 150, ALL = 700 };
+enum { COLLIDING = 250, ALL = 1100 };
 
 static uint64_t mostly_distinct(const void *key, size_t len) {
     uint64_t number = *(const uint64_t *)key >> 32;
-    return (void)len, number < COLLIDING ? number % 3 : number;
+    return (void)len, number < COLLIDING && number % 2 ? number % 3 : number;
 }
 
-/* Three long chains make a rehash allocate overflow groups part of the way through a bucket, as it grows or shrinks. */
+/* Three long chains make a rehash allocate overflow groups part of the way through a bucket, as it grows or shrinks.
+ * A dict that was reserved has never grown, so its first shrink finds no spare groups. */
 TEST(a_typed_dicts_rehash_that_runs_out_of_memory_neither_loses_nor_repeats_a_key) {
     dictSetAllocator(&ledger_allocator);
-    EACH(seed, 4) for (size_t number = 1;; number++) {
-        accounts *all = accountsCreate(TYPED(.hashFunction = mostly_distinct, .seed = seed + 1));
+    EACH(seed, 4) EACH(reserved, 2) for (size_t number = 1;; number++) {
+        accounts *all = accountsCreate(TYPED(.hashFunction = mostly_distinct, .seed = seed + 1, .expectedKeys = reserved * ALL));
         ledger.fail_at = ledger.requests + number, ledger.failed_size = 0;
         EACH(i, ALL) CHECK(accountsTryAddOrFind(all, ID(i), NULL) || accountsTryAddOrFind(all, ID(i), NULL));
+        accountsReserve(all, 0);
         for (size_t i = ALL; i--;) CHECK(accountsDelete(all, ID(i)) == DICT_OK && !accountsFind(all, ID(i)));
         accountsRelease(all);
         CHECK_EQ(ledger.blocks, 0);
