@@ -87,13 +87,13 @@ TEST(a_typed_dict_counts_the_bytes_that_it_holds) {
     static char key[5000];
     dictSetAllocator(&ledger_allocator);
     words *seen = wordsCreate(TYPED(.seed = 1));
-    size_t when_new = ledger.bytes;
+    size_t own_block = ledger_size(seen);
     EACH(deleting, 2) EACH(i, 1500) {
         size_t len = sizeof i + (i % 100 == 7 ? sizeof key / 2 + i : i % 3 * 8);
         memcpy(key, &i, sizeof i);
         if (deleting) CHECK_EQ(wordsDelete(seen, key, len), DICT_OK);
         else wordsAddOrFind(seen, key, len, NULL);
-        size_t held = ledger.bytes - when_new, counted = wordsMemUsage(seen);
+        size_t held = ledger.bytes - own_block, counted = wordsMemUsage(seen);
         if (counted > held || held - counted > (!deleting && i < 100 ? 0 : 128)) FAIL("key %lu: %zu of %zu", i, counted, held);
     }
     wordsRelease(seen);

@@ -44,7 +44,7 @@ run_all() {
     [ ! -e "$queue/failed" ] || { echo "FAILED:" $(cat "$queue/failed"); exit 1; }
 }
 
-# The second round installs and drops in what the first has built.
-run_all "$@" tools
-run_all drop_in install builds checked
+# The longest jobs start first. The second round installs and drops in what the first has built.
+run_all builds checked "$@"
+run_all drop_in install tools
 echo "All tests passed."
