@@ -111,6 +111,9 @@ TEST(a_typed_dict_spends_little_on_each_entry) {
     }
 }
 
+/* On 32-bit targets half of the hash follows the dictEntry. */
+enum { PACKED_ENTRY = WORD == 4 ? (ENTRY + 4 + 7) / 8 * 8 : ENTRY };
+
 static long distance(const void *a, const void *b) { return labs((long)((uintptr_t)a - (uintptr_t)b)); }
 
 TEST(neighbouring_entries_have_nothing_between_them) {
@@ -122,7 +125,7 @@ TEST(neighbouring_entries_have_nothing_between_them) {
     EACH(i, 999) {
         tally *entry = wordsAddOrFind(seen, key, sprintf(key, "%0*lu", (int)(22 - sizeof(tally)) % 8 + 8, i), NULL);
         touching_typed += distance(entry, last) == (long)(sizeof(tally) + wordsKeyLength(entry) + 2), last = entry;
-        touching_packed += distance(dictFind(d, N(i)), dictFind(d, N(i + 1))) == 24;
+        touching_packed += distance(dictFind(d, N(i)), dictFind(d, N(i + 1))) == PACKED_ENTRY;
     }
     CHECK(touching_packed > 900 && touching_typed > 900);
     dictRelease(d), wordsRelease(seen);

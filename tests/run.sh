@@ -6,6 +6,8 @@ set -eu
 unset MAKEFLAGS
 generations=$* queue=$(mktemp -d) target=${CARGO_TARGET_DIR:-$PWD/target}
 trap 'rm -rf "$queue"' EXIT
+# Each generation is compiled from nothing and the lanes fill the cores, so these settings take the least time.
+export CARGO_INCREMENTAL=0 CARGO_PROFILE_DEV_CODEGEN_UNITS=1 CARGO_PROFILE_DEV_DEBUG=0
 lanes=$(getconf _NPROCESSORS_ONLN) && [ "$lanes" -le 4 ] || lanes=4
 
 # The unit tests are of code that every generation shares, and the checked build is tried in one.
