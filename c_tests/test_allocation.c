@@ -3,8 +3,8 @@
 #include <unistd.h>
 
 #include "adlist.h"
-#include "fixtures.h"
 #include "ledger.h"
+#include "packed_fixtures.h"
 #include "sds.h"
 
 enum Outcome { NOTHING_FAILED = 10, REPORTED, FATAL };
@@ -72,7 +72,7 @@ static void use_a_dict(void) {
 
 static void use_a_packed_dict(void) {
     char key[400] = "";
-    dict *d = dictCreatePacked(DICT_KEYS_STRING, &(dictPackedOptions){.size = sizeof(dictPackedOptions), .seed = 1});
+    dict *d = dictCreatePacked(DICT_KEYS_STRING, PACKED(.seed = 1));
     EACH(i, 100) {
         key[i * 3] = key[i * 3 + 1] = key[i * 3 + 2] = 'k';
         CHECK_EQ(dictAdd(d, key, NULL), DICT_OK);

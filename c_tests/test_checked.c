@@ -2,8 +2,7 @@
 #ifdef CHECKED
 #include <pthread.h>
 
-#include "dict_typed.h"
-#include "fixtures.h"
+#include "packed_fixtures.h"
 
 typedef struct { int id; } item;
 DICT_DEFINE(items, item, id)
@@ -20,7 +19,7 @@ TEST(checked_a_key_that_changed_while_stored) {
     int key = 1;
     dictType type = {.hashFunction = hash_pointee};
     dict *ordinary = create(&type, NULL), *packed = dictCreatePacked(DICT_KEYS_STRING, NULL);
-    items *typed = itemsCreate(&(dictTypedOptions){.size = sizeof(dictTypedOptions), .seed = 1});
+    items *typed = itemsCreate(TYPED(.seed = 1));
     dictAdd(ordinary, &key, NULL), key = 2;
     *(char *)dictGetKey(add_or_find(packed, "key")) = 'K';
     itemsAddOrFind(typed, 1, NULL)->id = 2;
@@ -39,7 +38,7 @@ static int always_equal(const void *a, size_t a_len, const void *b, size_t b_len
 TEST(checked_a_hash_and_comparison_that_disagree) {
     dictType type = {.hashFunction = hash_identity, .keyCompare = same_last_digit};
     dict *d = settled(&type, 3);
-    items *typed = itemsCreate(&(dictTypedOptions){.size = sizeof(dictTypedOptions), .hashFunction = hash_id, .keyCompare = always_equal});
+    items *typed = itemsCreate(TYPED(.hashFunction = hash_id, .keyCompare = always_equal));
     itemsAddOrFind(typed, 1, NULL);
     CHECK_FATAL("disagree", dictAdd(d, N(11), NULL));
     CHECK_FATAL("disagree", itemsFind(typed, 2));
@@ -84,7 +83,7 @@ static void run_another_thread(void *value) {
 }
 
 TEST(checked_two_threads_changing_one_dict) {
-    shared = dictCreatePacked(DICT_KEYS_INTEGER, &(dictPackedOptions){.size = sizeof(dictPackedOptions), .valDestructor = run_another_thread});
+    shared = dictCreatePacked(DICT_KEYS_INTEGER, PACKED(.valDestructor = run_another_thread));
     run_another_thread(N(1));
     dictAdd(shared, N(1), N(1));
     CHECK_FATAL("two threads", dictDelete(shared, N(1)));

@@ -224,9 +224,18 @@ TEST(no_iterator_gives_a_packed_entry_that_has_been_deleted) {
     dictRelease(d);
 }
 
+static int fullest_bucket(dict *d) {
+    char text[8000];
+    int fullest = 0;
+    stats(text, sizeof text, d);
+    for (char *at = text; (at = strstr(at, "max chain length:"));)
+        if (atoi(at += 17) > fullest) fullest = atoi(at);
+    return fullest;
+}
+
 /* With 8 keys a bucket, chance makes a bucket of over 30 once in a billion. */
 TEST(patterned_keys_do_not_cluster_in_a_packed_dict) {
-    char key[200], text[4000];
+    char key[200];
     EACH(seed, 4) EACH(pattern, 7) {
         int strings = pattern >= 4, shifts[] = {0, 4, 12, 4 * WORD};
         dict *d = dictCreatePacked(strings ? DICT_KEYS_STRING : DICT_KEYS_INTEGER, PACKED(.seed = seed + 1));
@@ -235,8 +244,9 @@ TEST(patterned_keys_do_not_cluster_in_a_packed_dict) {
             CHECK_EQ(dictAdd(d, strings ? key : N(i << shifts[pattern]), NULL), DICT_OK);
         }
         finish_rehash(d);
-        stats(text, sizeof text, d);
-        CHECK_THAT(atoi(strstr(text, "max chain length:") + 17), <=, 30);
+        int fullest = fullest_bucket(d);
+        CHECK_THAT(fullest, >, 0);
+        CHECK_THAT(fullest, <=, 30);
         dictRelease(d);
     }
 }
@@ -312,15 +322,6 @@ TEST(misuse_a_call_that_needs_chains_on_a_packed_dict) {
 #endif
         dictRelease(d);
     }
-}
-
-static int fullest_bucket(dict *d) {
-    char text[8000];
-    int fullest = 0;
-    stats(text, sizeof text, d);
-    for (char *at = text; (at = strstr(at, "max chain length:"));)
-        if (atoi(at += 17) > fullest) fullest = atoi(at);
-    return fullest;
 }
 
 static void copy_key(void *copy, const dictEntry *entry SCAN_LINK) {

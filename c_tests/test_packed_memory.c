@@ -119,12 +119,13 @@ static long distance(const void *a, const void *b) { return labs((long)((uintptr
 TEST(neighbouring_entries_have_nothing_between_them) {
     dict *d = numbers(1000);
     words *seen = wordsCreate(NULL);
-    char key[16];
+    char key[24];
+    int len = 24 - sizeof(tally) - 2; /* With its terminator and length, the entry is a whole 24 bytes. */
     tally *last = NULL;
     int touching_packed = 0, touching_typed = 0;
     EACH(i, 999) {
-        tally *entry = wordsAddOrFind(seen, key, sprintf(key, "%0*lu", (int)(22 - sizeof(tally)) % 8 + 8, i), NULL);
-        touching_typed += distance(entry, last) == (long)(sizeof(tally) + wordsKeyLength(entry) + 2), last = entry;
+        tally *entry = wordsAddOrFind(seen, key, sprintf(key, "%0*lu", len, i), NULL);
+        touching_typed += distance(entry, last) == 24, last = entry;
         touching_packed += distance(dictFind(d, N(i)), dictFind(d, N(i + 1))) == PACKED_ENTRY;
     }
     CHECK(touching_packed > 900 && touching_typed > 900);
