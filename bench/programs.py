@@ -15,7 +15,8 @@ BASELINE = "baseline"
 
 CC = [*shlex.split(os.environ.get("CC", "cc")), "-x", "c"]
 CXX = [*shlex.split(os.environ.get("CXX", "c++")), "-std=c++17", "-x", "c++"]
-FLAGS = ["-O3", "-Wall", "-Wextra", "-Werror", "-D_GNU_SOURCE", "-Ic_tests"]
+WARNINGS = ["-Wall", "-Wextra", *(["-Werror"] if os.environ.get("STRICT") else [])]
+FLAGS = ["-O3", *WARNINGS, "-D_GNU_SOURCE", "-Ic_tests"]
 
 
 @dataclass

@@ -8,6 +8,7 @@ import sys
 import time
 from pathlib import Path
 
+from chores import time_chores
 from programs import BASELINE, OURS, Builder
 from race import Figures, race
 from servers import time_servers
@@ -113,6 +114,8 @@ def main() -> None:
         progress(f"servers: {options.keys:,} keys")
         rows = time_servers(builder.load(), programs, options.keys, CORES)
         print_table(f"{options.keys:,} keys: processor time a request, and speed-ups", rows)
+        rows = time_chores(programs, options.keys, max(CORES))
+        print_table(f"{options.keys:,} keys: processor time of each chore, and speed-ups", rows)
     if "scale" in options.parts:
         sizes = (options.keys // 10, options.keys)
         cases: dict[str, list[object]] = {f"{n:,} keys": [n] for n in sizes}

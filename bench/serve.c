@@ -1,7 +1,9 @@
 /* Loads Redis-like servers on loopback in turns, and prints the processor time that each spends on a
  * request, in nanoseconds. Usage: serve REQUEST REPLY PIPELINE KEYS REQUESTS PID:PORT...
- * REQUEST is words between spaces. A word that ends in # gets a random number below KEYS, and one that
- * ends in @ the request's own. Every reply must be REPLY, in which ? stands for any byte. */
+ * REQUEST is words between spaces. A word that ends in # gets a random number below KEYS, one that ends
+ * in ^ a number that is skewed about as Zipf's law has it, and one that ends in @ the request's own.
+ * One that ends in ~ is as #, but for a burst on 100 hot keys in a tenth of the requests.
+ * Every reply must be REPLY, in which ? stands for any byte. */
 #include <arpa/inet.h>
 #include <netinet/tcp.h>
 #include <stdint.h>
@@ -36,15 +38,26 @@ static void connect_to(Server *server, const char *pid_and_port) {
     }
 }
 
+static uint64_t mix(uint64_t number) {
+    number = (number + 1) * 0x9e3779b97f4a7c15ULL;
+    return (number ^ number >> 32) * 0xbf58476d1ce4e5b9ULL >> 20;
+}
+
+/* The number for a word that ends in `mark`. A skewed rank is as likely to have any count of bits. */
+static long number_for(char mark, uint64_t request, uint64_t salt) {
+    uint64_t first_rank = 1ULL << mix(~salt) % (64 - __builtin_clzll(keys));
+    if (mark == '^') return mix(first_rank + mix(salt) % first_rank) % keys;
+    if (mark == '~' && request / 1000 % 10 == 0) return mix(salt) % 100;
+    return (mark == '@' ? request : mix(salt)) % keys;
+}
+
 /* Writes request number `i`, and returns its end. */
 static char *request(char *out, uint64_t i) {
     out += sprintf(out, "*%ld\r\n", word_count);
     for (long w = 0; w < word_count; w++) {
         int len = strlen(words[w]), last = words[w][len - 1];
-        uint64_t mixed = (i * word_count + w + 1) * 0x9e3779b97f4a7c15ULL;
-        mixed = (mixed ^ mixed >> 32) * 0xbf58476d1ce4e5b9ULL >> 20;
-        if (last != '#' && last != '@') out += sprintf(out, "$%d\r\n%s\r\n", len, words[w]);
-        else out += sprintf(out, "$%d\r\n%.*s%09ld\r\n", len + 8, len - 1, words[w], (long)((last == '@' ? i : mixed) % keys));
+        if (!strchr("#^~@", last)) out += sprintf(out, "$%d\r\n%s\r\n", len, words[w]);
+        else out += sprintf(out, "$%d\r\n%.*s%09ld\r\n", len + 8, len - 1, words[w], number_for(last, i, i * word_count + w));
     }
     return out;
 }

@@ -37,6 +37,10 @@ FILLS = [
 ]
 
 LOADS = {
+    "GET, skewed, pipeline 64": Load("GET user:^", VALUE, 64),
+    "GET, skewed, pipeline 16": Load("GET user:^", VALUE, 16),
+    "MGET of 32, skewed": Load("MGET" + " user:^" * 32, "*32\r\n" + VALUE * 32, 1, 30_000),
+    "GET, bursts, pipeline 64": Load("GET user:~", VALUE, 64),
     "GET, pipeline 64": Load("GET user:#", VALUE, 64),
     "GET, pipeline 16": Load("GET user:#", VALUE, 16),
     "SET, pipeline 16": Load("SET user:# abcdefgh", OK, 16),

@@ -1,5 +1,7 @@
 /* Reading ahead. A prefetch cannot be seen, so these watch what the library asks of its server. */
+#include <errno.h>
 #include <stdio.h>
+#include <unistd.h>
 
 #include "fixtures.h"
 #include "sds.h"
@@ -27,7 +29,7 @@ static void *object_of(const dictEntry *entry, dictBytes key, const void **conte
     return memcmp(dictGetKey(entry), key.data, 4) ? NULL : (*contents = members, dictGetVal(entry));
 }
 static dict *members_of(void *object, size_t *len) { return (void)len, opened[(uintptr_t)object - 1]++, members; }
-static dictServer server = {sizeof server, parsed_request, bytes_of, dicts_of, object_of, members_of, 0, 0, 1};
+static dictServer server = {sizeof server, parsed_request, bytes_of, dicts_of, object_of, members_of, 0, 0, 1, 0, NULL};
 
 static sds names[5000];
 static void start(void) {
@@ -115,14 +117,129 @@ TEST(read_ahead_rests_while_requests_have_nothing_to_load) {
     sdsfree(c.argv[0]), sdsfree(c.argv[1]);
 }
 
-TEST(read_ahead_leaves_a_lone_key_alone_and_rests_while_keys_are_cached) {
+TEST(read_ahead_leaves_a_lone_key_and_a_small_database_alone) {
     start();
     server.neverRests = 0;
     serve(pipeline("GET", 1, 1, 1), 1);
-    CHECK_EQ(asked[0], 0);
-    serve(pipeline("GET", 1, 20000, 100), 1);
-    CHECK(asked[7] > 0 && asked[7] < 50);
+    server.keyCount = 5000;
+    serve(pipeline("GET", 1, 20000, 100), 1), serve(pipeline("MGET", 30, 2000, 100), 1);
+    EACH(key, 130) CHECK_EQ(asked[key], 0);
+    /* Many small collections are large together. */
+    serve(pipeline("HGET", 2, 4000, 4000), 1);
+    EACH(key, 3500) CHECK_EQ(opened[500 + key], 1);
+    stop();
+}
+
+TEST(read_ahead_loses_nothing_to_hot_keys_or_to_lone_requests) {
+    start();
+    server.neverRests = 0, server.keyCount = 1000000;
+    serve(pipeline("GET", 1, 20000, 10), 1);
+    memset(asked, 0, sizeof asked);
+    serve(pipeline("GET", 1, 4096, 4096), 1);
+    EACH(key, 4096) CHECK_EQ(asked[key], 1);
+    EACH(i, 3000) serve(pipeline("GET", 1, 1, 1), 1);
+    serve(request(sdsempty(), "MGET", 4500, 20), 1);
+    EACH(key, 20) CHECK_EQ(asked[4500 + key], 1);
+    stop();
+}
+
+/* The keys below 10 that reading ahead asks about, for a request in which 000N is key N. */
+static const char *keys_of(const char *words) {
+    static char keys[11];
+    int count;
+    sds *argv = sdssplitargs(words, &count), input = sdscatprintf(sdsempty(), "*%d\r\n", count);
+    EACH(i, count) input = sdscatprintf(input, "$%d\r\n%s\r\n", (int)sdslen(argv[i]), argv[i]);
+    sdsfreesplitres(argv, count), memset(asked, 0, sizeof asked), memset(keys, 0, sizeof keys);
+    serve(request(input, "MGET", 20, 2), 1);
+    EACH(key, 10) if (asked[key]) keys[strlen(keys)] = '0' + key;
+    return keys;
+}
+
+TEST(read_ahead_finds_keys_wherever_a_command_has_them) {
+    start();
+    CHECK_STR(keys_of("EVAL 0001 2 0003 0004 0005"), "34");
+    CHECK_STR(keys_of("fcall_ro 0001 0 0003"), "");
+    CHECK_STR(keys_of("EVALSHA 0001 -1 0003"), "");
+    CHECK_STR(keys_of("MSETEX 2 0003 0004 0005 0006 EX 0007"), "35");
+    CHECK_STR(keys_of("ZUNIONSTORE 0001 2 0003 0004 WEIGHTS 0005 0006"), "134");
+    CHECK_STR(keys_of("OBJECT ENCODING 0002"), "2");
+    CHECK_STR(keys_of("PUBLISH 0001 0002"), "");
+    CHECK_STR(keys_of("WAITAOF 0001 0002 0003"), "");
+    stop();
+}
+
+static size_t five_keys(void *client) { return (void)client, 5; }
+
+TEST(read_ahead_loads_only_the_keys_that_the_server_does_not) {
+    start();
+    server.prefetchedKeys = five_keys;
+    serve(request(sdsempty(), "MGET", 0, 20), 1), serve(request(sdsempty(), "MSET", 100, 20), 1);
+    EACH(key, 20) CHECK(asked[key] == (key >= 5) && asked[100 + key] == (key >= 10 && key % 2 == 0));
+    stop();
+}
+
+static int lookups_of_its_key;
+static int long_request(void *client, size_t index, void *const **argv) { return *argv = client, index ? 0 : 6001; }
+static dictBytes marked_bytes(void *argument) { return (dictBytes){argument, strlen(argument)}; }
+static int count_keys(void *client, dictBytes key, dict **dicts) {
+    return (void)client, (void)key, (void)dicts, lookups_of_its_key++, 0;
+}
+
+/* A member whose length is over the limit is skipped, so the wrong arguments would fill no batch. */
+TEST(read_ahead_takes_the_right_members_of_a_very_long_command) {
+    static char *argv[6001] = {"ZADD", "zset", "NX"}, score[200];
+    memset(score, '1', sizeof score - 1);
+    for (int i = 3; i < 6001; i++) argv[i] = i % 2 ? score : "m";
+    server.parsedRequest = long_request, server.bytesOf = marked_bytes, server.dictsOf = count_keys;
+    dictReadAheadRequests(&server, argv, NULL, 0);
+    CHECK_THAT(lookups_of_its_key, >, 20);
+}
+
+TEST(read_ahead_takes_a_server_of_every_released_size) {
+    struct { dictServer known; void *later; } newer = {server, &newer};
+    static Client c = {.argc = 3};
+    start();
+    c.argv[0] = sdsnew("MGET"), c.argv[1] = names[1], c.argv[2] = names[2];
+    newer.known.size = sizeof newer;
+    dictReadAheadRequests(&newer.known, &c, NULL, 0);
+    server.size = offsetof(dictServer, keyCount), server.prefetchedKeys = five_keys;
+    dictReadAheadRequests(&server, &c, NULL, 0);
+    CHECK(asked[1] == 2 && asked[2] == 2);
     server.size = 0;
     CHECK_FATAL("set the server's size", dictReadAheadRequests(&server, NULL, NULL, 0));
-    stop();
+    sdsfree(c.argv[0]), stop();
+}
+
+static int note_key(void *keys, dictBytes key, dict **dicts) {
+    return strcat(strncat(keys, key.data, key.len), " "), dicts[0] = keyspace, 0;
+}
+
+/* These are the records of a file that Redis 7.4.1 saved, and then a module's key and one more. */
+static const char records[] =
+    "\373\010\001\000\302\220\356\376\377\300\001\002\003set\002\001y\001x\022\004list\001\002\015\015\000"
+    "\000\000\002\000\201a\002\201b\002\377\020\004hash\015\015\000\000\000\002\000\201f\002\201v\002\377\374"
+    "\174\357\363\235\267\001\000\000\000\005plain\005value\000\303\012\050\002aba\340\032\001"
+    "\001ab\303\0112\001vv\340\045\000\001vv\030\006fields\174\005\372\301\244\001\000\000\002"
+    "\000\001g\001w\001\001f\001v\005\004zset\002\001y\000\000\000\000\000\000\000\100\001x\000\000\000"
+    "\000\000\000\360\077\007\006module\201junk\000\004late\000";
+
+TEST(read_ahead_skims_a_file_and_leaves_it_alone) {
+    FILE *file = tmpfile();
+    char keys[300] = "";
+    dictFileWindow window = {0, 0, 0};
+    int fd = fileno(file);
+    start();
+    CHECK(write(fd, records, sizeof records - 1) == sizeof records - 1 && lseek(fd, 3, SEEK_SET) == 3);
+    dictReadAheadFileKeys(note_key, keys, fd, 0, &window);
+    CHECK_STR(keys, "-70000 set list hash plain abababababababababababababababababababab fields zset module ");
+    CHECK(window.len > sizeof records - 20 && lseek(fd, 0, SEEK_CUR) == 3);
+    EACH(type, 30) EACH(offset, sizeof records + 2) dictReadAheadFileMembers(members, type, fd, offset, &window);
+    dictReadAheadFileMembers(NULL, 2, fd, 0, &window);
+    /* A stream that cannot be read ahead in is tried ever less often. */
+    int calls = 0;
+    errno = 0;
+    for (uint64_t offset = 0; offset < 1 << 24; offset += 10)
+        if (offset - window.start >= window.len) calls++, dictReadAheadFileKeys(note_key, keys, -1, offset, &window);
+    CHECK(calls < 50 && errno == 0);
+    fclose(file), stop();
 }

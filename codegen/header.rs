@@ -16,18 +16,27 @@ use crate::codegen::generations::{ALL, Capability, DEFAULT, Generation};
 use crate::codegen::{link_symbol, name_of};
 
 /// The files whose types come first in dict.h, because several topics use them.
-const DICT_TYPES: [&str; 6] = [
+const DICT_TYPES: [&str; 7] = [
     "dict/abi/entry",
     "dict/abi/dict_type",
     "dict/abi/dict_struct",
     "dict/abi/bytes",
     "runtime/alloc",
     "dict/read_ahead/server",
+    "dict/read_ahead/file",
 ];
 
 /// The topics of dict.h in order. Fatal errors come first, because macros report them.
 const DICT_TOPICS: &str = "errors create add find delete entries iterate scan resize draw stats hash \
                            ready_made packed batch prefetch read_ahead extras memory link_check";
+
+/// Opens sds.h. A host's clients ask for `<sds.h>` and mean hiredis's, which our `-I` would hide.
+const GIVE_WAY_TO_HIREDIS: &str = "\
+#ifdef HIREDIS_SDS_COMPAT /* the program has given sds's names to hiredis, and wants that sds.h */
+#pragma GCC system_header
+#include_next <sds.h>
+#elif !defined(__SDS_H)
+";
 
 /// Writes every header under `out`, as `include/` has them.
 pub fn write_all(out: &Path) {
@@ -48,7 +57,8 @@ pub fn write_all(out: &Path) {
         typed.assemble("dict_typed.h: the typed hash table", "DICT_RS_TYPED_H", ""),
     );
     let sds = Parts::read("src/sds/ffi", "prologue.h", &[], "room text variadic");
-    save("sds.h", sds.assemble("sds.h: the strings", "__SDS_H", ""));
+    let sds = sds.assemble("sds.h: the strings", "__SDS_H", "");
+    save("sds.h", sds.replacen("#ifndef __SDS_H\n", GIVE_WAY_TO_HIREDIS, 1));
     let list = Parts::read("src/list", "prologue.h", &["list/mod"], "ffi");
     save("adlist.h", list.assemble("adlist.h: the doubly linked list", "__ADLIST_H__", ""));
 }

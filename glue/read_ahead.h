@@ -4,7 +4,7 @@
  * In server.c, include this after the host's own headers, and make `dictReadAhead(c);` the first
  * statement of processCommand. That runs on the main thread, which alone touches the keyspace and
  * has the client to itself by then. These functions only show the library the server's structs, and
- * change nothing. Compile with -DDICT_READ_AHEAD_ALWAYS to read ahead even while it does not pay. */
+ * change nothing. Compile with -DDICT_READ_AHEAD_ALWAYS to read ahead even in a small database. */
 #ifndef DICT_READ_AHEAD_H
 #define DICT_READ_AHEAD_H
 
@@ -21,7 +21,21 @@
 #endif
 #endif
 
-/* From Redis 8.4 the server parses several requests ahead, and prefetches their keys. */
+/* Whether the client has logged in. If it has not, the time that a search takes must not tell it
+ * which keys exist. */
+#ifndef DICT_READ_AHEAD_IS_ALLOWED
+#if defined(USER_FLAG_NOPASS) && !defined(DICT_RS_HAS_PRIVDATA)
+#define DICT_READ_AHEAD_IS_ALLOWED(c) (!authRequired(c))
+#elif defined(USER_FLAG_NOPASS)
+#define DICT_READ_AHEAD_IS_ALLOWED(c) ((c)->authenticated)
+#elif defined(CONFIG_AUTHPASS_MAX_LEN)
+#define DICT_READ_AHEAD_IS_ALLOWED(c) (!server.requirepass || (c)->authenticated)
+#else
+#define DICT_READ_AHEAD_IS_ALLOWED(c) 1 /* the server has no passwords */
+#endif
+#endif
+
+/* From Redis 8.4 the server parses several requests ahead, and prefetches the first of their keys. */
 #ifdef DICT_RS_HAS_NEXT_FIRST_ENTRIES
 #define DICT_READ_AHEAD_PARSED 1
 #define dictReadAheadQueued(c, index) ((c)->mstate.commands[index])
@@ -35,19 +49,46 @@
 #define DICT_READ_AHEAD_OBJECTS
 #endif
 
-/* The request in hand, and then any that have been parsed after it. */
+#if DICT_READ_AHEAD_PARSED
+/* The request that the library was last given, and how many more keys the server's own batch takes. */
+static pendingCommand *dictReadAheadPending;
+static size_t dictReadAheadRoom;
+
+/* The request in hand, and then those that have been parsed after it. */
 static int dictReadAheadRequest(void *of, size_t index, void *const **argv) {
     client *c = (client *)of;
-    if (index == 0) return *argv = (void *const *)c->argv, c->argc;
-#if DICT_READ_AHEAD_PARSED
-    if (index < (size_t)c->pending_cmds.ready_len && c->pending_cmds.head->argv == c->argv) {
-        pendingCommand *pending = c->pending_cmds.head;
-        while (index--) pending = pending->next;
-        if (!pending->read_error) return *argv = (void *const *)pending->argv, pending->argc;
+    pendingCommand *pending = index ? dictReadAheadPending->next : c->pending_cmds.head;
+    if (index >= (size_t)c->pending_cmds.ready_len || pending->read_error) return 0;
+    if (index == 0) {
+        /* The server prefetches for a pipeline, and for any request that comes from an I/O thread. */
+        int prefetches = c->pending_cmds.ready_len > 1 || c->tid != IOTHREAD_MAIN_THREAD_ID;
+        if (pending->argv != c->argv) return 0;
+        dictReadAheadRoom = prefetches ? 2 * (size_t)server.prefetch_batch_max_size : 0;
     }
-#endif
-    return 0;
+    dictReadAheadPending = pending;
+    return *argv = (void *const *)pending->argv, pending->argc;
 }
+
+static size_t dictReadAheadPrefetched(void *of) {
+    size_t keys = dictReadAheadPending->cmd ? (size_t)dictReadAheadPending->keys_result.numkeys : 0;
+#ifdef DICT_RS_HAS_PREFETCH_CALLBACKS
+    /* From Redis 8.8, MGET and MSET prefetch all their keys, unless the server's batch had any of them. */
+    redisCommandProc *run = keys ? dictReadAheadPending->cmd->proc : NULL;
+    if (server.prefetch_batch_max_size && !(dictReadAheadPending->flags & PENDING_CMD_KEYS_PREFETCHED) &&
+        (run == mgetCommand || run == msetCommand || run == msetnxCommand))
+        return (size_t)dictReadAheadPending->argc;
+#endif
+    if (keys > dictReadAheadRoom) keys = dictReadAheadRoom;
+    return (void)of, dictReadAheadRoom -= keys, keys;
+}
+#else
+/* The request in hand. */
+static int dictReadAheadRequest(void *of, size_t index, void *const **argv) {
+    client *c = (client *)of;
+    return *argv = (void *const *)c->argv, index ? 0 : c->argc;
+}
+#define dictReadAheadPrefetched NULL
+#endif
 
 static dictBytes dictReadAheadBytes(void *argument) {
     robj *object = (robj *)argument;
@@ -70,22 +111,30 @@ static dict *dictReadAheadDict(kvstore *keyspace, int slot) {
 }
 #endif
 
-static int dictReadAheadDicts(void *of, dictBytes key, dict **dicts) {
-    client *c = (client *)of;
+#define dictReadAheadKeyCount(c) kvstoreSize((c)->db->keys)
+
+static int dictReadAheadDatabase(void *of, dictBytes key, dict **dicts) {
+    redisDb *db = (redisDb *)of;
     int slot = 0;
     /* The server computes the slot again, and for a long key that costs more than the misses do. */
     if (server.cluster_enabled && key.len > 48) return 0;
     if (server.cluster_enabled) slot = keyHashSlot((char *)key.data, (int)key.len);
-    dicts[0] = dictReadAheadDict(c->db->keys, slot);
-    if (kvstoreSize(c->db->expires)) dicts[1] = dictReadAheadDict(c->db->expires, slot);
+    dicts[0] = dictReadAheadDict(db->keys, slot);
+    if (kvstoreSize(db->expires)) dicts[1] = dictReadAheadDict(db->expires, slot);
     return !server.cluster_enabled;
 }
 #else
-static int dictReadAheadDicts(void *of, dictBytes key, dict **dicts) {
-    client *c = (client *)of;
-    return (void)key, dicts[0] = c->db->dict, dicts[1] = c->db->expires, 1;
+#define dictReadAheadKeyCount(c) dictSize((c)->db->dict)
+
+static int dictReadAheadDatabase(void *of, dictBytes key, dict **dicts) {
+    __typeof__(((client *)0)->db) db = (__typeof__(db))of;
+    return (void)key, dicts[0] = db->dict, dicts[1] = db->expires, 1;
 }
 #endif
+
+static int dictReadAheadDicts(void *of, dictBytes key, dict **dicts) {
+    return dictReadAheadDatabase(((client *)of)->db, key, dicts);
+}
 
 #ifdef DICT_READ_AHEAD_OBJECTS
 static void *dictReadAheadObject(const dictEntry *de, dictBytes key, const void **contents) {
@@ -127,20 +176,26 @@ static int dictReadAheadTransaction(void *of, size_t index, void *const **argv) 
 #define dictReadAheadMembers NULL
 #endif
 
-static __attribute__((noinline)) void dictReadAheadBatch(client *c) {
-    dictServer hooks = {sizeof hooks, dictReadAheadRequest, dictReadAheadBytes, dictReadAheadDicts,
-                        dictReadAheadObject, dictReadAheadMembers, DICT_READ_AHEAD_PARSED, 0, 0};
-    size_t unread = c->querybuf && !DICT_READ_AHEAD_PARSED ? sdslen(c->querybuf) - DICT_READ_AHEAD_CONSUMED(c) : 0;
+static inline dictServer dictReadAheadServer(client *c) {
+    dictServer hooks = {sizeof hooks, dictReadAheadRequest, dictReadAheadBytes, dictReadAheadDicts, dictReadAheadObject,
+                        dictReadAheadMembers, 0, 0, 0, dictReadAheadKeyCount(c), dictReadAheadPrefetched};
 #ifdef DICT_READ_AHEAD_ALWAYS
     hooks.neverRests = 1;
 #endif
+    return hooks;
+}
+
+static __attribute__((noinline, unused)) void dictReadAheadBatch(client *c) {
+    dictServer hooks = dictReadAheadServer(c);
+    size_t unread = c->querybuf && !DICT_READ_AHEAD_PARSED ? sdslen(c->querybuf) - DICT_READ_AHEAD_CONSUMED(c) : 0;
 #ifdef DICT_READ_AHEAD_OBJECTS
     dictBytes name = dictReadAheadBytes(c->argv[0]);
     if (server.loading) return; /* the keyspace may be half built */
     if (c->mstate.count && name.len == 4 && !strcasecmp((const char *)name.data, "exec")) {
-        hooks.parsedRequest = dictReadAheadTransaction, hooks.isTransaction = 1, unread = 0;
+        hooks.parsedRequest = dictReadAheadTransaction, hooks.prefetchedKeys = NULL, hooks.isTransaction = 1, unread = 0;
     }
 #endif
+    if (!DICT_READ_AHEAD_IS_ALLOWED(c)) return;
     dictReadAheadRequests(&hooks, c, unread ? c->querybuf + DICT_READ_AHEAD_CONSUMED(c) : NULL, unread);
 }
 

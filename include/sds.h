@@ -1,7 +1,10 @@
 /* sds.h: the strings of dict-rs. SPDX-License-Identifier: BSD-3-Clause
  * Generated from the Rust source by `make headers`. */
 
-#ifndef __SDS_H
+#ifdef HIREDIS_SDS_COMPAT /* the program has given sds's names to hiredis, and wants that sds.h */
+#pragma GCC system_header
+#include_next <sds.h>
+#elif !defined(__SDS_H)
 #define __SDS_H
 
 /* Rules for the whole API:

@@ -19,10 +19,11 @@ fn number() -> impl Strategy<Value = i64> {
 fn request() -> impl Strategy<Value = Vec<u8>> {
     let names = [
         "GET", "set", "MGET", "mset", "Del", "UNLINK", "EXISTS", "MULTI", "PING", "SELECT", "hget",
-        "HSET", "ZADD", "hexpire", "BRPOP",
+        "HSET", "ZADD", "hexpire", "BRPOP", "EVAL", "msetex",
     ];
-    let whole = (proptest::sample::select(names.to_vec()), vec(vec(any::<u8>(), 0..12), 0..8))
-        .prop_map(|(name, arguments)| {
+    let argument = prop_oneof![3 => vec(any::<u8>(), 0..12), 1 => vec(b'0'..b'4', 1)];
+    let whole = (proptest::sample::select(names.to_vec()), vec(argument, 0..8)).prop_map(
+        |(name, arguments)| {
             let mut request = format!("*{}\r\n", 1 + arguments.len()).into_bytes();
             for argument in [name.into()].into_iter().chain(arguments) {
                 request.extend(
@@ -30,7 +31,8 @@ fn request() -> impl Strategy<Value = Vec<u8>> {
                 );
             }
             request
-        });
+        },
+    );
     let odd = number().prop_flat_map(|n| {
         let texts =
             ["GET k\r\n".into(), format!("*{n}\r\n"), format!("*2\r\n$3\r\nGET\r\n${n}\r\n")];
@@ -67,6 +69,25 @@ proptest! {
         if !input.is_empty() {
             *damage.0.get_mut(&mut input) = damage.1;
             model::requests::check(&input, room);
+        }
+    }
+
+    #[test]
+    fn a_files_keys_are_found_wherever_it_is_cut_and_damage_does_no_harm(
+        records in vec((any::<[u8; 4]>(), any::<i32>(), vec(any::<u8>(), 0..310)), 1..6),
+        damage in any::<[(proptest::sample::Index, u8); 4]>(),
+    ) {
+        let (mut keys, records): (Vec<_>, Vec<_>) = records.iter().map(model::rdb::record).unzip();
+        let mut file = records.concat();
+        keys.retain(|key| key.len() <= 128);
+        // A longer file than one window gives only its first keys.
+        prop_assert!(file.len() > 8192 || model::rdb::keys_in(&file) == keys);
+        for (at, _) in damage {
+            prop_assert!(keys.starts_with(&model::rdb::keys_in(&file[..at.index(file.len())])));
+        }
+        for (at, byte) in damage {
+            *at.get_mut(&mut file) = byte;
+            model::rdb::keys_in(&file);
         }
     }
 

@@ -84,6 +84,7 @@ typedef struct dict dict;
 typedef struct dictBytes dictBytes;
 typedef struct dictAllocator dictAllocator;
 typedef struct dictServer dictServer;
+typedef struct dictFileWindow dictFileWindow;
 typedef struct dictDefragFunctions dictDefragFunctions;
 typedef struct dictStats dictStats;
 typedef struct dictPackedOptions dictPackedOptions;
@@ -220,27 +221,31 @@ struct dictAllocator {
 };
 
 /**
- * How to see into a Redis-like server. No function may change anything. The last two may both be
- * NULL, and then only keys are loaded.
+ * Stores the keyspace's dict for a key in `dicts[0]` and the expiry dict in `dicts[1]`, or leaves them
+ * NULL. Returns nonzero if every key has those same two.
+ */
+typedef int (*dictKeyspaceFunction)(void *context, dictBytes key, dict **dicts);
+
+/**
+ * How to see into a Redis-like server. No function may change the server. objectOf and membersOf
+ * may both be NULL, and then only keys are loaded. The members after those may be zero.
  */
 struct dictServer {
     /** sizeof(dictServer), which lets later releases add members. */
     size_t size;
     /**
      * Gives the arguments of a request that the client has had parsed, and returns their number,
-     * or 0 if there are no more requests. Index 0 is the one in hand.
+     * or 0 if there are no more requests. Index 0 is the request in hand, and the library asks for
+     * each index in turn.
      */
     int (*parsedRequest)(void *client, size_t index, void *const **argv);
-    /** Returns the bytes of such an argument. */
+    /** Returns the bytes of an argument that parsedRequest gave. */
     dictBytes (*bytesOf)(void *argument);
+    /** Gives the dicts that a key of the client's belongs in. */
+    dictKeyspaceFunction dictsOf;
     /**
-     * Stores the keyspace's dict for a key, and then the expiry dict, or leaves them NULL.
-     * Returns nonzero if they are the same for every key.
-     */
-    int (*dictsOf)(void *client, dictBytes key, dict **dicts);
-    /**
-     * If this entry of the keyspace has that key, stores what its object points to, if anything,
-     * and returns the object. Otherwise returns NULL.
+     * If the keyspace's entry `de` has `key`, stores what its object points to, if anything, and
+     * returns the object. Otherwise returns NULL.
      */
     void *(*objectOf)(const dictEntry *de, dictBytes key, const void **contents);
     /**
@@ -248,12 +253,29 @@ struct dictServer {
      * many bytes the object points to.
      */
     dict *(*membersOf)(void *object, size_t *len);
-    /** Nonzero if the server prefetches the keys of its parsed requests for itself. */
+    /** Nonzero if the server prefetches every key of its parsed requests for itself. */
     int prefetchesKeys;
     /** Nonzero if the parsed requests are those of a transaction, which the one in hand runs. */
     int isTransaction;
-    /** Nonzero to read ahead even while it does not pay, for tests. */
+    /** Nonzero to read ahead even in a small database, for tests. */
     int neverRests;
+    /** The keys in the client's database, or 0 if that is unknown. A small database is left alone. */
+    size_t keyCount;
+    /**
+     * For a server that prefetches some keys for itself: returns how many of a request's first keys
+     * those are. The request is the last that parsedRequest gave.
+     */
+    size_t (*prefetchedKeys)(void *client);
+};
+
+/** How far reading ahead has come in a file. Start with all zeroes. */
+struct dictFileWindow {
+    /** The offset at which the library last read. */
+    uint64_t start;
+    /** No call is needed until the loader is this many bytes beyond `start`. */
+    uint64_t len;
+    /** The library's own count of the bytes that it skips while reading ahead does not pay. */
+    uint64_t gap;
 };
 
 /* ---- Fatal errors (an addition) ---- */
@@ -1067,14 +1089,14 @@ void dictPrefetchKeys(dict *const *dicts, size_t dictCount, const void *const *k
  */
 void dictPrefetchEach(dict *const *dicts, const uint64_t *hashes, size_t count);
 
-/* ---- Reading ahead in a server's requests ----
+/* ---- Reading ahead in a server's requests and files ----
  *
- * glue/read_ahead.h shows how a Redis-like server uses these. */
+ * glue/read_ahead.h and glue/read_ahead_file.h show how a Redis-like server uses these functions. */
 
 /**
  * Counts off a client's request of `argc` arguments, and returns nonzero if it is time to call
- * dictReadAheadRequests. It is not if an earlier call covered this request, or if recent calls
- * found their keys in the cache already.
+ * dictReadAheadRequests. It returns 0 if an earlier call covered this request, and for most
+ * requests while the database is small or requests come one at a time.
  *
  * Requires: Only one thread at a time calls this and dictReadAheadRequests.
  */
@@ -1089,6 +1111,27 @@ int dictReadAheadIsDue(const void *client, int argc);
  * this and dictReadAheadIsDue, and no other changes the server's dicts meanwhile.
  */
 void dictReadAheadRequests(const dictServer *server, void *client, const char *input, size_t len);
+
+/**
+ * For a server that is loading the RDB file `fd`, whose next record is at `offset`: loads what adding
+ * the next few keys will look up, and updates `window`. `dictsOf` gets `context`. This is a hint,
+ * which suits any bytes, changes no dict, and leaves the file's position and errno alone.
+ *
+ * Requires: `window` is zero or as the last call left it. No other thread changes the dicts meanwhile.
+ */
+void dictReadAheadFileKeys(dictKeyspaceFunction dictsOf,
+                           void *context,
+                           int fd,
+                           uint64_t offset,
+                           dictFileWindow *window);
+
+/**
+ * As dictReadAheadFileKeys, for the members of a hash, a set or a sorted set that is being loaded
+ * into `d`. The next member is at `offset`, and `rdbType` is the value's type in the file.
+ *
+ * Requires: `d` is NULL or a live dict, and `window` is zero or as the last call left it.
+ */
+void dictReadAheadFileMembers(dict *d, int rdbType, int fd, uint64_t offset, dictFileWindow *window);
 
 /**
  * Finds the keys of the requests at the start of a Redis client's input, which may be any bytes.

@@ -7,6 +7,7 @@ pub mod dict;
 mod host;
 mod memory;
 pub mod packed;
+pub mod rdb;
 mod read_ahead;
 pub mod requests;
 pub mod sds;

@@ -58,6 +58,8 @@ pub fn keys_asked_for(input: &[u8]) -> Vec<(*const u8, usize)> {
         prefetchesKeys: 0,
         isTransaction: 0,
         neverRests: 1,
+        keyCount: 0,
+        prefetchedKeys: None,
     };
     unsafe {
         (0..4_usize)

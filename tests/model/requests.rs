@@ -27,17 +27,30 @@ pub fn check(input: &[u8], room: usize) {
     while let Some((arguments, after)) = parse(rest)
         && let Some((name, arguments)) = arguments.split_first()
     {
-        let step = match &name.to_ascii_uppercase()[..] {
-            b"MGET" | b"DEL" | b"UNLINK" | b"EXISTS" | b"TOUCH" | b"WATCH" => 1,
-            b"MSET" | b"MSETNX" => 2,
+        let counted = |at: usize, step: usize| {
+            let count = arguments.get(at).and_then(|n| str::from_utf8(n).ok()?.parse::<u16>().ok());
+            arguments.iter().skip(at + 1).step_by(step).take(count.unwrap_or(0).into()).collect()
+        };
+        let of_request: Vec<_> = match &name.to_ascii_uppercase()[..] {
+            b"MGET" | b"DEL" | b"UNLINK" | b"EXISTS" | b"TOUCH" | b"WATCH" => {
+                arguments.iter().collect()
+            }
+            b"MSET" | b"MSETNX" => arguments.iter().step_by(2).collect(),
+            b"EVAL" => counted(1, 1),
+            b"MSETEX" => counted(0, 2),
+            b"PING" => Vec::new(),
             b"SELECT" => break,
-            _ => usize::MAX,
+            b"GET" | b"SET" | b"MULTI" | b"HGET" | b"HSET" | b"ZADD" | b"HEXPIRE" | b"BRPOP" => {
+                arguments.iter().take(1).collect()
+            }
+            // This reading knows no more commands, so with any other only the bounds are checked.
+            _ => return check_bounds(&input),
         };
         arguments_read += 1 + arguments.len();
-        if keys.len() + arguments.len().div_ceil(step) > room || arguments_read > 8 * room {
+        if keys.len() + of_request.len() > room || arguments_read > 8 * room {
             break;
         }
-        keys.extend(arguments.iter().step_by(step).map(|key| (key.as_ptr(), key.len())));
+        keys.extend(of_request.into_iter().map(|key| (key.as_ptr(), key.len())));
         (requests, rest) = (requests + 1, after);
     }
 
@@ -48,14 +61,18 @@ pub fn check(input: &[u8], room: usize) {
     };
     let found: Vec<_> = found[..count].iter().map(|key| (key.data.cast(), key.len)).collect();
     assert_eq!((skimmed, found), (requests, keys));
+    check_bounds(&input);
+}
 
-    let (mut arguments, mut rest) = (Vec::new(), &input[..]);
+/// Reading ahead asks its server only about arguments of whole requests.
+fn check_bounds(input: &[u8]) {
+    let (mut arguments, mut rest) = (Vec::new(), input);
     while let Some((request, after)) = parse(rest) {
         arguments
             .extend(request.iter().skip(1).map(|argument| (argument.as_ptr(), argument.len())));
         rest = after;
     }
-    let asked = super::read_ahead::keys_asked_for(&input);
+    let asked = super::read_ahead::keys_asked_for(input);
     assert!(
         asked.iter().all(|key| arguments.contains(key)),
         "a key is no argument of a whole request"

@@ -1,17 +1,17 @@
-//! Reading ahead in a server's requests
+//! Reading ahead in a server's requests and files
 //!
-//! glue/read_ahead.h shows how a Redis-like server uses these.
+//! glue/read_ahead.h and glue/read_ahead_file.h show how a Redis-like server uses these functions.
 
 use super::prelude::*;
-pub use crate::dict::read_ahead::dictServer;
 use crate::dict::read_ahead::{self, Command, Pacing};
+pub use crate::dict::read_ahead::{dictKeyspaceFunction, dictServer, file::dictFileWindow};
 
-/// It is not on the heap, where it would show in the server's statistics.
+/// The state of reading ahead is not on the heap, where it would show in the server's statistics.
 static mut PACING: Pacing = Pacing::NEW;
 
 /// Counts off a client's request of `argc` arguments, and returns nonzero if it is time to call
-/// dictReadAheadRequests. It is not if an earlier call covered this request, or if recent calls
-/// found their keys in the cache already.
+/// dictReadAheadRequests. It returns 0 if an earlier call covered this request, and for most
+/// requests while the database is small or requests come one at a time.
 ///
 /// # Safety
 /// Only one thread at a time calls this and dictReadAheadRequests.
@@ -39,11 +39,48 @@ pub unsafe extern "C" fn dictReadAheadRequests(
     let pacing = &raw mut PACING;
     // SAFETY: the caller vouches for the server, the input and the threads.
     unsafe {
-        if (*server).size < size_of::<dictServer>() {
-            misuse("dictReadAheadRequests: set the server's size to sizeof(dictServer)");
-        }
-        read_ahead::read_ahead(&*server, client, slice(input.cast(), len), &mut *pacing);
+        read_ahead::read_ahead(
+            &dictServer::read(server),
+            client,
+            slice(input.cast(), len),
+            &mut *pacing,
+        );
     }
+}
+
+/// For a server that is loading the RDB file `fd`, whose next record is at `offset`: loads what adding
+/// the next few keys will look up, and updates `window`. `dictsOf` gets `context`. This is a hint,
+/// which suits any bytes, changes no dict, and leaves the file's position and errno alone.
+///
+/// # Safety
+/// `window` is zero or as the last call left it. No other thread changes the dicts meanwhile.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictReadAheadFileKeys(
+    dictsOf: dictKeyspaceFunction,
+    context: *mut c_void,
+    fd: c_int,
+    offset: u64,
+    window: *mut dictFileWindow,
+) {
+    // SAFETY: the caller vouches for the function and the window.
+    unsafe { *window = read_ahead::file::read_keys(dictsOf, context, (fd, offset), *window) }
+}
+
+/// As dictReadAheadFileKeys, for the members of a hash, a set or a sorted set that is being loaded
+/// into `d`. The next member is at `offset`, and `rdbType` is the value's type in the file.
+///
+/// # Safety
+/// `d` is NULL or a live dict, and `window` is zero or as the last call left it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictReadAheadFileMembers(
+    d: *mut dict,
+    rdbType: c_int,
+    fd: c_int,
+    offset: u64,
+    window: *mut dictFileWindow,
+) {
+    // SAFETY: the caller vouches for the dict and the window.
+    unsafe { *window = read_ahead::file::read_members(d, rdbType as u8, (fd, offset), *window) }
 }
 
 /// Finds the keys of the requests at the start of a Redis client's input, which may be any bytes.

@@ -1,31 +1,25 @@
 //! The keys and members of several requests, loaded a stage at a time.
 
 use core::ffi::c_void;
-use core::mem::MaybeUninit;
 use core::ptr;
 
 use super::commands::Command;
+use super::list::List;
+use super::load::{FEWEST_COLD, LONGEST, load_bytes, load_pointees, with_entries};
 use super::pacing::Pacing;
 use super::server::dictServer;
 use crate::dict::abi::Hasher;
-use crate::dict::packed::Packed;
 use crate::dict::table::prefetch::{self, Pointees};
-use crate::dict::table::{BATCH, Dict, Entry};
+use crate::dict::table::{BATCH, Dict};
 use crate::hash::{Hashes, siphash::tail};
-use crate::runtime::cpu;
 
-const CACHE_LINE: usize = 64;
+/// No more of one command's arguments are loaded, since the lines of more would not stay cached.
+const MOST_ARGUMENTS: usize = 4096;
 
-/// The server hashes every key again, and for a longer one that costs more than the misses do.
-const LONGEST: usize = 128;
-
-/// No more than this is loaded of a string or a listpack. The processor's own prefetcher follows on.
+/// No more than this many bytes are loaded of a string or a listpack. The processor's own prefetcher follows on.
 const MOST_BYTES: usize = 512;
 
-/// This much is loaded of a key, a member or an object, which is what a short `memcmp` reads.
-const SHORT: usize = 32;
-
-/// This much is loaded first of what an object points to, which covers a dict.
+/// The bytes that are loaded first of what an object points to. They cover a dict's struct.
 const FIRST_BYTES: usize = 56;
 
 /// Commands on collections tend to repeat their keys, so each is compared with this many before it.
@@ -35,44 +29,15 @@ const RECENT_KEYS: usize = 4;
 struct Key<'a> {
     bytes: &'a [u8],
     reads_value: bool,
+    /// Whether its entry is in the cache already, so that only its members need loading.
+    is_cached: bool,
     hash: u64,
     /// The keyspace and the expiry dict, where they have entries.
     dicts: [Option<Dict>; 2],
-    /// Its object and what that points to, or null if it points to nothing.
+    /// The key's object, and what the object points to, or null if it points to nothing.
     object: *mut c_void,
     contents: *const c_void,
     members: Option<Dict>,
-}
-
-/// A list of at most [`BATCH`] items, which costs nothing to create.
-struct List<T> {
-    items: [MaybeUninit<T>; BATCH],
-    len: usize,
-}
-
-impl<T: Copy> List<T> {
-    #[inline(always)]
-    fn new() -> Self {
-        let mut list = MaybeUninit::<Self>::uninit();
-        // SAFETY: the items need no value. Writing the one field stops the compiler zeroing them.
-        unsafe {
-            (&raw mut (*list.as_mut_ptr()).len).write(0);
-            list.assume_init()
-        }
-    }
-
-    #[inline(always)]
-    fn push(&mut self, item: T) -> Option<()> {
-        self.items.get_mut(self.len)?.write(item);
-        self.len += 1;
-        Some(())
-    }
-
-    #[inline(always)]
-    fn as_slice(&mut self) -> &mut [T] {
-        // SAFETY: `push` has written the first `len` items.
-        unsafe { core::slice::from_raw_parts_mut(self.items.as_mut_ptr().cast(), self.len) }
-    }
 }
 
 /// The lookups that are waiting to be loaded.
@@ -83,6 +48,8 @@ pub struct Batch<'a> {
     keys: List<Key<'a>>,
     /// Each member, after the index of its key.
     members: List<(usize, &'a [u8])>,
+    /// Whether any lookup so far was likely to miss the cache.
+    has_paid: bool,
 }
 
 impl<'a> Batch<'a> {
@@ -91,56 +58,84 @@ impl<'a> Batch<'a> {
     /// changes the dicts and objects that they give.
     #[inline(always)]
     pub unsafe fn new(server: &'a dictServer, client: *mut c_void, pacing: &'a mut Pacing) -> Self {
-        Self { server, client, pacing, keys: List::new(), members: List::new() }
+        Self { server, client, pacing, keys: List::new(), members: List::new(), has_paid: false }
     }
 
-    /// Takes in a request of `count` arguments, which `argument` gives in turn from index 1. If it
-    /// does not fit, or is cut off, the batch stays as it was, unless `may_load` lets it make room.
+    /// Whether the whole keyspace is taken to be in the cache.
+    #[inline(always)]
+    fn is_small(&self) -> bool {
+        self.server.neverRests == 0 && (1..FEWEST_COLD).contains(&self.server.keyCount)
+    }
+
+    /// Takes in a request of `count` arguments, which `argument` gives in turn from index 1. The server
+    /// has itself prefetched the first `prefetched` keys. If the request does not fit, or is cut off,
+    /// the batch stays as it was, unless the request `is_parsed`, which lets the batch make room.
     #[inline(always)]
     pub fn add(
         &mut self,
         (command, count): (Command, usize),
-        may_load: bool,
+        prefetched: usize,
+        is_parsed: bool,
         argument: impl FnMut(usize) -> Option<&'a [u8]>,
     ) -> Option<()> {
-        self.pacing.count_request(count);
-        let before = (self.keys.len, self.members.len);
-        let outcome = self.add_arguments(command, count, may_load, argument);
+        let before = (self.keys.len(), self.members.len());
+        let prefetched = if self.is_small() { usize::MAX } else { prefetched };
+        let outcome = if command.has_members() {
+            self.add_members(command, count, prefetched > 0, is_parsed, argument)
+        } else if is_parsed && prefetched >= count {
+            Some(())
+        } else {
+            self.add_keys(command, count, prefetched, is_parsed, argument)
+        };
         if outcome.is_none() {
-            (self.keys.len, self.members.len) =
-                (before.0.min(self.keys.len), before.1.min(self.members.len));
+            self.keys.truncate(before.0);
+            self.members.truncate(before.1);
         }
         outcome
     }
 
     #[inline(always)]
-    fn add_arguments(
+    fn add_keys(
         &mut self,
         command: Command,
         count: usize,
+        mut prefetched: usize,
         may_load: bool,
         mut argument: impl FnMut(usize) -> Option<&'a [u8]>,
     ) -> Option<()> {
-        if !command.has_members() {
-            let (mut keys, is_wanted) = (command.keys(), self.server.prefetchesKeys == 0);
-            for index in 1..count {
-                let bytes = argument(index)?;
-                if keys.take(index) && is_wanted && bytes.len() <= LONGEST {
-                    self.make_room(may_load);
-                    self.add_key(bytes, command.reads_values())?;
-                }
+        let mut keys = command.keys();
+        for index in 1..count.min(MOST_ARGUMENTS) {
+            let bytes = argument(index)?;
+            if !keys.take(index, bytes) {
+                continue;
+            } else if prefetched > 0 {
+                prefetched -= 1;
+            } else if bytes.len() <= LONGEST {
+                self.make_room(may_load);
+                self.add_key(bytes, command.reads_values(), false)?;
             }
-            return Some(());
         }
+        Some(())
+    }
+
+    #[inline(always)]
+    fn add_members(
+        &mut self,
+        command: Command,
+        count: usize,
+        is_cached: bool,
+        may_load: bool,
+        mut argument: impl FnMut(usize) -> Option<&'a [u8]>,
+    ) -> Option<()> {
         let (mut members, mut owner) = (command.members(count), None);
         let key = if count > 1 { argument(1)? } else { &[] };
-        for index in 2..count {
+        for index in 2..count.min(MOST_ARGUMENTS) {
             let bytes = argument(index)?;
-            if members.take(index) && bytes.len().max(key.len()) <= LONGEST {
+            if members.take(index, bytes) && bytes.len().max(key.len()) <= LONGEST {
                 let kept = if self.make_room(may_load) { None } else { owner };
                 let index = match kept {
                     Some(index) => index,
-                    None => self.add_collection(key)?,
+                    None => self.add_collection(key, is_cached)?,
                 };
                 owner = Some(index);
                 self.members.push((index, bytes))?;
@@ -152,7 +147,7 @@ impl<'a> Batch<'a> {
     /// Loads a full batch, if that is allowed, and says whether it did.
     #[inline(always)]
     fn make_room(&mut self, may_load: bool) -> bool {
-        let loads = may_load && self.keys.len.max(self.members.len) == BATCH;
+        let loads = may_load && self.keys.len().max(self.members.len()) == BATCH;
         if loads {
             self.load();
         }
@@ -161,7 +156,7 @@ impl<'a> Batch<'a> {
 
     /// Adds a collection's key unless it is among the last few, and returns its index.
     #[inline(always)]
-    fn add_collection(&mut self, bytes: &'a [u8]) -> Option<usize> {
+    fn add_collection(&mut self, bytes: &'a [u8], is_cached: bool) -> Option<usize> {
         // The tails settle nearly every comparison without a call of memcmp.
         let is_same = |key: &Key| {
             key.bytes.len() == bytes.len()
@@ -171,44 +166,51 @@ impl<'a> Batch<'a> {
         let mut recent = self.keys.as_slice().iter().enumerate().rev().take(RECENT_KEYS);
         match recent.find(|(_, key)| key.reads_value && is_same(key)) {
             Some((index, _)) => Some(index),
-            None => self.add_key(bytes, true),
+            None => self.add_key(bytes, true, is_cached),
         }
     }
 
     /// Returns the key's index.
     #[inline(always)]
-    fn add_key(&mut self, bytes: &'a [u8], reads_value: bool) -> Option<usize> {
+    fn add_key(&mut self, bytes: &'a [u8], reads_value: bool, is_cached: bool) -> Option<usize> {
         let (object, contents) = (ptr::null_mut(), ptr::null());
         self.keys.push(Key {
             bytes,
             reads_value,
+            is_cached,
             hash: 0,
             dicts: [None; 2],
             object,
             contents,
             members: None,
         })?;
-        Some(self.keys.len - 1)
+        Some(self.keys.len() - 1)
     }
 
-    /// Loads everything, and empties the batch.
-    #[inline(never)]
-    pub fn load(&mut self) {
+    /// Loads everything, and empties the batch. Says whether anything so far was worth loading.
+    #[inline(always)]
+    pub fn load(&mut self) -> bool {
         // One key and one member depend on each other, and have nothing to overlap with.
-        if self.keys.len > 1 || self.members.len > 1 {
-            self.load_keys();
-            let reads_values = self.keys.as_slice().iter().any(|key| key.reads_value);
-            if self.members.len > 0 || reads_values && self.pacing.expects_values() {
-                self.load_values();
-                self.load_members();
-            }
+        if self.keys.len() > 1 || self.members.len() > 1 {
+            self.load_stages();
         }
-        (self.keys.len, self.members.len) = (0, 0);
+        self.keys.truncate(0);
+        self.members.truncate(0);
+        self.has_paid
+    }
+
+    #[inline(never)]
+    fn load_stages(&mut self) {
+        self.load_keys();
+        let reads_values = self.keys.as_slice().iter().any(|key| key.reads_value);
+        if self.members.len() > 0 || reads_values && self.pacing.expects_values() {
+            self.load_values();
+            self.load_members();
+        }
     }
 
     fn load_keys(&mut self) {
-        let (mut dicts, mut are_shared) = ([None; 2], false);
-        let is_ours_to_load = self.server.prefetchesKeys == 0;
+        let (mut dicts, mut are_shared, is_large) = ([None; 2], false, !self.is_small());
         for key in self.keys.as_slice() {
             if !are_shared {
                 let mut raw = [ptr::null_mut(); 2];
@@ -219,28 +221,27 @@ impl<'a> Batch<'a> {
                     dicts = raw.map(|d| with_entries(d));
                 }
             }
-            self.pacing.count_work(key.bytes.len());
             if dicts[0].is_some() {
                 (key.dicts, key.hash) = (dicts, Hasher::exact(key.bytes) as _);
-                if is_ours_to_load {
+                self.has_paid |= is_large;
+                if !key.is_cached {
                     dicts.into_iter().flatten().for_each(|d| d.prefetch_buckets(key.hash));
-                    self.pacing.count_load(key.hash);
                 }
             }
         }
-        if is_ours_to_load {
-            let keys = &*self.keys.as_slice();
-            let lookups = |side: usize| {
-                keys.iter().filter_map(move |key| Some((key.dicts[side]?, key.hash, ())))
-            };
-            // Every dict of a keyspace has the same type. An expiry dict shares its keys.
-            let has_values = lookups(0).next().is_some_and(|(keyspace, ..)| keyspace.has_values());
-            prefetch::chains(lookups(0), Pointees::ENTRIES, |entry, ()| {
-                load_pointees(entry, has_values)
-            });
-            if !are_shared || dicts[1].is_some() {
-                prefetch::chains(lookups(1), Pointees::ENTRIES, |_, ()| ());
-            }
+        let keys = &*self.keys.as_slice();
+        let lookups = |side: usize| {
+            let cold = keys.iter().filter(|key| !key.is_cached);
+            cold.filter_map(move |key| Some((key.dicts[side]?, key.hash, ())))
+        };
+        // Every dict of a keyspace has the same type. An expiry dict shares its keys.
+        let Some((keyspace, ..)) = lookups(0).next() else { return };
+        let has_values = keyspace.has_values();
+        prefetch::chains(lookups(0), Pointees::ENTRIES, |entry, ()| {
+            load_pointees(entry, has_values)
+        });
+        if !are_shared || dicts[1].is_some() {
+            prefetch::chains(lookups(1), Pointees::ENTRIES, |_, ()| ());
         }
     }
 
@@ -249,6 +250,7 @@ impl<'a> Batch<'a> {
         let Some((object_of, members_of)) = self.server.objectOf.zip(self.server.membersOf) else {
             return;
         };
+        let is_small = self.is_small();
         let (keys, mut found_any) = (self.keys.as_slice(), false);
         for key in keys.iter_mut().filter(|key| key.reads_value) {
             let Some(keyspace) = key.dicts[0] else { continue };
@@ -263,9 +265,7 @@ impl<'a> Batch<'a> {
                 found_any = true;
             }
         }
-        if !found_any {
-            return self.pacing.found_no_values();
-        }
+        self.pacing.found_values(found_any);
         for key in keys.iter_mut().filter(|key| !key.contents.is_null()) {
             let mut len = 0;
             // SAFETY: by `new`'s contract the function takes that object, and gives a live dict or null.
@@ -273,8 +273,10 @@ impl<'a> Batch<'a> {
             if len > FIRST_BYTES {
                 load_bytes(key.contents, len.min(MOST_BYTES));
             }
-            if self.server.prefetchesKeys != 0 {
-                self.pacing.count_load(key.hash);
+            // Many small collections outgrow the cache just as one large one does.
+            let members = key.members.map_or(0, Dict::len).saturating_mul(self.server.keyCount);
+            if is_small && members < FEWEST_COLD {
+                key.members = None;
             }
         }
     }
@@ -287,41 +289,9 @@ impl<'a> Batch<'a> {
                 let hash: u64 = Hasher::exact(bytes) as _;
                 d.prefetch_buckets(hash);
                 lookups.push((d, hash, d.has_values()));
-                self.pacing.count_work(bytes.len());
-                self.pacing.count_load(hash ^ key.hash.rotate_left(1));
             }
         }
+        self.has_paid |= lookups.len() > 0;
         prefetch::chains(lookups.as_slice().iter().copied(), Pointees::ENTRIES, load_pointees);
     }
-}
-
-/// Starts loading an entry's key, and its value if it has one.
-#[inline(always)]
-fn load_pointees(entry: Entry, has_value: bool) {
-    // A key without a value may be an object that holds both.
-    load_bytes(entry.key(), if has_value { SHORT } else { SHORT + SHORT / 2 });
-    if has_value {
-        load_bytes(entry.value(), SHORT);
-    }
-}
-
-/// Starts loading some bytes, and the one before them, where a string has its header.
-#[inline(always)]
-fn load_bytes(start: *const c_void, len: usize) {
-    cpu::prefetch(start.wrapping_byte_sub(1));
-    for offset in (CACHE_LINE - 1..len).step_by(CACHE_LINE) {
-        cpu::prefetch(start.wrapping_byte_add(offset));
-    }
-    cpu::prefetch(start.wrapping_byte_add(len - 1));
-}
-
-/// The dict, if it is an ordinary one that has entries.
-///
-/// # Safety
-/// `d` is null, or fit for `Dict::new`.
-#[inline(always)]
-unsafe fn with_entries(d: *mut crate::dict::abi::dict) -> Option<Dict> {
-    // SAFETY: the dict is live.
-    unsafe { (!d.is_null() && Packed::recognise(d).is_none()).then(|| Dict::new(d)) }
-        .filter(|d| !d.is_empty())
 }

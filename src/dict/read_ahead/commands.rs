@@ -13,6 +13,13 @@ pub enum Command {
     Key,
     /// Every `step`th argument from the first, and their values if it `reads` them.
     Keys { step: u8, reads: bool },
+    /// Its second argument, as in `OBJECT ENCODING key`.
+    SecondKey,
+    /// The argument at index `at` says how many keys follow it, each `step` after the last. If the
+    /// command `stores`, its first argument is a key too.
+    Counted { at: u8, step: u8, stores: bool },
+    /// None of its arguments is a key.
+    NoKeys,
     /// Its first argument, and in that collection the argument at this index.
     Member(u8),
     /// Its first argument, and in that collection every `step`th argument from index `first` on.
@@ -26,6 +33,13 @@ pub enum Command {
 
 use Command::*;
 
+const EACH_VALUE: Command = Keys { step: 1, reads: true };
+/// As in `EVAL script 2 a b argument`.
+const SCRIPT: Command = Counted { at: 2, step: 1, stores: false };
+/// As in `ZUNION 2 a b WITHSCORES`.
+const COUNTED: Command = Counted { at: 1, step: 1, stores: false };
+/// As in `ZUNIONSTORE result 2 a b`.
+const COUNTED_AND_STORED: Command = Counted { at: 2, step: 1, stores: true };
 const EACH: Command = Members { first: 2, step: 1, from_end: 0 };
 const FIELDS_AND_VALUES: Command = Members { first: 2, step: 2, from_end: 1 };
 /// As in `HTTL key FIELDS 2 a b`.
@@ -34,7 +48,50 @@ const AFTER_FIELDS: Command = Members { first: 4, step: 1, from_end: 0 };
 const AFTER_TIME_AND_FIELDS: Command = Members { first: 5, step: 1, from_end: 0 };
 
 const TABLE: &[(&str, Command)] = &[
-    ("mget", Keys { step: 1, reads: true }),
+    ("mget", EACH_VALUE),
+    ("sinter", EACH_VALUE),
+    ("sunion", EACH_VALUE),
+    ("sdiff", EACH_VALUE),
+    ("sinterstore", EACH_VALUE),
+    ("sunionstore", EACH_VALUE),
+    ("sdiffstore", EACH_VALUE),
+    ("pfcount", EACH_VALUE),
+    ("pfmerge", EACH_VALUE),
+    ("eval", SCRIPT),
+    ("evalsha", SCRIPT),
+    ("eval_ro", SCRIPT),
+    ("evalsha_ro", SCRIPT),
+    ("fcall", SCRIPT),
+    ("fcall_ro", SCRIPT),
+    ("zunion", COUNTED),
+    ("zinter", COUNTED),
+    ("zdiff", COUNTED),
+    ("zintercard", COUNTED),
+    ("sintercard", COUNTED),
+    ("lmpop", COUNTED),
+    ("zmpop", COUNTED),
+    ("zunionstore", COUNTED_AND_STORED),
+    ("zinterstore", COUNTED_AND_STORED),
+    ("zdiffstore", COUNTED_AND_STORED),
+    ("msetex", Counted { at: 1, step: 2, stores: false }),
+    ("object", SecondKey),
+    ("memory", SecondKey),
+    ("xinfo", SecondKey),
+    ("xgroup", SecondKey),
+    ("bitop", SecondKey),
+    ("ping", NoKeys),
+    ("echo", NoKeys),
+    ("publish", NoKeys),
+    ("spublish", NoKeys),
+    ("auth", NoKeys),
+    ("hello", NoKeys),
+    ("client", NoKeys),
+    ("config", NoKeys),
+    ("script", NoKeys),
+    ("function", NoKeys),
+    ("info", NoKeys),
+    ("scan", NoKeys),
+    ("keys", NoKeys),
     ("del", Keys { step: 1, reads: false }),
     ("unlink", Keys { step: 1, reads: false }),
     ("exists", Keys { step: 1, reads: false }),
@@ -100,19 +157,20 @@ const TABLE: &[(&str, Command)] = &[
     ("xread", Blocks),
     ("xreadgroup", Blocks),
     ("wait", Blocks),
+    ("waitaof", Blocks),
     ("select", Select),
 ];
 
-/// A name's first eight bytes in lower case, and its length. No two commands share those.
+/// A name's first eight bytes in lower case, and its length. No two commands in [`TABLE`] share both.
 type Signature = (u64, u8);
 
-const SLOTS: usize = 256;
+const SLOTS: usize = 512;
 
 const fn first_slot((start, len): Signature) -> usize {
-    ((start ^ len as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 56) as usize
+    ((start ^ len as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - SLOTS.ilog2())) as usize
 }
 
-/// The table, hashed with linear probing. A slot whose length is 0 is vacant.
+/// [`TABLE`], hashed with linear probing. A slot whose length is 0 is vacant.
 static HASHED: [(Signature, Command); SLOTS] = {
     let (mut slots, mut rest) = ([((0, 0), Value); SLOTS], TABLE);
     while let [(name, command), others @ ..] = rest {
@@ -131,18 +189,31 @@ static HASHED: [(Signature, Command); SLOTS] = {
     slots
 };
 
-/// The indices of some of a command's arguments: `next`, and every `step`th after it.
+/// The indices of some of a command's arguments: `next`, and every `step`th after it up to `end`.
 #[derive(Clone, Copy)]
 pub struct Indices {
     next: usize,
     step: usize,
+    end: usize,
+    /// The index of the argument that says how many there are, or 0.
+    count_at: usize,
 }
 
 impl Indices {
-    /// Whether `index` is one of them. Every index must be asked about in turn.
     #[inline(always)]
-    pub fn take(&mut self, index: usize) -> bool {
-        let is_next = index == self.next;
+    fn from(next: usize, step: usize) -> Self {
+        Self { next, step, end: usize::MAX, count_at: 0 }
+    }
+
+    /// Whether an argument is one of these. Each argument must be asked about in turn, from index 1.
+    #[inline(always)]
+    pub fn take(&mut self, index: usize, argument: &[u8]) -> bool {
+        if index == self.count_at {
+            let count: u16 =
+                str::from_utf8(argument).ok().and_then(|n| n.parse().ok()).unwrap_or(0);
+            (self.next, self.end) = (index + 1, index + 1 + usize::from(count) * self.step);
+        }
+        let is_next = index == self.next && index < self.end;
         self.next += if is_next { self.step } else { 0 };
         is_next
     }
@@ -162,7 +233,7 @@ impl Command {
         HASHED[slot].1
     }
 
-    /// The distance between its keys, or 0 if it has only one.
+    /// The distance between its keys, if they run from its first argument to its last, and otherwise 0.
     #[inline(always)]
     pub fn key_step(self) -> usize {
         if let Keys { step, .. } = self { step.into() } else { 0 }
@@ -171,22 +242,29 @@ impl Command {
     /// Where its keys are.
     #[inline(always)]
     pub fn keys(self) -> Indices {
-        Indices { next: 1, step: self.key_step() }
+        match self {
+            NoKeys => Indices::from(0, 0),
+            SecondKey => Indices::from(2, 0),
+            Counted { at, step, stores } => {
+                Indices { count_at: at.into(), ..Indices::from(stores.into(), step.into()) }
+            }
+            _ => Indices::from(1, self.key_step()),
+        }
     }
 
     /// Where its members are, if it has `count` arguments, its name included.
     #[inline(always)]
     pub fn members(self, count: usize) -> Indices {
         match self {
-            Member(index) => Indices { next: index.into(), step: 0 },
+            Member(index) => Indices::from(index.into(), 0),
             Members { first, step, from_end } => {
                 let (first, step) = (usize::from(first), usize::from(step));
                 // A division of 32 bits is several times as quick.
                 let options =
                     count.saturating_sub(first + 1 + usize::from(from_end)) as u32 % step as u32;
-                Indices { next: first + options as usize, step }
+                Indices::from(first + options as usize, step)
             }
-            _ => Indices { next: 0, step: 0 },
+            _ => Indices::from(0, 0),
         }
     }
 
@@ -198,7 +276,7 @@ impl Command {
     /// Whether it reads what its keys' objects point to.
     #[inline(always)]
     pub fn reads_values(self) -> bool {
-        !matches!(self, Key | Keys { reads: false, .. })
+        !matches!(self, Key | Keys { reads: false, .. } | Counted { step: 2, .. })
     }
 }
 

@@ -9,11 +9,17 @@
 //! 2. what each object points to: a string, a listpack or a collection's dict;
 //! 3. the members' buckets, entries, keys and values in those dicts.
 //!
+//! While a server loads an RDB file, [`file`] does the first stage for the file's next keys or members.
+//!
 //! It is all a hint. It writes to no dict, takes no rehash step, and calls none of a type's callbacks.
 
 mod batch;
 mod commands;
+pub mod file;
+mod list;
+mod load;
 mod pacing;
+mod rdb;
 mod requests;
 mod server;
 
@@ -25,13 +31,13 @@ pub use commands::Command;
 pub use pacing::Pacing;
 use requests::Skimmer;
 pub use requests::skim_keys;
-pub use server::dictServer;
+pub use server::{dictKeyspaceFunction, dictServer};
 
 use super::table::BATCH;
 use crate::arguments::slice;
 
-/// No more of one command's arguments are loaded, since the lines of more would not stay cached.
-const MOST_ARGUMENTS: usize = 4096;
+/// No more parsed requests than this are covered at once, since their lines would not stay cached.
+const MOST_REQUESTS: usize = 4096;
 
 /// Loads the lookups of the request in hand, and of as many after it as fit in a batch: first those
 /// that the server has parsed, and then those in `input`.
@@ -48,32 +54,43 @@ pub unsafe fn read_ahead(
     let mut batch = unsafe { Batch::new(server, client, pacing) };
     let goes_on =
         |(command, _): &(Command, usize)| !matches!(command, Command::Blocks | Command::Select);
-    // SAFETY: the server gives `argc` arguments, and the bytes of any of them.
-    let parsed = |index| unsafe {
-        let mut argv = ptr::null();
-        let count = usize::try_from((server.parsedRequest)(client, index, &raw mut argv))
-            .ok()
-            .filter(|&count| count > 0)?;
-        let argument = move |index: usize| {
-            let bytes = (server.bytesOf)(*argv.add(index));
-            Some(slice(bytes.data.cast::<u8>(), bytes.len))
-        };
-        Some(((Command::named(argument(0)?), count.min(MOST_ARGUMENTS)), argument))
-    };
-    let mut requests: usize = 0;
+    let prefetched_by_default = if server.prefetchesKeys == 0 { 0 } else { usize::MAX };
+    let (mut requests, mut first_count) = (0, 0);
     let mut fill = || -> Option<()> {
-        while let Some((request, argument)) = parsed(requests) {
-            batch.add(Some(request).filter(goes_on)?, true, argument)?;
-            requests = Some(requests + 1).filter(|&count| count < MOST_ARGUMENTS)?;
+        let mut argv = ptr::null();
+        // SAFETY: by `Batch::new`'s contract the server's functions take this client. The first gives
+        // `count` arguments, and `bytesOf` takes any of them.
+        unsafe {
+            while let count @ 1.. = (server.parsedRequest)(client, requests, &raw mut argv) {
+                let count = count as usize;
+                let prefetched =
+                    server.prefetchedKeys.map_or(prefetched_by_default, |of| of(client));
+                let argument = |index: usize| {
+                    let bytes = (server.bytesOf)(*argv.add(index));
+                    Some(slice(bytes.data.cast::<u8>(), bytes.len))
+                };
+                first_count = if requests == 0 { count } else { first_count };
+                // A request that is a name and a prefetched key has nothing more to load.
+                if count > 2 || prefetched == 0 {
+                    let request = Some((Command::named(argument(0)?), count)).filter(goes_on)?;
+                    batch.add(request, prefetched, true, argument)?;
+                }
+                requests = Some(requests + 1).filter(|&requests| requests < MOST_REQUESTS)?;
+            }
         }
         let mut skimmer = Skimmer::new(input, BATCH);
         loop {
-            batch.add(skimmer.request().filter(goes_on)?, false, |_| skimmer.argument())?;
+            let request = skimmer.request().filter(goes_on)?;
+            batch.add(request, prefetched_by_default, false, |_| skimmer.argument())?;
             requests += 1;
         }
     };
     fill();
-    batch.load();
+    if batch.load() || server.neverRests != 0 {
+        pacing.wake();
+    } else {
+        pacing.idle(requests, first_count);
+    }
     let covered = if server.isTransaction == 0 { requests.saturating_sub(1) } else { 0 };
-    pacing.finish(client.addr(), covered, server.neverRests == 0);
+    pacing.cover(client.addr(), covered);
 }

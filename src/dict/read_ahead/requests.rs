@@ -91,7 +91,7 @@ pub fn skim_keys<'a>(
         let mut keys = command.keys();
         for index in 1..count {
             let bytes = skimmer.argument()?;
-            if keys.take(index) {
+            if keys.take(index, bytes) {
                 found((total < room).then_some(total)?, bytes);
                 total += 1;
             }

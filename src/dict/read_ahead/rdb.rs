@@ -1,0 +1,259 @@
+//! Skimming part of an RDB file, which is how Redis saves its databases.
+//!
+//! The bytes may be damaged or of a newer format, and the result is only a hint, so anything unusual
+//! just ends the skim. Every step takes at least one byte, which bounds the time.
+//!
+//! A file is a series of records. A key's record is its value's type, the key, and the value. Other
+//! records have an opcode in place of the type, and some of those, such as an expiry time, describe
+//! the key that follows.
+
+#![forbid(unsafe_code)]
+
+use super::load::LONGEST;
+
+/// Room for a string that the file holds as a number or compressed.
+pub type Scratch = [u8; LONGEST];
+
+/// One part of a value or of another record.
+#[derive(Clone, Copy)]
+enum Field {
+    Length,
+    String,
+    /// A score as text, after a byte for its length.
+    TextScore,
+    Bytes(usize),
+}
+
+use Field::{Bytes, Length, TextScore};
+
+const STRING: &[Field] = &[Field::String];
+const PAIR: &[Field] = &[Field::String, Field::String];
+
+/// A type of value: the fields that it starts with, and those of each item after its count, if any.
+fn layout(value_type: u8) -> Option<(&'static [Field], &'static [Field])> {
+    const FIELD_WITH_EXPIRY: &[Field] = &[Length, Field::String, Field::String];
+    Some(match value_type {
+        // A string, or a small collection that is saved as one.
+        0 | 9..=13 | 16 | 17 | 20 | 23 => (STRING, &[]),
+        // A small hash whose fields expire.
+        25 => (&[Bytes(8), Field::String], &[]),
+        // A list, a set, or a list of ziplists.
+        1 | 2 | 14 => (&[], STRING),
+        // A sorted set, with its scores as text or as doubles.
+        3 => (&[], &[Field::String, TextScore]),
+        5 => (&[], &[Field::String, Bytes(8)]),
+        // A hash, and two forms of a hash whose fields expire.
+        4 => (&[], PAIR),
+        22 => (&[], FIELD_WITH_EXPIRY),
+        24 => (&[Bytes(8)], FIELD_WITH_EXPIRY),
+        // A list of listpacks.
+        18 => (&[], &[Length, Field::String]),
+        _ => return None,
+    })
+}
+
+/// A record's first byte is an opcode from this value up, and otherwise a type of value.
+const FIRST_OPCODE: u8 = 240;
+const SLOT_SIZES: u8 = 244;
+const IDLE_TIME: u8 = 248;
+const FREQUENCY: u8 = 249;
+const ANNOTATION: u8 = 250;
+const TABLE_SIZES: u8 = 251;
+const EXPIRY_MILLISECONDS: u8 = 252;
+const EXPIRY_SECONDS: u8 = 253;
+
+/// A string as the file holds it.
+#[derive(Clone, Copy)]
+pub enum Encoded<'a> {
+    Plain(&'a [u8]),
+    Number(i32),
+    /// Compressed with LZF.
+    Compressed(&'a [u8]),
+}
+
+impl<'a> Encoded<'a> {
+    /// The string's bytes, unless it is damaged or has more than [`LONGEST`].
+    #[inline(always)]
+    pub fn decode(self, scratch: &'a mut Scratch) -> Option<&'a [u8]> {
+        match self {
+            Self::Plain(bytes) => Some(bytes).filter(|bytes| bytes.len() <= LONGEST),
+            Self::Number(number) => Some(decimal(number, scratch)),
+            Self::Compressed(bytes) => decompress(bytes, scratch),
+        }
+    }
+}
+
+fn decimal(number: i32, scratch: &mut Scratch) -> &[u8] {
+    let (mut rest, mut start) = (number.unsigned_abs(), LONGEST);
+    while rest > 0 || start == LONGEST {
+        start -= 1;
+        (scratch[start], rest) = (b'0' + (rest % 10) as u8, rest / 10);
+    }
+    scratch[start - 1] = b'-';
+    &scratch[start - usize::from(number < 0)..]
+}
+
+/// LZF is a series of runs. A run is up to 32 literal bytes, or repeats some of the earlier output.
+fn decompress<'s>(input: &[u8], scratch: &'s mut Scratch) -> Option<&'s [u8]> {
+    let (mut input, mut len) = (Skimmer::new(input), 0);
+    while let Some(control) = input.byte().map(usize::from) {
+        let (run, low_bits) = (control >> 5, control % 32);
+        if run == 0 {
+            let literal = input.bytes(low_bits + 1)?;
+            scratch.get_mut(len..len + literal.len())?.copy_from_slice(literal);
+            len += literal.len();
+            continue;
+        }
+        let run = 2 + run + if run == 7 { usize::from(input.byte()?) } else { 0 };
+        let distance = (low_bits << 8 | usize::from(input.byte()?)) + 1;
+        for _ in 0..run {
+            *scratch.get_mut(len)? = scratch[len.checked_sub(distance)?];
+            len += 1;
+        }
+    }
+    Some(&scratch[..len])
+}
+
+/// What is left of some bytes of a file.
+pub struct Skimmer<'a> {
+    input: &'a [u8],
+    /// The type of the value that comes next, if the last thing taken was its key.
+    value_type: Option<u8>,
+}
+
+impl<'a> Skimmer<'a> {
+    pub fn new(input: &'a [u8]) -> Self {
+        Self { input, value_type: None }
+    }
+
+    /// The bytes that have not been taken.
+    pub fn left(&self) -> usize {
+        self.input.len()
+    }
+
+    /// Takes everything up to the end of the next key, and says whether the key has an expiry time.
+    /// The skim ends at a change of database, and after a key whose type of value is unknown.
+    #[inline(always)]
+    pub fn key(&mut self) -> Option<(Encoded<'a>, bool)> {
+        if let Some(value_type) = self.value_type {
+            let (start, item) = layout(value_type)?;
+            self.skip(start)?;
+            if !item.is_empty() {
+                (0..self.length()?).try_for_each(|_| self.skip(item))?;
+            }
+        }
+        let mut expires = false;
+        loop {
+            let first = self.byte()?;
+            self.skip(match first {
+                ..FIRST_OPCODE => {
+                    self.value_type = Some(first);
+                    return Some((self.string()?, expires));
+                }
+                EXPIRY_MILLISECONDS => &[Bytes(8)],
+                EXPIRY_SECONDS => &[Bytes(4)],
+                FREQUENCY => &[Bytes(1)],
+                IDLE_TIME => &[Length],
+                TABLE_SIZES => &[Length; 2],
+                SLOT_SIZES => &[Length; 3],
+                ANNOTATION => PAIR,
+                _ => return None,
+            })?;
+            expires |= first >= EXPIRY_MILLISECONDS;
+        }
+    }
+
+    /// Takes the next item of a collection of this type, and gives the member in it.
+    #[inline(always)]
+    pub fn member(&mut self, value_type: u8) -> Option<Encoded<'a>> {
+        let (_, item) = layout(value_type)?;
+        let (before, rest) = item.split_at(usize::from(matches!(item.first()?, Length)));
+        self.skip(before)?;
+        let member = self.string()?;
+        self.skip(&rest[1..]).map(|()| member)
+    }
+
+    #[inline(always)]
+    fn skip(&mut self, fields: &[Field]) -> Option<()> {
+        fields.iter().try_for_each(|&field| match field {
+            Length => self.length().map(drop),
+            Field::String => self.string().map(drop),
+            Bytes(len) => self.bytes(len).map(drop),
+            // The three highest lengths stand for NaN and the infinities, which have no text.
+            TextScore => match self.byte()? {
+                253.. => Some(()),
+                len => self.bytes(len.into()).map(drop),
+            },
+        })
+    }
+
+    #[inline(always)]
+    fn bytes(&mut self, len: usize) -> Option<&'a [u8]> {
+        self.input.split_off(..len)
+    }
+
+    #[inline(always)]
+    fn byte(&mut self) -> Option<u8> {
+        self.input.split_off_first().copied()
+    }
+
+    #[inline(always)]
+    fn array<const LEN: usize>(&mut self) -> Option<[u8; LEN]> {
+        self.bytes(LEN)?.try_into().ok()
+    }
+
+    /// Takes a length of 6, 14, 32 or 64 bits. The top of its first byte says which.
+    #[inline(always)]
+    fn length(&mut self) -> Option<usize> {
+        match self.byte()? {
+            first @ ..0x40 => Some(first.into()),
+            first @ 0x40..0x80 => Some(u16::from_be_bytes([first - 0x40, self.byte()?]).into()),
+            0x80 => u32::from_be_bytes(self.array()?).try_into().ok(),
+            0x81 => u64::from_be_bytes(self.array()?).try_into().ok(),
+            _ => None,
+        }
+    }
+
+    #[inline(always)]
+    fn string(&mut self) -> Option<Encoded<'a>> {
+        if *self.input.first()? < 0xc0 {
+            let len = self.length()?;
+            return self.bytes(len).map(Encoded::Plain);
+        }
+        match self.byte()? {
+            0xc0 => Some(Encoded::Number(i8::from_le_bytes(self.array()?).into())),
+            0xc1 => Some(Encoded::Number(i16::from_le_bytes(self.array()?).into())),
+            0xc2 => Some(Encoded::Number(i32::from_le_bytes(self.array()?))),
+            0xc3 => {
+                let (compressed_len, _full_len) = (self.length()?, self.length()?);
+                self.bytes(compressed_len).map(Encoded::Compressed)
+            }
+            _ => None,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// C can see the keys that a skim finds, but not the members.
+    #[test]
+    fn each_type_of_collection_gives_its_members() {
+        let items: [(u8, &[u8]); 6] = [
+            (2, b"\x01a\xc0\xf9"),
+            (3, b"\x01a\x031.5\xc0\xf9\xfe"),
+            (4, b"\x01a\x02vv\xc0\xf9\xc1\0\x01"),
+            (5, b"\x01a12345678\xc0\xf912345678"),
+            (22, b"\0\x01a\x01v\x81\0\0\0\0\0\0\0\x09\xc0\xf9\0"),
+            (24, b"\x41\0\x01a\x01v\0\xc0\xf9\0"),
+        ];
+        for (value_type, bytes) in items {
+            let mut skimmer = Skimmer::new(bytes);
+            let members = core::iter::from_fn(|| skimmer.member(value_type));
+            let members = members.map(|member| member.decode(&mut [0; LONGEST]).unwrap().to_vec());
+            assert_eq!(members.collect::<Vec<_>>(), [&b"a"[..], b"-7"], "type {value_type}");
+            assert_eq!(skimmer.left(), 0);
+        }
+    }
+}
