@@ -30,11 +30,12 @@ function(dict_rs_define_targets ABI)
     list(APPEND libraries "${LIBDIR}/libdict-rs-${ABI}.so.1")
   endif()
 
+  string(TOUPPER "${CMAKE_BUILD_TYPE}" build_type)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/* codegen/* packaging/*)
   add_custom_command(OUTPUT ${libraries}
     COMMAND "${CMAKE_COMMAND}" -E env --unset=MAKEFLAGS "CARGO=${DICT_RS_CARGO}" "CARGO_TARGET_DIR=${LIBDIR}/cargo"
       "RUST_TARGET=${DICT_RS_RUST_TARGET}" "PACKAGING=${PACKAGING}" "CC=${CMAKE_C_COMPILER}" "AR=${CMAKE_AR}"
-      "LD=${CMAKE_LINKER}" "NM=${CMAKE_NM}" "OBJCOPY=${CMAKE_OBJCOPY}" "CFLAGS=-O2 ${CMAKE_C_FLAGS}"
+      "LD=${CMAKE_LINKER}" "NM=${CMAKE_NM}" "OBJCOPY=${CMAKE_OBJCOPY}" "CFLAGS=-O2 ${CMAKE_C_FLAGS} ${CMAKE_C_FLAGS_${build_type}}"
       "LDFLAGS=${CMAKE_SHARED_LINKER_FLAGS}" sh "${PROJECT_SOURCE_DIR}/packaging/build.sh" "${ABI}" "${LIBDIR}"
     DEPENDS ${sources} build.rs Cargo.toml Cargo.lock
     VERBATIM)

@@ -16,7 +16,8 @@ endif
 ## CHECKED=1         build the library that names misuse at the call that commits it
 BUILD ?= build
 CARGO ?= cargo
-CFLAGS ?= -O2 -g
+CFLAGS ?= -O2
+RUST_TARGET ?= $(CARGO_BUILD_TARGET)
 ifneq ($(CROSS_COMPILE),)
 $(if $(filter default,$(origin CC)),$(eval CC := $(CROSS_COMPILE)gcc))
 endif
@@ -28,7 +29,7 @@ FEATURES := --features checked --config profile.release.debug-assertions=true
 else ifneq ($(filter-out 0,$(CHECKED)),)
 $(error CHECKED=$(CHECKED) is neither 0 nor 1)
 endif
-WARNINGS := -Wall -Wextra -Werror
+WARNINGS := -Wall -Wextra $(if $(STRICT),-Werror)
 TARGET_DIR := $(or $(CARGO_TARGET_DIR),$(if $(filter build,$(BUILD)),target,$(BUILD)/cargo))
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 
@@ -55,9 +56,11 @@ STAMP := $(BUILD)/$(ABI)/built-for-$(or $(RUST_TARGET),this-machine)-$(PACKAGING
 $(STAMP):
 	@mkdir -p $(@D) && rm -rf $(@D)/built-for-* $(@D)/objects && touch $@
 
+FOR_CARGO = CARGO="$(CARGO)" DICT_RS_FEATURES="$(FEATURES)" CARGO_TARGET_DIR="$(TARGET_DIR)" CC="$(CC)"
+
 # The same recipe makes the other libraries and the two objects.
 $(ARCHIVE): $(SOURCES) $(STAMP)
-	CARGO="$(CARGO)" DICT_RS_FEATURES="$(FEATURES)" CARGO_TARGET_DIR="$(TARGET_DIR)" CC="$(CC)" CFLAGS="$(CFLAGS)" sh packaging/build.sh $(ABI) $(BUILD)
+	$(FOR_CARGO) CFLAGS="$(CFLAGS)" sh packaging/build.sh $(ABI) $(BUILD)
 
 PROGRAM = $(CC) -std=c99 $(WARNINGS) $(CPPFLAGS) $(CFLAGS) $(INCLUDES) $< $(ARCHIVE) $(LDFLAGS) -o $@
 
@@ -83,7 +86,7 @@ dist: ## make a source archive, with its crates, that builds with no network
 	rm -rf $(BUILD)/dist && mkdir -p $(BUILD)/dist
 	$(CARGO) package --quiet --no-verify --allow-dirty --target-dir $(BUILD)/dist
 	tar -xzf $(BUILD)/dist/package/$(DIST).crate -C $(BUILD)/dist
-	cd $(BUILD)/dist/$(DIST) && mkdir .cargo && $(CARGO) vendor --locked vendor >.cargo/config.toml 2>../vendor.log || { cat ../vendor.log; exit 1; }
+	cd $(BUILD)/dist/$(DIST) && CARGO="$(CARGO)" sh packaging/vendor.sh
 	tar -czf $(BUILD)/$(DIST).tar.gz -C $(BUILD)/dist $(DIST)
 
 clean: ## remove everything that was built

@@ -20,7 +20,7 @@ fn main() {
     println!("cargo::rustc-env=DICT_ABI_SYMBOL={}", codegen::link_symbol(generation));
     fs::write(out.join("generation"), index.to_string()).expect("OUT_DIR is writable");
 
-    cc::Build::new().file("src/sds/ffi/variadic.c").warnings_into_errors(true).compile("variadic");
+    cc::Build::new().file("src/sds/ffi/variadic.c").compile("variadic");
     #[cfg(feature = "headers")]
     header::write_all(&out.join("include"));
 }

@@ -24,10 +24,21 @@ extern void *ztrycalloc(size_t size) __attribute__((weak));
 #define DICT_HOST_MEMORY_IS_ORDINARY /* no device or io_uring holds its pages */
 #endif
 
+/* An allocator that C took for an undeclared function would compile, and then crash. */
+#pragma GCC diagnostic push
+#ifndef __cplusplus
+#pragma GCC diagnostic error "-Wimplicit-function-declaration"
+#endif
 static void *dictHostAllocate(size_t size) { return DICT_HOST_ALLOCATE(size); }
 static void *dictHostAllocateZeroed(size_t size) { return DICT_HOST_ALLOCATE_ZEROED(size); }
 static void *dictHostReallocate(void *block, size_t size) { return DICT_HOST_REALLOCATE(block, size); }
 static void dictHostRelease(void *block) { DICT_HOST_RELEASE(block); }
+#pragma GCC diagnostic pop
+
+/* Where a host's dict.c includes this file, the host's choice of warnings is not meant for it. */
+#if __INCLUDE_LEVEL__
+#pragma GCC system_header
+#endif
 
 #ifdef zmalloc_usable_size
 static size_t dictHostUsableSize(void *block) { return zmalloc_usable_size(block); }

@@ -1,4 +1,4 @@
-## TARGET=dict_calls for make fuzz: that, packed_calls, requests or sds_text
+## TARGET=dict_calls for make fuzz: that, packed_calls, requests, rdb_file or sds_text
 ## SECONDS=600       how long make fuzz runs
 ## PLATFORMS=        for make platforms: any of aarch64 armv7 i686 powerpc musl, or Rust targets to type-check
 ## MUTANTS=          more arguments for cargo-mutants, such as --shard 0/4
@@ -38,8 +38,9 @@ lint: ## run the formatters, linters and type checkers
 	$(CARGO) fmt --check
 	$(CARGO) clippy --quiet --all-features --all-targets -- -D warnings
 	$(CARGO) fmt --check --manifest-path fuzz/Cargo.toml
-	$(call for_each_abi,sh -c '$(CARGO) check --quiet --release && $(CARGO) clippy --quiet --all-targets -- -D warnings')
+	$(call for_each_abi,sh -c '$(CARGO) check --quiet --release --features standalone && $(CARGO) clippy --quiet --all-targets -- -D warnings')
 	$(CARGO) clippy --quiet --manifest-path fuzz/Cargo.toml --no-default-features --target-dir $(TARGET_DIR) -- -D warnings
+	$(CC) -Wall -Wextra -Werror -Iinclude -fsyntax-only src/sds/ffi/variadic.c packaging/*.c
 	ruff check bench && ruff format --check bench && mypy --strict bench
 
 # The conformance programs are part of the harness, each with its main function renamed.

@@ -16,16 +16,24 @@ LIB := $(DESTDIR)$(libdir)
 CMAKE := $(LIB)/cmake/dict-rs
 OBJECTS := $(NAME).o $(NAME)-full.o
 
+# What `make drop-in` would build in a host, which finds these files in its place.
+FOR_HOSTS := $(DESTDIR)$(includedir)/dict-rs
+HOOKS := glue/read_ahead.h glue/read_ahead_file.h
+SHARED_FILES := glue/dict.c $(HOOKS) LICENSE NOTICES
+
 # $(call fill,TEMPLATE,OUTPUT[,SED OPTIONS])
-fill = sed -e 's|@PREFIX@|$(prefix)|; s|@LIBDIR@|$(libdir)|g; s|@INCLUDEDIR@|$(includedir)|; s|@DATADIR@|$(datadir)|' \
+fill = sed -e 's|@PREFIX@|$(prefix)|; s|@LIBDIR@|$(libdir)|g; s|@INCLUDEDIR@|$(includedir)|' \
     -e 's|@ABI@|$(ABI)|g; s|@VERSION@|$(VERSION)|; s|@PACKAGING@|$(PACKAGING)|; s|@SCOPE@||' $(3) packaging/$(1) >"$(2)" && chmod 644 "$(2)"
 
 .PHONY: install uninstall
 
 install: $(ARCHIVE) ## install one generation, beside any others
-	install -d "$(DESTDIR)$(includedir)" "$(DESTDIR)$(datadir)" "$(LIB)/pkgconfig" "$(LIB)/dict-rs" "$(CMAKE)"
+	install -d "$(FOR_HOSTS)" "$(DESTDIR)$(datadir)" "$(LIB)/pkgconfig" "$(LIB)/dict-rs" "$(CMAKE)"
 	install -m 644 $(HEADERS) "$(DESTDIR)$(includedir)"
-	install -m 644 glue/dict.c glue/read_ahead.h LICENSE "$(DESTDIR)$(datadir)"
+	install -m 644 glue/installed/*.h $(HOOKS) "$(FOR_HOSTS)"
+	install -m 644 glue/use.h "$(FOR_HOSTS)/use-$(ABI).h"
+	install -m 644 glue/dict.c "$(FOR_HOSTS)/glue.h"
+	install -m 644 $(SHARED_FILES) "$(DESTDIR)$(datadir)"
 	install -m 644 $(ARCHIVE) $(BUILD)/lib$(NAME)-names.a "$(LIB)"
 ifeq ($(PACKAGING),elf)
 	install -m 644 $(addprefix $(BUILD)/,$(OBJECTS)) "$(LIB)/dict-rs"
@@ -35,7 +43,7 @@ endif
 	install -m 644 packaging/dict-rs-config.cmake "$(CMAKE)"
 	@$(call fill,dict-rs-config-version.cmake.in,$(CMAKE)/dict-rs-config-version.cmake)
 	@$(call fill,generation.cmake.in,$(CMAKE)/generation-$(ABI).cmake)
-	@$(call fill,dict-rs.pc.in,$(LIB)/pkgconfig/$(NAME).pc,-e '/^[a-z_]*=/s/ /\\ /g')
+	@$(call fill,dict-rs.pc.in,$(LIB)/pkgconfig/$(NAME).pc,-e 's|^libdir=$(prefix)/|libdir=$${prefix}/|; /^[a-z_]*=/s/ /\\ /g')
 ifeq ($(ABI),$(DEFAULT_ABI))
 	ln -sf $(NAME).pc "$(LIB)/pkgconfig/dict-rs.pc"
 endif
@@ -44,10 +52,10 @@ endif
 	@echo "If the program cannot load it:  run ldconfig, or export LD_LIBRARY_PATH=$(libdir)"
 
 uninstall: ## remove one generation, and the shared files with the last
-	rm -f $(foreach header,$(notdir $(HEADERS)),"$(DESTDIR)$(includedir)/$(header)") \
+	rm -f "$(FOR_HOSTS)"/*.h $(foreach header,$(notdir $(HEADERS)),"$(DESTDIR)$(includedir)/$(header)") \
 	    $(foreach file,lib$(NAME).a lib$(NAME)-names.a lib$(NAME).so $(SONAME) pkgconfig/$(NAME).pc $(addprefix dict-rs/,$(OBJECTS)) \
 	        cmake/dict-rs/generation-$(ABI).cmake $(if $(filter $(DEFAULT_ABI),$(ABI)),pkgconfig/dict-rs.pc),"$(LIB)/$(file)")
 	@ls "$(CMAKE)"/generation-*.cmake >/dev/null 2>&1 || rm -f "$(CMAKE)"/dict-rs-config*.cmake \
-	    "$(DESTDIR)$(datadir)/dict.c" "$(DESTDIR)$(datadir)/read_ahead.h" "$(DESTDIR)$(datadir)/LICENSE"
-	@rmdir "$(DESTDIR)$(includedir)" "$(DESTDIR)$(prefix)/include/dict-rs" "$(DESTDIR)$(datadir)" \
+	    $(foreach file,$(notdir $(SHARED_FILES)),"$(DESTDIR)$(datadir)/$(file)")
+	@rmdir "$(FOR_HOSTS)" "$(DESTDIR)$(includedir)" "$(DESTDIR)$(prefix)/include/dict-rs" "$(DESTDIR)$(datadir)" \
 	    "$(LIB)/dict-rs" "$(CMAKE)" 2>/dev/null || true

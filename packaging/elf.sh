@@ -19,13 +19,16 @@ case $predefined in *__CET__* | *__ARM_FEATURE_BTI_DEFAULT*)
         "the static library loses that mark. See docs/platforms.md." >&2
 esac
 
+# Rust's runtime always has debug information, which stays only if ours was asked for too.
+if grep -aqF 'lib.rs/@/dict_rs' "$rust"; then strip=; else strip=--strip-debug; fi
+
 # extract SYMBOLS OUTPUT [OBJECT]: those symbols and what they need. The sds and list functions are
 # weak, so that a program's own copies win. Section groups go, because a final link would discard
 # ours for another object's, and leave our local references dangling. unwinder.o also tells lld the
 # target, which it does not learn from an archive.
 extract() {
     $LD -r --gc-sections $marks $(sed 's/^/-u /' "$1") -o "$2" unwinder.o ${3:-} "$rust"
-    $OBJCOPY --keep-global-symbols="$1" -R .llvmbc -R .llvmcmd -R .llvm_addrsig -R .group --strip-debug "$2"
+    $OBJCOPY --keep-global-symbols="$1" -R .llvmbc -R .llvmcmd -R .llvm_addrsig -R .group $strip "$2"
     $OBJCOPY --weaken-symbols=companions "$2"
     $NM -u "$2" | awk '{ print "--strip-unneeded-symbol=" $2 }' | xargs $OBJCOPY "$2"
 }
@@ -52,8 +55,10 @@ case $abi in [0-9]*) version=DICT_RS_$abi ;; *) version=DICT_RS_$tag ;; esac
 extract all shared.o
 plain_names _old -DVERSION="\"$version\""
 echo "DICT_RS_0 { }; $version { global: dict*; sds*; SDS_*; list*; local: *; } DICT_RS_0;" >versions
-$CC -shared -o "$out/lib$name.so.1" shared.o sds_old.o list_old.o -Wl,-soname,"lib$name.so.1",--version-script,versions \
-    -Wl,-Bsymbolic-functions,--gc-sections,--no-undefined,--as-needed,-z,relro,-z,now $LDFLAGS
+$CC $flags -shared -o "$out/lib$name.so.1" shared.o sds_old.o list_old.o -Wl,-soname,"lib$name.so.1",--version-script,versions \
+    -Wl,-Bsymbolic-functions,--gc-sections,--no-undefined,--as-needed,-z,relro,-z,now $(own_flags $LDFLAGS)
 ln -sf "lib$name.so.1" "$out/lib$name.so"
 
+# In the static library every name is weak, so a program that uses only some of them may define others.
+$OBJCOPY --weaken-symbols=all dict-rs.o
 $AR rcs "$archive" dict-rs.o sds_names.o list_names.o

@@ -10,8 +10,8 @@
 //! One build is one generation, named by the `DICT_ABI` environment variable (6.2 if unset).
 //! Names that C sees keep their C spelling; everything else is spelt as Rust.
 
-// The shipped library aborts on panic and needs only libc. Tests unwind, and so get std.
-#![cfg_attr(panic = "abort", no_std)]
+// The shipped library aborts on panic and needs only libc. Tests and Rust programs get std.
+#![cfg_attr(all(feature = "standalone", panic = "abort"), no_std)]
 #![allow(non_camel_case_types, non_snake_case, non_upper_case_globals)]
 
 mod arguments;

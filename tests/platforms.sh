@@ -5,6 +5,10 @@
 set -eu
 : "${MAKE:=make}" "${BUILD:=build}"
 unset MAKEFLAGS CC
+top=$PWD work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+. tests/check.sh
+. tests/drop_in/hosts.sh
 
 # choose_cargo TARGET: rustup's if it has that target. Otherwise Debian's, which can build `core`
 # from rust-web-src for any.
@@ -33,7 +37,20 @@ try() {
                 $run "$out/$abi/harness"
         } >"$log" 2>&1 || { grep -v '^ok ' "$log"; echo "FAIL $abi on $platform"; exit 1; }
         echo "$abi on $platform: $(tail -n 1 "$log")"
+        (BUILD=$out RUST_TARGET=$2 CC=$cc && export BUILD RUST_TARGET CC && check conforms_when_dropped_in)
     done
+}
+
+# On aarch64 the dict is in a shared object that has the processor check each indirect branch. The
+# object goes without start files, which in some distributions would fail that check.
+conforms_when_dropped_in() {
+    new_host_of_generation
+    ours drop-in
+    case $platform in armv7 | i686 | powerpc) expected=$platform ;; *) expected=. ;; esac
+    traces $expected 'a host/src/dict.c'
+    [ $platform = aarch64 ] || return 0
+    $CC -O2 -mbranch-protection=standard -fPIC -shared -nostartfiles -Wl,-z,force-bti 'a host/src/dict.c' -o guarded.so
+    run="$run -cpu max" traces . "$work/guarded.so"
 }
 
 # uses LINKER-ARGUMENT...: a program of all three products works with the installed library.
@@ -46,7 +63,7 @@ uses() {
 type_check() {
     choose_cargo "$1"
     for abi in $ABIS; do
-        DICT_ABI=$abi CC=cc AR=ar CRATE_CC_NO_DEFAULTS=1 RUSTFLAGS=-Dwarnings ${CARGO:-cargo} check --quiet --release \
+        DICT_ABI=$abi CC=cc AR=ar CRATE_CC_NO_DEFAULTS=1 RUSTFLAGS=-Dwarnings ${CARGO:-cargo} check --quiet --release --features standalone \
             --target "$1" --target-dir "$BUILD/platforms/checked"
     done
     echo "$1: type-checks"

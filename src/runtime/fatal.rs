@@ -114,7 +114,7 @@ fn print(message: &[u8]) {
     }
 }
 
-#[cfg(panic = "abort")]
+#[cfg(all(feature = "standalone", panic = "abort"))]
 #[panic_handler]
 fn panic(info: &core::panic::PanicInfo) -> ! {
     stop(format_args!("internal error: {info}"), 0)

@@ -34,13 +34,21 @@ pub const PIECE: usize = 256 << 10;
 /// # Safety
 /// `block` is a live allocation whose bytes up to `newly_zero.end` are all zero.
 pub unsafe fn discard(block: *mut u8, newly_zero: Range<usize>) {
-    let boundary_below = |offset: usize| (block.addr() + offset) & !(PIECE - 1);
-    let start = boundary_below(newly_zero.start).max(block.addr().next_multiple_of(PIECE));
-    let end = boundary_below(newly_zero.end);
-    if start < end && is_allowed() {
-        // SAFETY: `start..end` is whole pages among the block's zero bytes.
-        errno::preserving(|| unsafe { drop_pages(block.with_addr(start), end - start) });
+    if let Some(pieces) = pieces(block.addr(), newly_zero).filter(|_| is_allowed()) {
+        // SAFETY: the pieces are whole pages among the block's zero bytes.
+        errno::preserving(|| unsafe { drop_pages(block.with_addr(pieces.start), pieces.len()) });
     }
+}
+
+/// The addresses that [`discard`] gives back, if any.
+///
+/// A block whose address has a tag in its top byte is left alone. ARM's memory tagging keeps that tag
+/// with each page too, and a dropped page comes back with tag 0, which faults at the next access.
+fn pieces(block: usize, newly_zero: Range<usize>) -> Option<Range<usize>> {
+    let boundary_below = |offset: usize| (block + offset) & !(PIECE - 1);
+    let start = boundary_below(newly_zero.start).max(block.next_multiple_of(PIECE));
+    let end = boundary_below(newly_zero.end);
+    (start < end && block as u64 >> 56 == 0).then_some(start..end)
 }
 
 /// # Safety
@@ -63,3 +71,14 @@ unsafe fn drop_pages(start: *mut u8, len: usize) {
 /// None needed: other kernels make no promise about dropped pages, so they are kept.
 #[cfg(not(target_os = "linux"))]
 unsafe fn drop_pages(_start: *mut u8, _len: usize) {}
+
+#[cfg(all(test, target_pointer_width = "64"))]
+mod tests {
+    use super::{PIECE, pieces};
+
+    #[test]
+    fn a_tagged_block_keeps_its_pages() {
+        assert_eq!(pieces(PIECE + 16, 0..3 * PIECE), Some(2 * PIECE..4 * PIECE));
+        assert_eq!(pieces(0x0b << 56 | (PIECE + 16), 0..3 * PIECE), None);
+    }
+}

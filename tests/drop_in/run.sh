@@ -7,33 +7,7 @@ unset MAKEFLAGS BUILD
 top=$PWD work=$(mktemp -d) abi=5.0
 trap 'rm -rf "$work"' EXIT
 . tests/check.sh
-
-ours() { $MAKE -s --no-print-directory -C "$top" "$@" HOST="$work/a host"; }
-new_host() { rm -rf 'a host' before && mkdir 'a host' && cp -R "$top/tests/drop_in/host" 'a host/src'; }
-remember() { rm -rf before && cp -R 'a host' before; }
-is_unchanged() { diff -r -x .git before 'a host'; }
-serves() { $MAKE -C 'a host/src' && 'a host/src/server' | grep -x "8 1 .*$1"; }
-
-# edit FILE SCRIPT: the script must change something.
-edit() {
-    sed "$2" "a host/src/$1" >edited
-    cmp -s edited "a host/src/$1" && return 1
-    cp edited "a host/src/$1"
-}
-
-# refuses TARGET TEXT: fails, says that, and changes nothing.
-refuses() {
-    remember
-    ours "$1" 2>said && return 1
-    grep -F "$2" said
-    is_unchanged
-}
-
-in_git() { git -C 'a host' -c user.name=test -c user.email=test@example.invalid "$@"; }
-commit() { in_git add -A && in_git commit -qm change; }
-new_repository() { new_host && printf '*.o\n*.inc\nserver\n.settings\n' >'a host/.gitignore' && in_git init -q && commit; }
-
-our_header() { cat "$top/include/$1/dict.h" 2>/dev/null || cat "$top/include/dict.h"; }
+. tests/drop_in/hosts.sh
 
 # The header's name for itself is taken out, so that only its declarations can tell.
 knows_its_own_header() {
@@ -59,7 +33,7 @@ tells_neighbours_apart_by_a_member() {
 refuses_what_matches_no_generation() {
     new_host
     edit dict.h 's/^} dictType;/void (*prefetch)(void *); &/'
-    refuses drop-in 'dictType.prefetch: the host has it'
+    refuses drop-in 'dict.h:14: dictType.prefetch: the host has it'
     grep 'nearest is 5.0' said
     new_host
     edit dict.h 's/(\*keyDup)/(*other)/; s/(\*valDup)/(*keyDup)/; s/(\*other)/(*valDup)/'
@@ -70,6 +44,8 @@ refuses_what_matches_no_generation() {
     new_host
     our_header valkey-8.0 | sed '/embedKey)/,/;/d' >'a host/src/dict.h'
     refuses generation 'dictType.embedKey: we have it'
+    sed 's/dictCreate/tableCreate/' "$top/tests/drop_in/host/dict.h" >'a host/src/dict.h'
+    refuses generation 'src/dict.h declares no dictCreate'
     rm 'a host/src/dict.h'
     refuses generation 'there is no dict.h'
 }
@@ -81,7 +57,7 @@ finds_the_header_anywhere_and_lists_several() {
     [ "$(ours generation)" = 5.0 ]
     cp -R 'a host/lib/table' 'a host/lib/copy'
     refuses drop-in "HOST=$work/a host/lib/copy/dict.h"
-    $MAKE -s -C "$top" drop-in HOST="$work/a host/lib/table/dict.h"
+    $MAKE -s -C "$top" drop-in FORCE=1 HOST="$work/a host/lib/table/dict.h"
     ours drop-out
     is_unchanged
     rm -r 'a host/lib'
@@ -92,10 +68,11 @@ drops_into_a_built_tree_once_and_out_again() {
     new_host
     serves theirs
     remember
+    refuses drop-in 'dict.c:9: dictCreate is not as in any known version' FORCE=0
     ours drop-in >said
     grep 'Kept from dict.c: dictDoubleSize, timeInMilliseconds' said
     grep 'Left out.*dictCreatedSoFar' said
-    grep 'cannot tell whether' said
+    grep "No read-ahead for a file's hashes, .*: there is no rdb.c" said
     serves ours
     nm 'a host/src/server.o' | grep dictReadAheadRequests
     rm -rf once && cp -R 'a host' once
@@ -125,7 +102,7 @@ a_dry_run_prints_the_change_and_writes_nothing() {
     rm -rf patched && cp -R 'a host' patched
     in_git checkout -q . && in_git clean -fdq
     ours drop-in
-    diff -r -x .git -x backup -x library.inc patched 'a host'
+    diff -r -x .git -x dict-rs patched 'a host'
 }
 
 keeps_an_original_until_its_file_is_whole() {
@@ -146,11 +123,11 @@ keeps_an_original_until_its_file_is_whole() {
 names_what_the_host_has_changed() {
     new_host
     edit dict.h 's/^#define dictSize.*/&\n#define DICT_HT_INITIAL_SIZE 1024/'
-    refuses drop-in 'DICT_HT_INITIAL_SIZE is 1024, where Redis has 4'
-    ours drop-in FORCE=1 | grep 'DICT_HT_INITIAL_SIZE is 1024'
+    refuses drop-in 'dict.h:37: DICT_HT_INITIAL_SIZE is 1024, where Redis has 4' FORCE=0
+    ours drop-in | grep 'DICT_HT_INITIAL_SIZE is 1024'
     new_host
     edit dict.h 's/unsigned long size,/unsigned size,/'
-    FORCE=1 refuses drop-in 'dictht.size: the host has 32 bits, and we have 64 bits'
+    refuses drop-in 'dictht.size: the host has 32 bits, and we have 64 bits'
     new_host
     edit server.c 's/return puts/return dictCreatedSoFar() + puts/'
     refuses drop-in 'server.c uses dictCreatedSoFar'
@@ -179,24 +156,11 @@ follows_git() {
     in_git diff --exit-code upstream
 }
 
-a_clone_builds_and_both_commands_work_there() {
-    new_repository
-    ours drop-in && commit
-    [ "$(in_git show --numstat --format= | awk '{ added += $1; removed += $2 } END { print (added < 2000), removed }')" = '1 0' ]
-    mv 'a host' origin && git clone -q origin 'a host' && rm -rf origin
-    $MAKE -C 'a host/src' CC="$CC -U__linux__ -U__APPLE__" dict.o 2>said && return 1
-    grep 'Run `make drop-in' said
-    serves ours
-    ours drop-in | grep 'Nothing changed'
-    ours drop-out
-    in_git diff --exit-code HEAD~1
-}
-
 keeps_or_names_the_users_edits() {
     new_host
     ours drop-in
     echo '/* mine */' | tee -a 'a host/src/server.c' 'a host/src/dict-rs/notes.txt' >>'a host/src/dict.c'
-    for file in server.c:'dictReadAhead(c);' dict.h:'#define DICT_OK 0' dict-rs/read_ahead.h:'END dict-rs \*/'; do
+    for file in server.c:'dictReadAhead(c);' dict.h:'#undef DICT_RS_STORAGE' dict-rs/read_ahead.h:'END dict-rs \*/'; do
         line=$(grep -n -m 1 "${file#*:}" "a host/src/${file%:*}" | cut -d: -f1) file=${file%:*}
         edit "$file" "${line}s/\$/ mine();/"
         refuses drop-out "$file:$([ "$file" = dict-rs/read_ahead.h ] || echo "$line:")"
@@ -239,7 +203,7 @@ keeps_a_helper_that_uses_opaque_entries() {
     printf '%s\n' '#include "dict.h"' 'dict *dictCreate(dictType *type) { return calloc(1, sizeof *type); }' \
         'void dictRelease(dict *d) { free(d); }' 'dictEntry *dictNext(dictIterator *i) { return i->entry->next; }' \
         'int dictHasNext(dictIterator *i) { return dictNext(i) != 0; }' >'a host/src/dict.c'
-    ours drop-in DRY_RUN=1 FORCE=1 2>&1 >/dev/null | grep 'Kept from dict.c: dictHasNext'
+    ours drop-in DRY_RUN=1 2>&1 >/dev/null | grep 'Kept from dict.c: dictHasNext'
 }
 
 # As in a Redis module, whose allocator is a pointer that a macro declares.
@@ -263,7 +227,7 @@ serves_prefixed_files_and_symbols() {
     serves ours
     nm -g --defined-only 'a host/src/my_dict.o' >symbols
     grep M_dictAdd symbols
-    grep ' _\?dict' symbols && return 1
+    readelf -sW 'a host/src/my_dict.o' | grep -v 'LOCAL\|HIDDEN' | grep ' dict' && return 1
     $MAKE -C 'a host/src' clean
     ours drop-out
     is_unchanged
@@ -303,16 +267,72 @@ upgrades_and_restores_the_first_format() {
     refuses drop-out 'Makefile:13:'
 }
 
+names_a_host_whose_own_hash_has_changed() {
+    new_host
+    echo 'uint64_t siphash(const uint8_t *in, size_t len, const uint8_t *k);
+uint64_t dictGenHashFunction(const void *key, int len) { return siphash(key, len, 0); }' >>'a host/src/dict.c'
+    printf '#include <stdint.h>\nuint64_t siphash(const uint8_t *in, size_t len, const uint8_t *k) { return len; }\n' >'a host/src/hash.c'
+    refuses drop-in 'hash.c:2: siphash is not as in any known version' FORCE=0
+}
+
+stays_if_the_users_code_leans_on_our_call() {
+    new_host
+    ours drop-in
+    edit server.c 's/^    dictReadAhead(c);/    if (c->argc)\n&/'
+    refuses drop-out "server.c:$(grep -n 'dictReadAhead(c);' 'a host/src/server.c' | cut -d: -f1): the code here would mean something else"
+}
+
+reads_ahead_whatever_else_is_in_the_files() {
+    new_host
+    printf '%s\n' '#ifdef NEVER' 'void v(void) {' '#ifdef X' '  f(1,' '#else' '  f(2,' '#endif' '  3);' '}' '#endif' >>'a host/src/server.c'
+    cp "$top"/tests/drop_in/loaders/*.c 'a host/src'
+    remember
+    ours drop-in >said
+    grep 'No read-ahead' said && return 1
+    for file in server.c:1 rdb.c:4 aof.c:1; do [ "$(grep -c 'dictReadAhead.*added by' "a host/src/${file%:*}")" = ${file#*:} ]; done
+    for switch in 0 1; do $CC -Wall -Wextra -Werror -DUSE_DICT_RS=$switch -fsyntax-only 'a host/src/rdb.c' 'a host/src/aof.c'; done
+    ours drop-out
+    is_unchanged
+}
+
+# The second format switched the host's table off for good, and tracked the library.
+second_format() {
+    new_repository
+    remember
+    cd 'a host/src' && mkdir dict-rs
+    block=$(printf '%s\n' '/* BEGIN dict-rs c1a68442: `make drop-in` wrote this, down to END. Make your own edits outside it. */' old '/* END dict-rs */')
+    echo "$block" | tee dict-rs/library.inc >dict-rs/read_ahead.h
+    printf '!/library.inc\n!/read_ahead.h\n!/.git*\n' >dict-rs/.gitignore
+    echo 'library.inc -diff linguist-generated' >dict-rs/.gitattributes
+    sed -i 's|^void dictRelease.*|#if 0 /* added by dict-rs */\n&\n#endif /* added by dict-rs */|' dict.c
+    echo "$block" >>dict.c
+    cd ../..
+}
+
+upgrades_and_restores_the_second_format() {
+    for is_committed in true false; do
+        second_format
+        if $is_committed; then commit; fi
+        ours drop-in && commit
+        if in_git ls-files | grep library.inc; then $is_committed; else $is_committed && return 1; fi
+        serves ours
+        $MAKE -C 'a host/src' clean
+        ours drop-out
+        is_unchanged
+    done
+}
+
 for abi; do check knows_its_own_header; done
 abi=5.0
 for name in tells_neighbours_apart_by_their_functions tells_neighbours_apart_by_a_member \
     refuses_what_matches_no_generation finds_the_header_anywhere_and_lists_several \
     drops_into_a_built_tree_once_and_out_again leaves_the_server_alone_if_told_to keeps_an_original_until_its_file_is_whole \
-    names_what_the_host_has_changed keeps_or_names_the_users_edits links_from_a_static_library_and_in_the_hosts_own_tests \
-    keeps_a_helper_that_uses_opaque_entries keeps_a_declaration_that_a_macro_hides \
-    serves_prefixed_files_and_symbols upgrades_and_restores_the_first_format; do check $name; done
+    names_what_the_host_has_changed names_a_host_whose_own_hash_has_changed keeps_or_names_the_users_edits \
+    stays_if_the_users_code_leans_on_our_call reads_ahead_whatever_else_is_in_the_files \
+    links_from_a_static_library_and_in_the_hosts_own_tests keeps_a_helper_that_uses_opaque_entries \
+    keeps_a_declaration_that_a_macro_hides serves_prefixed_files_and_symbols upgrades_and_restores_the_first_format; do check $name; done
 if has git; then
-    for name in a_dry_run_prints_the_change_and_writes_nothing follows_git a_clone_builds_and_both_commands_work_there; do check $name; done
+    for name in a_dry_run_prints_the_change_and_writes_nothing follows_git upgrades_and_restores_the_second_format; do check $name; done
 fi
 if has cmake; then check links_under_cmake_and_make_at_once; fi
 echo "$passed passed, 0 failed"

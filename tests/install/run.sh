@@ -148,10 +148,21 @@ fault_a_plugin_calls_the_hosts_dict() {
     done
 }
 
-stages_under_destdir() {
+stages_under_destdir_and_works_where_it_is_moved() {
     set -- -C "$top" ABI="$abi" DESTDIR="$work/stage" PREFIX="/opt/my tools" LIBDIR=lib64
     $MAKE "$@" install
-    grep -Fx 'libdir=/opt/my\ tools/lib64' "stage/opt/my tools/lib64/pkgconfig/dict-rs-$abi.pc"
+    grep -Fx 'prefix=/opt/my\ tools' "stage/opt/my tools/lib64/pkgconfig/dict-rs-$abi.pc"
+    grep murmur3 'stage/opt/my tools/share/dict-rs/NOTICES'
+    mv 'stage/opt/my tools' moved
+    if has pkg-config; then
+        prints "$abi" $CC -static "$here/program.c" \
+            $(pkg-config --define-variable=prefix="$work/moved" --cflags --libs "moved/lib64/pkgconfig/dict-rs-$abi.pc")
+    fi
+    if has cmake; then
+        cmake -S "$here" -B cmake-moved -DABI="$abi" -Ddict-rs_DIR="$work/moved/lib64/cmake/dict-rs"
+        cmake --build cmake-moved
+    fi
+    mv moved 'stage/opt/my tools'
     $MAKE "$@" uninstall
     [ -z "$(find stage ! -type d)" ]
 }
@@ -189,7 +200,7 @@ if has valgrind; then check valgrind_sees_entries; fi
 check address_sanitizer_sees_entries
 check compiles_typed_dicts
 check links_beside_another_rust_library
-check stages_under_destdir
+check stages_under_destdir_and_works_where_it_is_moved
 check names_what_is_wrong
 for abi; do check uninstalls; done
 check nothing_is_left

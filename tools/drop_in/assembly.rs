@@ -2,12 +2,10 @@
 //!
 //! It is rustc's assembly language, in `__asm__` statements. So the library is part of dict.o, and
 //! goes wherever that goes: into any program, static library or module, under any build system.
+//! Its own symbols are hidden, and [`crate::exports`] gives the host C functions that call them.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::process::Command;
 
-use crate::Result;
-use crate::disk;
 use crate::names::Names;
 use crate::source::replace_words;
 
@@ -31,16 +29,29 @@ const DROPPED: [&str; 13] = [
 /// Directives that say who sees a symbol, which is decided afresh.
 const VISIBILITIES: [&str; 4] = [".globl", ".hidden", ".protected", ".private_extern"];
 
+/// The macros that fit the assembly language to the host's flags.
+///
 /// Rust marks no function as a target of indirect branches, and the host's compiler may claim that
-/// everything in dict.o is.
-const LANDING_PAD: &str = r#"#if defined(__CET__) && defined(__x86_64__)
-#define PAD "endbr64\n"
+/// everything in dict.o is, so each function gets a landing pad. And under `-masm=intel`, which no
+/// macro reveals, GCC's own code after ours needs that syntax back: there `push 1` takes two bytes.
+const ADAPTERS: &str = r#"#if defined(__CET__) && defined(__x86_64__)
+#define DICT_RS_PAD "endbr64\n"
 #elif defined(__CET__)
-#define PAD "endbr32\n"
+#define DICT_RS_PAD "endbr32\n"
 #elif defined(__ARM_FEATURE_BTI_DEFAULT) && defined(__aarch64__)
-#define PAD "hint 34\n"
+#define DICT_RS_PAD "hint 34\n"
 #else
-#define PAD ""
+#define DICT_RS_PAD ""
+#endif
+#if !defined(__x86_64__) && !defined(__i386__)
+#define DICT_RS_ENTER ""
+#define DICT_RS_LEAVE ""
+#elif defined(__clang__)
+#define DICT_RS_ENTER ".att_syntax\n"
+#define DICT_RS_LEAVE ""
+#else
+#define DICT_RS_ENTER ".pushsection .dict_rs_syntax,\"e\"\n1: push 1\n.set .Lrs_push, . - 1b\n.popsection\n.att_syntax\n"
+#define DICT_RS_LEAVE ".if .Lrs_push == 2\n.intel_syntax noprefix\n.endif\n"
 #endif
 "#;
 
@@ -140,35 +151,20 @@ fn reachable<'l, 'a>(
     (lines.iter().filter(is_live).collect(), live_symbols)
 }
 
-/// The condition, in C, that code is being compiled for a Rust target.
-fn condition(target: &str) -> String {
-    let processor = match target.split('-').next().unwrap_or_default() {
-        "x86_64" => "defined(__x86_64__) && defined(__LP64__)".into(),
-        "i586" | "i686" => "defined(__i386__)".into(),
-        "powerpc" => "defined(__powerpc__) && !defined(__LP64__)".into(),
-        "powerpc64" | "powerpc64le" => "defined(__powerpc64__)".into(),
-        arm if arm.starts_with("arm") || arm.starts_with("thumb") => "defined(__arm__)".into(),
-        riscv if riscv.starts_with("riscv") => "defined(__riscv)".into(),
-        other => format!(
-            "defined(__{}__)",
-            other.trim_end_matches("el").replace("loongarch64", "loongarch")
-        ),
-    };
-    let systems = [
-        ("linux", "linux"),
-        ("apple", "APPLE"),
-        ("freebsd", "FreeBSD"),
-        ("netbsd", "NetBSD"),
-        ("openbsd", "OpenBSD"),
-    ];
-    let system =
-        systems.iter().find(|(name, _)| target.contains(name)).map_or("GNUC", |system| system.1);
-    format!("{processor} && defined(__{system}__)")
+/// What the library's own symbol for a name of the host's is.
+pub fn hidden_name(spelt: &str) -> String {
+    format!("{spelt}_rs")
 }
 
-/// The C text of the library, whose exports get the host's `names`. `dictCreate` is exported as
-/// `dictRsCreate`, for the glue to wrap.
-pub fn library(assembly: &str, target: &str, names: &Names) -> String {
+/// On aarch64, a function's landing pad accepts a tail call only through x16 or x17.
+fn through_x16(line: &Line) -> Option<String> {
+    (line.first == "br" && line.subject.starts_with('x') && !["x16", "x17"].contains(&line.subject))
+        .then(|| format!("mov x16, {}\nbr x16", line.subject))
+}
+
+/// The library as C text, and the plain names of the functions in it. Its variables get the host's
+/// `names`, and its functions the [`hidden_name`]s of those.
+pub fn library(assembly: &str, target: &str, names: &Names) -> (String, BTreeSet<String>) {
     let (lines, is_apple) = (parse(assembly), target.contains("apple"));
     let underscore = if is_apple { "_" } else { "" };
     let in_c = |symbol: &'_ str| symbol.strip_prefix(underscore).unwrap_or(symbol).to_owned();
@@ -181,63 +177,50 @@ pub fn library(assembly: &str, target: &str, names: &Names) -> String {
     };
     let exports = subjects(&|line| line.first == ".globl" && is_dicts(in_c(line.subject)));
     let functions = subjects(&|line| line.first == ".type" && line.text.ends_with("function"));
+    let is_variable = |name: &str| name.starts_with("dictType") && name != "dictTypeAddMeta";
     let (live, symbols) = reachable(&lines, &exports);
 
     // Our other symbols share a file with the compiler's labels, and perhaps with a second copy.
     let rename = |symbol: &str| match in_c(symbol) {
         _ if !exports.contains(symbol) => format!("{symbol}.{}rs", names.prefix()),
-        name if name == "dictCreate" => format!("{underscore}{}", names.spell("dictRsCreate")),
-        name => format!("{underscore}{}", names.spell(&name)),
+        name if is_variable(&name) => format!("{underscore}{}", names.spell(&name)),
+        name => format!("{underscore}{}", hidden_name(&names.spell(&name))),
     };
     let quoted = |text: &str| {
         let escaped = text.replace('\\', "\\\\").replace('"', "\\\"").replace('?', "\\?");
-        format!("\"{}\\n\"\n", escaped.replace('\t', " "))
+        format!("\"{}\\n\"\n", escaped.replace('\t', " ").replace('\n', "\\n"))
+    };
+    let rename_word = |word: &str| {
+        let (dollar, symbol) = word.split_at(usize::from(word.starts_with('$')));
+        // Only glibc has backtraces, so that call goes through C.
+        let backtrace = (symbol == "backtrace").then(|| hidden_name(&names.spell("dictBacktrace")));
+        symbols
+            .contains(symbol)
+            .then(|| rename(symbol))
+            .or(backtrace)
+            .map(|new| format!("{dollar}{new}"))
     };
     let mut body = String::new();
     for line in live {
-        let rename_word = |word: &str| {
-            let (dollar, symbol) = word.split_at(usize::from(word.starts_with('$')));
-            symbols.contains(symbol).then(|| format!("{dollar}{}", rename(symbol)))
-        };
         body += &quoted(&match line.subject {
             // Older assemblers lack the flags that rustc gives this section, which needs none.
             ".init_array" => ".section .init_array,\"aw\"".into(),
             _ if line.is_text() => line.text.into(),
-            _ => replace_words(line.text, is_symbol_part, rename_word),
+            _ => through_x16(line)
+                .unwrap_or_else(|| replace_words(line.text, is_symbol_part, rename_word)),
         });
-        body +=
-            if line.label().is_some_and(|label| functions.contains(label)) { "PAD\n" } else { "" };
-    }
-    for &export in &exports {
-        body += &quoted(&format!(".globl {}", rename(export)));
-        // A module must use its own copy, even inside a server that exports the same names.
-        if !is_apple && functions.contains(export) {
-            body += &quoted(&format!(".protected {}", rename(export)));
-        } else if !is_apple && !names.prefix().is_empty() && rename(export) == export {
-            body += &quoted(&format!(".hidden {export}"));
+        if line.label().is_some_and(|label| functions.contains(label)) {
+            body += "DICT_RS_PAD\n";
         }
     }
-    format!(
-        "/* The compiled library, for {target}. Its source is dict-rs. SPDX-License-Identifier: BSD-3-Clause */\n\
-         #if !({})\n\
-         #error \"dict-rs was dropped in for {target}. Run `make drop-in HOST=<this tree>` in dict-rs on this \
-         machine, with RUST_TARGET=<target> if you cross-compile.\"\n\
-         #else\n#pragma push_macro(\"PAD\")\n#undef PAD\n{LANDING_PAD}\
-         __asm__(\".pushsection {}\\n\"\n{body}\".popsection\\n\");\n#pragma pop_macro(\"PAD\")\n#endif\n",
-        condition(target),
-        if is_apple { "__TEXT,__text" } else { ".text" },
-    )
-}
-
-/// Makes sure that a C compiler takes the library, so that the host's build is not the first to try.
-pub fn check(library: &str, compiler: &str) -> Result<()> {
-    let mut shell = Command::new("sh");
-    shell.arg("-c").arg(format!("{compiler} -x c -c - -o /dev/null"));
-    match disk::pipe(&mut shell, library)? {
-        Some(0) => Ok(()),
-        _ => Err(format!(
-            "{compiler} cannot assemble the library. Set CC to the host's compiler, and RUST_TARGET to its \
-             target, or follow the manual steps in docs/drop-in.md"
-        )),
+    let hide = if is_apple { ".private_extern" } else { ".hidden" };
+    for export in exports.iter().map(|export| rename(export)) {
+        body += &quoted(&format!(".globl {export}\n{hide} {export}"));
     }
+    let text = format!(
+        "/* The compiled library, for {target}. Its source is dict-rs, and NOTICES has its licences. */\n{ADAPTERS}\
+         __asm__(DICT_RS_ENTER \".pushsection {}\\n\"\n{body}\".popsection\\n\" DICT_RS_LEAVE);\n",
+        if is_apple { "__TEXT,__text" } else { ".text" },
+    );
+    (text, exports.into_iter().map(in_c).filter(|name| !is_variable(name)).collect())
 }

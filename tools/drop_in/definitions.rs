@@ -1,6 +1,7 @@
 //! The items of a host's dict.h and dict.c, each with the names that it declares.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
 
 use crate::Result;
 use crate::interface::Interface;
@@ -13,12 +14,20 @@ pub struct Definition<'a> {
     /// Whether it gives a variable its storage.
     pub is_variable: bool,
     pub is_in_header: bool,
+    /// Its file and line, as a compiler would name them.
+    pub place: String,
 }
 
 impl Definition<'_> {
     /// Whether it is a function with a body, or a variable, rather than a mention of one.
     pub fn has_storage(&self) -> bool {
         self.item.is_function() || self.is_variable
+    }
+
+    /// Whether it is a macro that renames. With the host's spelling undone, such a macro defines a
+    /// name as itself.
+    pub fn only_renames(&self) -> bool {
+        matches!(self.item.tokens[..], ["#", "define", a, b] if a == b)
     }
 
     pub fn is_static(&self) -> bool {
@@ -36,7 +45,7 @@ pub struct Definitions<'a> {
 
 impl<'a> Definitions<'a> {
     /// Takes in another file.
-    pub fn read(&mut self, text: &'a str, is_in_header: bool) -> Result<()> {
+    pub fn read(&mut self, text: &'a str, path: &Path, is_in_header: bool) -> Result<()> {
         for item in source::items(text)? {
             let names =
                 if item.builds == Builds::Never { Vec::new() } else { self.interface.add(&item) };
@@ -48,7 +57,8 @@ impl<'a> Definitions<'a> {
             for name in &names {
                 self.by_name.entry(name.clone()).or_default().push(self.all.len());
             }
-            self.all.push(Definition { item, names, is_variable, is_in_header });
+            let place = format!("{}:{}", path.display(), item.lines.start + 1);
+            self.all.push(Definition { item, names, is_variable, is_in_header, place });
         }
         Ok(())
     }

@@ -4,6 +4,7 @@
 //! there. Of those that it fits, it is the one that it differs from least.
 
 use std::fs;
+use std::path::Path;
 
 use crate::Result;
 use crate::disk::read;
@@ -29,7 +30,7 @@ struct Differences {
 const OF_ANOTHER_GENERATION: usize = 10;
 
 /// The generation of the host's dict.h, or else the nearest and the differences from it.
-pub fn of(host: &Interface) -> Result<Generation> {
+pub fn of(host: &Interface, path: &Path) -> Result<Generation> {
     let lacks = |name: &&str| !host.structs.contains_key(*name);
     if let Some(name) = ["dictType", "dict"].into_iter().find(lacks) {
         return Err(format!(
@@ -46,11 +47,16 @@ pub fn of(host: &Interface) -> Result<Generation> {
     if differences.mismatches.is_empty() {
         return Ok(all.swap_remove(index));
     }
+    let with_place = |mismatch: &String| {
+        let subject = mismatch.trim_start_matches("struct ").split(['.', ':']).next();
+        let line = subject.and_then(|name| host.lines.get(name)).unwrap_or(&1);
+        format!("\n  {}:{line}: {mismatch}", path.display())
+    };
     Err(format!(
-        "this dict.h matches no generation. The nearest is {}, and it differs from that in:\n  {}\n\
+        "this dict.h matches no generation. The nearest is {}, and it differs from that in:{}\n\
          A different layout or signature cannot be overridden. Undo these differences, or keep the host's dict.c",
         all[index].name,
-        differences.mismatches.join("\n  ")
+        differences.mismatches.iter().map(with_place).collect::<String>()
     ))
 }
 

@@ -2,34 +2,7 @@
 
 use crate::Result;
 use crate::definitions::Definitions;
-use crate::disk;
-use crate::plan::{HOME, LIBRARY};
 use crate::source::{Builds, Item};
-
-/// What the host's dict.c gains after the glue.
-const LIBRARY_AND_CREATE: &str = r#"
-/* Link-time optimisation hides assembly language from the index of a static library. This one
- * function is therefore C, and brings the rest with it. */
-#ifdef __ELF__
-#define DICT_RS_BOUND_HERE __attribute__((visibility("protected")))
-#else
-#define DICT_RS_BOUND_HERE
-#endif
-extern __typeof__(dictCreate) dictRsCreate;
-#ifdef DICT_RS_HAS_PRIVDATA
-DICT_RS_BOUND_HERE dict *dictCreate(dictType *type, void *privdata) { return dictRsCreate(type, privdata); }
-#else
-DICT_RS_BOUND_HERE dict *dictCreate(dictType *type) { return dictRsCreate(type); }
-#endif
-"#;
-
-/// An allocator that C took for an undeclared function would compile, and then crash.
-const UNDECLARED_IS_AN_ERROR: &str = "#ifndef __cplusplus\n\
-    #pragma GCC diagnostic error \"-Wimplicit-function-declaration\"\n#endif\n";
-
-/// What goes before the first of the host's code. What stays of that may be used only by its tests.
-pub const UNUSED_IS_FINE: &str = "#pragma GCC diagnostic ignored \"-Wunused-function\"\n\
-                                  #pragma GCC diagnostic ignored \"-Wunused-variable\"\n";
 
 /// The host's version of the glue's first part.
 pub struct Glue {
@@ -39,15 +12,6 @@ pub struct Glue {
 }
 
 impl Glue {
-    /// What follows the settings at the end of the host's dict.c.
-    pub fn code() -> Result<String> {
-        let glue = disk::require("glue/dict.c")?;
-        let (_, code) = glue.split_once("\n#endif\n").ok_or("glue/dict.c has no settings")?;
-        Ok(format!(
-            "{UNDECLARED_IS_AN_ERROR}{code}\n#include \"{HOME}/{LIBRARY}\"\n{LIBRARY_AND_CREATE}"
-        ))
-    }
-
     /// Finds the allocator and the assertion handler that the host's dict.c uses. `headers` are the
     /// items of the files that it includes.
     pub fn for_host(host: &Definitions, headers: &[Item]) -> Result<Self> {

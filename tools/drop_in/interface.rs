@@ -37,6 +37,8 @@ pub struct Interface {
     pub symbols: BTreeMap<String, String>,
     /// Every name: those, and aliases, macros and constants.
     pub names: BTreeSet<String>,
+    /// The line, counted from 1, on which each name was last declared.
+    pub lines: BTreeMap<String, usize>,
     aliases: BTreeMap<String, String>,
 }
 
@@ -74,6 +76,7 @@ impl Interface {
         }
         names.retain(|name| !name.is_empty());
         self.names.extend(names.iter().cloned());
+        self.lines.extend(names.iter().map(|name| (name.clone(), item.lines.start + 1)));
         names
     }
 

@@ -5,12 +5,13 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::Result;
+use crate::dependencies::is_dependency_file;
 use crate::disk::{self, folder_of};
+use crate::home::{HOME, has_backup};
 use crate::names::Names;
-use crate::plan::HOME;
 use crate::{marks, source};
 
-const HEADERS: [&str; 3] = ["h", "hh", "hpp"];
+const HEADERS: [&str; 4] = ["h", "hh", "hpp", "inc"];
 const SOURCES: [&str; 4] = ["c", "cc", "cpp", "cxx"];
 
 /// A codebase. Its paths are absolute, and lead through no symbolic link.
@@ -22,6 +23,8 @@ pub struct Tree {
     pub files: BTreeMap<PathBuf, String>,
     /// What a run that was cut off has left behind.
     pub leftovers: Vec<PathBuf>,
+    /// The lists of what each object was compiled from, which a build has left behind.
+    pub dependency_files: Vec<PathBuf>,
 }
 
 fn is_one_of(path: &Path, extensions: &[&str]) -> bool {
@@ -41,7 +44,13 @@ impl Tree {
         }
         let given = Path::new(host).canonicalize().map_err(disk::at(host.as_ref()))?;
         let root = if given.is_dir() { &given } else { folder_of(&given) }.to_owned();
-        let mut tree = Self { root, header: given, files: BTreeMap::new(), leftovers: Vec::new() };
+        let mut tree = Self {
+            root,
+            header: given,
+            files: BTreeMap::new(),
+            leftovers: Vec::new(),
+            dependency_files: Vec::new(),
+        };
         tree.read_folder(&tree.root.clone())?;
         if tree.header.is_dir() {
             tree.header = tree.only_header(host)?;
@@ -54,10 +63,15 @@ impl Tree {
             let (path, name) = (entry.path(), entry.file_name().to_string_lossy().into_owned());
             let Ok(kind) = entry.file_type() else { continue };
             // What cannot be read is no part of the host's build either.
-            if kind.is_dir() && !name.starts_with('.') && !is_a_checkout_of_ours(&path) {
+            if kind.is_dir()
+                && (!name.starts_with('.') || name == ".deps")
+                && !is_a_checkout_of_ours(&path)
+            {
                 let _ = self.read_folder(&path);
             } else if name.ends_with(disk::UNFINISHED) {
                 self.leftovers.push(path);
+            } else if kind.is_file() && is_dependency_file(&path) {
+                self.dependency_files.push(path);
             } else if kind.is_file()
                 && !folder.ends_with(HOME)
                 && (is_source(&path) || is_one_of(&path, &HEADERS))
@@ -79,9 +93,7 @@ impl Tree {
             like_dict_h().filter(|(_, text)| text.contains("rehashidx")).collect();
         if copies.is_empty() {
             // A header that was cut short can still be restored.
-            copies.extend(
-                headers().filter(|(path, _)| has_our_folder(path) || crate::plan::has_backup(path)),
-            );
+            copies.extend(headers().filter(|(path, _)| has_our_folder(path) || has_backup(path)));
         }
         let mut prefer = |is_preferred: &dyn Fn(&Path, &str) -> bool| {
             if copies.iter().filter(|(path, text)| is_preferred(path, text)).count() == 1 {
@@ -92,11 +104,18 @@ impl Tree {
         prefer(&|path, text| marks::is_marked(text) || has_our_folder(path));
         let shown = |path: &Path| Path::new(host).join(self.relative(path)).display().to_string();
         let others: Vec<_> = like_dict_h().map(|(path, _)| shown(path)).collect();
+        let renamed =
+            headers().find(|(path, text)| path.ends_with("dict.h") || text.contains("rehashidx"));
         match copies[..] {
             [(path, _)] => Ok(path.clone()),
+            [] if others.is_empty() && renamed.is_some() => Err(format!(
+                "{} declares no dictCreate, with or without a prefix. dict-rs cannot stand in for a table \
+                 whose functions have other names. Use dict-rs as a library instead",
+                renamed.map(|(path, _)| shown(path)).unwrap_or_default()
+            )),
             [] if others.is_empty() => Err(format!(
-                "there is no dict.h in {host}: no header there declares dictCreate, with or without a \
-                 prefix. Name the folder that has the host's source. Symbolic links are not followed"
+                "there is no dict.h in {host}: no header there has that name, or declares dictCreate. \
+                 Name the folder that has the host's source. Symbolic links are not followed"
             )),
             [] => Err(format!(
                 "{} declares dictCreate, but has no rehashidx. It is a table of another design, such as \
@@ -168,7 +187,8 @@ fn is_a_checkout_of_ours(folder: &Path) -> bool {
     folder.join("glue/read_ahead.h").exists() && folder.join("Cargo.toml").exists()
 }
 
-fn nearest<'a>(paths: impl Iterator<Item = &'a PathBuf>, to: &Path) -> Option<&'a PathBuf> {
+/// The path that is closest to the file `to`.
+pub fn nearest<'a>(paths: impl Iterator<Item = &'a PathBuf>, to: &Path) -> Option<&'a PathBuf> {
     let shared = |path: &Path| path.iter().zip(folder_of(to)).take_while(|(a, b)| a == b).count();
     paths.max_by_key(|path| (shared(path), std::cmp::Reverse(path.iter().count())))
 }

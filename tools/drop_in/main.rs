@@ -6,17 +6,23 @@
 //! |---|---|
 //! | `source`, `interface`, `definitions`, `names` | Reading C: its items, their types, and the host's prefix |
 //! | `locate`, `usage` | Finding the host's dict.c, and what its other files use of it |
-//! | `generation`, `patches` | Comparing it with ours, and with Redis's own versions |
-//! | `drop_in`, with `replace`, `glue`, `assembly` and `read_ahead` | Working out what to add |
-//! | `plan`, with `marks`, `version1` and `disk` | Adding it, and taking it out, without losing anything |
+//! | `generation`, `patches`, `form` | Comparing it with ours, and with Redis's own versions |
+//! | `replace`, `switch`, `glue`, `read_ahead` | The lines that go into the host's files, which git tracks |
+//! | `assembly`, `exports`, `target` | The library, which goes into our folder, which git ignores |
+//! | `drop_in` | Putting those together |
+//! | `plan`, with `home`, `marks`, `version1`, `dependencies` and `disk` | Adding it all, and taking it out, without losing anything |
 
 mod assembly;
 mod definitions;
+mod dependencies;
 mod digest;
 mod disk;
 mod drop_in;
+mod exports;
+mod form;
 mod generation;
 mod glue;
+mod home;
 mod interface;
 mod locate;
 mod marks;
@@ -28,6 +34,8 @@ mod properties;
 mod read_ahead;
 mod replace;
 mod source;
+mod switch;
+mod target;
 mod usage;
 mod version1;
 
@@ -54,7 +62,7 @@ fn main() -> ExitCode {
 }
 
 /// Reads one of make's variables that is a yes or a no.
-fn switch(name: &str, default: bool) -> Result<bool> {
+fn yes_or_no(name: &str, default: bool) -> Result<bool> {
     match env::var(name).unwrap_or_default().as_str() {
         "" => Ok(default),
         "1" | "yes" => Ok(true),
@@ -74,8 +82,8 @@ fn run(arguments: &[&str]) -> Result<()> {
         }
         ("learn", []) => {
             let header = Header::of(&plan)?;
-            return header.with_definitions(&plan, |host| {
-                patches::Known::learn(host, &header.generation.name)
+            return header.with_definitions(&plan, |host, hash| {
+                patches::Known::learn([host, hash], &header.generation.name)
             });
         }
         ("drop-in", [assembly, target, compiler]) => {
@@ -83,12 +91,14 @@ fn run(arguments: &[&str]) -> Result<()> {
                 assembly: disk::require(assembly)?,
                 target: target.to_string(),
                 compiler: Some(compiler.to_string()),
-                reads_ahead: switch("READ_AHEAD", true)?,
-                is_forced: switch("FORCE", false)?,
+                reads_ahead: yes_or_no("READ_AHEAD", true)?,
+                is_forced: yes_or_no("FORCE", false)?,
             };
+            plan.is_vendored = yes_or_no("VENDOR", plan.is_vendored)?;
             drop_in::plan(&mut plan, &options)?;
             [
-                "Now build the host as usual; make drop-out undoes this.",
+                "Now build the host as usual. -DUSE_DICT_RS=0 builds its own dict; run make clean there whenever\n\
+                 you change that. make drop-out undoes this.",
                 "It has this dict-rs already. Nothing changed.",
             ]
         }
@@ -98,7 +108,7 @@ fn run(arguments: &[&str]) -> Result<()> {
         }
         _ => return Err(usage.into()),
     };
-    if switch("DRY_RUN", false)? {
+    if yes_or_no("DRY_RUN", false)? {
         return plan.print();
     }
     println!("{}", if plan.apply()? { done } else { not_needed });

@@ -8,6 +8,7 @@ use std::path::Path;
 
 use crate::Result;
 use crate::digest::digest;
+use crate::source::logical_lines;
 
 /// The comment at the end of a single line.
 const MARK: &str = "/* added by dict-rs */";
@@ -20,13 +21,18 @@ const END: &str = "/* END dict-rs */";
 const BYTE_ORDER_MARK: &str = "\u{ef}\u{bb}\u{bf}";
 
 /// Every single line that any release has added. One may join this list, but never leave it.
-const LINES: [&str; 6] = [
+const LINES: [&str; 11] = [
     "#if 0",
+    "#ifndef DICT_RS_IN_USE",
     "#endif",
     "#include \"read_ahead.h\"",
     "#include \"dict-rs/read_ahead.h\"",
     "#define DICT_READ_AHEAD_CONSUMED(c) 0",
     "dictReadAhead(c);",
+    "dictReadAheadRecords(rdb, db);",
+    "dictReadAheadRecords(&rdb, db);",
+    "dictReadAheadItems(rdb, rdbtype, o);",
+    "dictReadAheadCommands(fp, fakeClient);",
 ];
 
 /// One of the known lines, marked.
@@ -99,11 +105,45 @@ pub fn remove(text: &str, as_written: Option<&str>) -> Result<String> {
         }
         index += len;
     }
+    check_that_nothing_leans_on_ours(text, &lines)?;
     if last_is_ours && !text.ends_with('\n') {
         let newline = if kept.ends_with("\r\n") { "\r\n" } else { "\n" };
         kept.truncate(kept.strip_suffix(newline).map_or(kept.len(), str::len));
     }
     Ok(kept)
+}
+
+/// Fails if the host's code would mean something else without our single lines: one of our calls is
+/// the body of the host's `if` or macro, or one of our `#if`s has a branch of the host's.
+fn check_that_nothing_leans_on_ours(text: &str, lines: &[&str]) -> Result<()> {
+    // For each open `#if`, whether it is ours.
+    let (mut conditions, mut previous) = (Vec::new(), ";");
+    for (tokens, range) in logical_lines(text) {
+        let ours =
+            range.clone().find(|&index| lines.get(index).is_some_and(|line| line.contains(MARK)));
+        let is_continued =
+            ours.is_some_and(|index| index > 0 && lines[index - 1].trim_end().ends_with('\\'));
+        let leans = match tokens[..] {
+            ["#", "if" | "ifdef" | "ifndef", ..] => {
+                conditions.push(ours.is_some());
+                false
+            }
+            ["#", "else" | "elif", ..] => conditions.last() == Some(&true),
+            ["#", "endif", ..] => conditions.pop().is_some_and(|is_ours| is_ours != ours.is_some()),
+            ["#", ..] => false,
+            _ => {
+                let before = std::mem::replace(&mut previous, tokens[tokens.len() - 1]);
+                ours.is_some() && ![";", "{", "}"].contains(&before)
+            }
+        };
+        if leans || is_continued {
+            return Err(format!(
+                "{}: the code here would mean something else without the line that dict-rs added",
+                ours.unwrap_or(range.start) + 1
+            ));
+        }
+    }
+    Ok(())
 }
 
 /// Completes a reason that starts with a line's number.
@@ -136,10 +176,28 @@ mod tests {
     fn what_is_inserted_anywhere_comes_out_again() {
         for text in ["", "a", "a\n", "a\r\nb", "a\r\nb\nc\r\n", "\u{ef}\u{bb}\u{bf}a\n\n"] {
             for at in 0..5 {
-                let edited = insert(text, &[(at, block("x\ny\n")), (at, line("#endif"))]);
+                let edited = insert(
+                    text,
+                    &[(at, block("x\ny\n")), (at, line("#if 0")), (at, line("#endif"))],
+                );
                 assert_eq!(remove(&edited, None).unwrap(), text, "{edited:?}");
             }
         }
+    }
+
+    #[test]
+    fn a_line_of_ours_stays_if_the_hosts_code_leans_on_it() {
+        let [call, open, close] =
+            ["dictReadAhead(c);", "#ifndef DICT_RS_IN_USE", "#endif"].map(line);
+        for (text, at) in [
+            (format!("{{ if (x)\n{call}y; }}"), "2:"),
+            (format!("{{ if (x) y; else\n#if A\n#endif\n{call}y; }}"), "4:"),
+            (format!("#define M \\\n{call}y;"), "2:"),
+            (format!("{open}a;\n#else\nb;\n{close}"), "3:"),
+        ] {
+            assert!(remove(&text, None).unwrap_err().starts_with(at), "{text}");
+        }
+        assert_eq!(remove(&format!("if (x) {{\n{call}}}\n"), None).unwrap(), "if (x) {\n}\n");
     }
 
     #[test]

@@ -4,26 +4,39 @@
 
 use std::collections::BTreeMap;
 
-use crate::source::{is_word_part, logical_lines, replace_words};
+use crate::source::{is_name, is_word_part, logical_lines, replace_words};
 
 /// A host's spelling.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Names {
     /// What the host has in place of the `dict` of `dictCreate`.
     stem: String,
     /// For each plain name that the host's header has, or that must differ, what to write.
     spellings: BTreeMap<String, String>,
+    /// For each name that a macro in the header gives to one of dict.c's functions, the plain name.
+    renamed: BTreeMap<String, String>,
 }
 
 impl Names {
     /// Learns the spelling from a header, if that names a function like `dictCreate`.
     pub fn of(header: &str) -> Option<Self> {
-        let tokens: Vec<_> = logical_lines(header).into_iter().flat_map(|line| line.0).collect();
+        let lines = logical_lines(header);
+        let tokens: Vec<_> = lines.iter().flat_map(|line| line.0.clone()).collect();
+        let is_function = |name: &str| tokens.windows(2).any(|pair| pair == [name, "("]);
+        let rename = |line: &[&str]| match *line {
+            ["#", "define", plain, new]
+                if plain.starts_with("dict") && is_name(new) && is_function(plain) =>
+            {
+                Some((new.into(), plain.into()))
+            }
+            _ => None,
+        };
+        let renamed = lines.iter().filter_map(|line| rename(&line.0)).collect();
         let stems = tokens.iter().filter_map(|token| token.strip_suffix("Create"));
         let stems = stems.filter(|stem| stem.ends_with("dict") || stem.ends_with("Dict"));
         // A header may have both spellings, with a macro that turns the plain one into the other.
         let stem = stems.rev().max_by_key(|&stem| stem != "dict")?.into();
-        let mut names = Self { stem, ..Self::default() };
+        let mut names = Self { stem, renamed, ..Self::default() };
         for token in tokens {
             match names.without_prefix(token) {
                 Some(plain) => _ = names.spellings.insert(plain, token.into()),
@@ -39,8 +52,8 @@ impl Names {
     }
 
     fn without_prefix(&self, word: &str) -> Option<String> {
-        if self.stem == "dict" {
-            return None;
+        if self.stem == "dict" || self.renamed.contains_key(word) {
+            return self.renamed.get(word).cloned();
         }
         let (prefix, capitals) = (self.prefix(), self.stem.to_uppercase());
         let forms = [

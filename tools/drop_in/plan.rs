@@ -10,35 +10,9 @@ use std::path::{Path, PathBuf};
 
 use crate::Result;
 use crate::disk::{self, Change, folder_of, read};
+use crate::home::{self, HOME, LIBRARY, backups, has_backup};
 use crate::locate::{Tree, is_source};
-use crate::{marks, version1};
-
-/// The folder that a drop-in adds.
-pub const HOME: &str = "dict-rs";
-
-/// The library, as assembly language in C strings.
-pub const LIBRARY: &str = "library.inc";
-
-/// The files in [`HOME`] that are each one marked block.
-const BLOCKS: [&str; 2] = [LIBRARY, "read_ahead.h"];
-
-/// The others, and their text. They keep our files in a commit whatever the host ignores, and the
-/// library out of its diff.
-const SETTINGS: [(&str, &str); 2] = [
-    (".gitignore", "!/library.inc\n!/read_ahead.h\n!/.git*\n"),
-    (".gitattributes", "library.inc -diff linguist-generated\n"),
-];
-
-/// For each file that we add to, `backup/` has it as the host's own and as we wrote it.
-fn backups(path: &Path) -> [PathBuf; 2] {
-    let stem = path.with_file_name(HOME).join("backup").join(path.file_name().unwrap_or_default());
-    [".original", ".written"].map(|suffix| disk::with_suffix(&stem, suffix))
-}
-
-/// Whether a drop-in on this machine has added to a file.
-pub fn has_backup(path: &Path) -> bool {
-    backups(path).iter().any(|backup| backup.exists())
-}
+use crate::{dependencies, marks, version1};
 
 /// What each file is to be.
 pub struct Plan<'a> {
@@ -48,6 +22,8 @@ pub struct Plan<'a> {
     /// The text that this drop-in gives a file, and why.
     added: BTreeMap<PathBuf, (String, String)>,
     old_records: Vec<PathBuf>,
+    /// Whether git is to track the library and our headers.
+    pub is_vendored: bool,
     notes: Vec<String>,
 }
 
@@ -67,14 +43,26 @@ impl<'a> Plan<'a> {
         if let Some(text) = tree.files.get(&tree.header) {
             own.entry(tree.header.clone()).or_insert(Some(text.clone()));
         }
-        let mut plan =
-            Self { tree, own, added: BTreeMap::new(), old_records: records, notes: Vec::new() };
-        plan.take_out_our_files(&plan.home())?;
+        let mut plan = Self {
+            tree,
+            own,
+            added: BTreeMap::new(),
+            old_records: records,
+            is_vendored: false,
+            notes: Vec::new(),
+        };
+        plan.is_vendored = home::is_vendored(&plan.home());
+        for home in plan.homes() {
+            plan.take_out_our_files(&home)?;
+        }
         Ok(plan)
     }
 
     fn take_out_our_files(&mut self, home: &Path) -> Result<()> {
-        for path in BLOCKS.map(|name| home.join(name)) {
+        let entries = fs::read_dir(home).into_iter().flatten().flatten();
+        for entry in entries.filter(|entry| home::is_product(&entry.file_name().to_string_lossy()))
+        {
+            let path = entry.path();
             let Some(text) = read(&path)? else { continue };
             let rest = marks::remove(&text, None).map_err(|reason| marks::edited(&path, reason))?;
             if !rest.trim().is_empty() {
@@ -89,7 +77,10 @@ impl<'a> Plan<'a> {
             }
             self.own.insert(path, None);
         }
-        for (name, ours) in SETTINGS {
+        for ((name, ignoring), (_, vendoring)) in
+            home::settings(false).into_iter().zip(home::settings(true))
+        {
+            let ours = ignoring + &vendoring;
             let text = read(&home.join(name))?.unwrap_or_default();
             let theirs = text
                 .split_inclusive('\n')
@@ -107,6 +98,11 @@ impl<'a> Plan<'a> {
         self.tree.source().unwrap_or(self.tree.header.clone()).with_file_name(HOME)
     }
 
+    /// Our folders: the one beside dict.c, and the one beside dict.h if the header is elsewhere.
+    fn homes(&self) -> BTreeSet<PathBuf> {
+        [self.home(), self.tree.header.with_file_name(HOME)].into()
+    }
+
     /// The host's own text of one of its files.
     pub fn own(&self, path: &Path) -> Option<&str> {
         self.own.get(path).map_or(self.tree.files.get(path), Option::as_ref).map(String::as_str)
@@ -119,11 +115,14 @@ impl<'a> Plan<'a> {
         self.own.insert(path.into(), Some(own));
     }
 
-    /// Puts a file in our folder.
-    pub fn add(&mut self, name: &str, text: &str, reason: &str) {
-        let home = self.home();
+    /// Builds a file in our folder, beside the host's file that includes it.
+    pub fn add(&mut self, beside: &Path, name: &str, text: &str, reason: &str) {
+        assert!(home::is_product(name), "{name} could not be taken out again");
+        let home = beside.with_file_name(HOME);
         self.added.insert(home.join(name), (marks::block(text), reason.into()));
-        for (name, ours) in SETTINGS {
+        for (name, ours) in
+            home::settings(self.is_vendored).into_iter().filter(|file| !file.1.is_empty())
+        {
             let theirs = self.own.get(&home.join(name)).cloned().flatten().unwrap_or_default();
             self.added.insert(home.join(name), (format!("{ours}{theirs}"), "for git".into()));
         }
@@ -156,6 +155,9 @@ impl<'a> Plan<'a> {
         changes.splice(..0, in_use.into_iter().map(|path| (path, Some("*\n".into()))));
         let mut files: Vec<_> = wanted.into_iter().collect();
         files.sort_by_key(|(path, text)| (text.is_none(), !folder_of(path).ends_with(HOME)));
+        let first_removal = files.partition_point(|(_, text)| text.is_some());
+        let forgetting = self.dependency_changes(&files[first_removal..])?;
+        files.splice(first_removal..first_removal, forgetting);
         changes.extend(files);
         changes.extend(
             old_backups.into_iter().chain(self.old_records.clone()).map(|path| (path, None)),
@@ -169,6 +171,25 @@ impl<'a> Plan<'a> {
         Ok(needed)
     }
 
+    /// Takes the files that are about to be removed out of the host's dependency files.
+    fn dependency_changes(&self, removals: &[Change]) -> Result<Vec<Change>> {
+        let in_its_folder = |path: &Path| {
+            let name = path.file_name()?.to_str()?;
+            Some(if folder_of(path).ends_with(HOME) {
+                format!("{HOME}/{name}")
+            } else {
+                name.into()
+            })
+        };
+        let existing = removals.iter().filter(|(path, _)| path.exists());
+        let removed: Vec<_> = existing.filter_map(|(path, _)| in_its_folder(path)).collect();
+        let lists = self.tree.dependency_files.iter().filter(|_| !removed.is_empty());
+        let forget = |path: &PathBuf| {
+            Ok((path.clone(), read(path)?.map(|text| dependencies::without(&text, &removed))))
+        };
+        lists.map(forget).collect()
+    }
+
     /// Whether a file is one that the user need not hear about.
     fn is_bookkeeping(&self, path: &PathBuf) -> bool {
         !self.own.contains_key(path) && !self.added.contains_key(path)
@@ -178,8 +199,10 @@ impl<'a> Plan<'a> {
     pub fn print(&self) -> Result<()> {
         for change in self.changes()?.iter().filter(|(path, _)| !self.is_bookkeeping(path)) {
             let name = self.tree.relative(&change.0);
-            if name.ends_with(LIBRARY) || name.file_stem().is_some_and(|stem| stem == "library") {
-                eprintln!("Left out of the patch: {}, the compiled library.", name.display());
+            let is_ignored =
+                !self.is_vendored && folder_of(name).ends_with(HOME) && change.1.is_some();
+            if is_ignored || name.file_stem() == Path::new(LIBRARY).file_stem() {
+                eprintln!("Left out of the patch: {}, which make drop-in builds.", name.display());
             } else {
                 disk::print_patch(change, name)?;
             }
@@ -204,14 +227,16 @@ impl<'a> Plan<'a> {
         }
         let leftovers: Vec<_> =
             self.tree.leftovers.iter().map(|path| (path.clone(), None)).collect();
-        let header_changes = changes.iter().any(|(path, _)| *path == self.tree.header);
+        let header_changes = changes
+            .iter()
+            .any(|(path, _)| *path == self.tree.header || folder_of(path).ends_with(HOME));
         let outdated =
             if header_changes { self.tree.users_of_header() } else { Default::default() };
-        // Not every build knows what includes dict.h, and an object that was compiled against the
-        // other one must not be linked.
+        // Not every build knows what includes dict.h, and none knows of a file that was absent when it
+        // last ran. An object that was compiled against the other dict must not be linked.
         outdated.iter().filter(|path| is_source(path)).for_each(|path| disk::touch(path));
         let outcome = disk::apply(&leftovers).and_then(|()| disk::apply(&changes));
-        for home in [self.home(), self.tree.header.with_file_name(HOME)] {
+        for home in self.homes() {
             // Only an empty folder goes, so the user's own files in it stay.
             let _ = [home.join("backup"), home].map(fs::remove_dir);
         }

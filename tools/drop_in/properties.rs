@@ -33,7 +33,7 @@ fn run(host: &Path, library: Option<&str>, writes: usize) -> Result<bool> {
     if let Some(library) = library {
         let (assembly, target) = (format!(".globl {library}\n{library}:\n"), "x86_64-linux".into());
         let options =
-            Options { assembly, target, compiler: None, reads_ahead: true, is_forced: false };
+            Options { assembly, target, compiler: None, reads_ahead: true, is_forced: true };
         drop_in::plan(&mut plan, &options)?;
     }
     WRITES_LEFT.set(writes);
@@ -78,9 +78,9 @@ fn read_as_c(text: &str, ours: &generation::Generation, known: &patches::Known) 
     let text = Names::of(text).map_or(text.into(), |names| names.spell_all(&names.plain(text)));
     let _ = marks::remove(&text, Some(&text));
     let mut host = Definitions::default();
-    host.read(&text, false)?;
+    host.read(&text, "dict.c".as_ref(), false)?;
     let replaced = replace::replaced(&host, &ours.interface, &Default::default());
-    patches::find(&host, &replaced, ours, known);
+    patches::find([&host, &host], &replaced, &ours.interface, known);
     let (off, _) =
         replace::switched_off(&host, &ours.interface, &replaced, &Default::default(), "")?;
     let switched = marks::insert(&text, &replace::switches(&host, &off, false)?);
@@ -102,7 +102,9 @@ fn piece_of_c() -> impl Strategy<Value = String> {
 fn any_text_gives_an_answer_or_a_reason() {
     let [dict_h, dict_c] =
         ["h", "c"].map(|kind| disk::require(format!("{HOST}/dict.{kind}")).unwrap());
-    let ours = generation::of(&crate::interface::Interface::of(&dict_h).unwrap()).unwrap();
+    let ours =
+        generation::of(&crate::interface::Interface::of(&dict_h).unwrap(), "dict.h".as_ref())
+            .unwrap();
     let (known, sound) = (patches::Known::of(&ours.name).unwrap(), dict_h + &dict_c);
     let config = ProptestConfig {
         rng_seed: RngSeed::Fixed(1),

@@ -1,34 +1,197 @@
-//! Adding the include and the call of glue/read_ahead.h, where the host has what that needs.
+//! Adding the calls of glue/read_ahead.h and glue/read_ahead_file.h, where the host has what they need.
+//!
+//! A file is read a line at a time, so that nothing elsewhere in it can cost a call its place.
+
+use std::collections::BTreeSet;
 
 use crate::Result;
 use crate::interface::Interface;
 use crate::plan::Plan;
-use crate::source::{items, logical_lines};
-use crate::{disk, marks};
+use crate::source::logical_lines;
+use crate::{disk, marks, switch};
 
-/// Edits server.c, or says why not.
+/// A place for one call. Its parts are C, in which spaces do not count.
+struct Place {
+    /// What the call gains, for the user to read.
+    serves: &'static str,
+    /// What the function's first line has. The first such function that has the `line` is the one.
+    function: &'static str,
+    /// The `if` that the call goes before, or the loop that it goes first in. With none, the call goes
+    /// first in the function.
+    line: &'static str,
+    call: &'static str,
+}
+
+const fn place(
+    serves: &'static str,
+    function: &'static str,
+    line: &'static str,
+    call: &'static str,
+) -> Place {
+    Place { serves, function, line, call }
+}
+
+const COMMAND: &str = "int processCommand(client *c)";
+const OBJECT: &str = "robj *rdbLoadObject(int rdbtype, rio *rdb";
+const ITEMS: &str = "dictReadAheadItems(rdb, rdbtype, o);";
+
+/// For each file: the glue that it includes, and its places. Places that serve the same are alternatives,
+/// unless the host has both.
+const FILES: [(&str, &str, &[Place]); 3] = [
+    ("server.c", "read_ahead.h", &[place("requests", COMMAND, "", "dictReadAhead(c);")]),
+    (
+        "rdb.c",
+        "read_ahead_file.h",
+        &[
+            place(
+                "a file's keys",
+                "int rdbLoadRio",
+                "if ((type = rdbLoadType(rdb)) == -1) goto eoferr;",
+                "dictReadAheadRecords(rdb, db);",
+            ),
+            place(
+                "a file's keys",
+                "int rdbLoad(",
+                "if ((type = rdbLoadType(&rdb)) == -1) goto eoferr;",
+                "dictReadAheadRecords(&rdb, db);",
+            ),
+            place("a file's sets", OBJECT, "for (i = 0; i < len; i++) {", ITEMS),
+            place("a file's sorted sets", OBJECT, "while (zsetlen--) {", ITEMS),
+            place(
+                "a file's hashes",
+                OBJECT,
+                "while (o->encoding == OBJ_ENCODING_HT && len > 0) {",
+                ITEMS,
+            ),
+            place("a file's hashes", OBJECT, "while (len > 0) {", ITEMS),
+        ],
+    ),
+    (
+        "aof.c",
+        "read_ahead_file.h",
+        &[place(
+            "an append-only file's commands",
+            "AppendOnlyFile(char *filename)",
+            "if (fgets(buf, sizeof(buf), fp) == NULL) {",
+            "dictReadAheadCommands(fp, fakeClient);",
+        )],
+    ),
+];
+
+impl Place {
+    /// The index of the line that the call goes before.
+    fn find(&self, text: &str) -> Option<usize> {
+        let squeezed = |code: &str| code.replace(' ', "");
+        let (function, wanted) = (squeezed(self.function), squeezed(self.line));
+        let physical: Vec<_> = text.lines().collect();
+        let (mut is_inside, mut previous) = (false, String::new());
+        for (tokens, lines) in logical_lines(text).into_iter().filter(|line| line.0[0] != "#") {
+            let code = tokens.concat();
+            let is_at_margin =
+                physical.get(lines.end - 1).is_some_and(|line| line.starts_with(tokens[0]));
+            if is_at_margin && code != "{" && !code.ends_with(':') {
+                is_inside = code.contains(&function) && !code.ends_with(';');
+            }
+            let is_loop = !wanted.starts_with("if");
+            if is_inside && is_loop && code.ends_with('{') && (wanted.is_empty() || code == wanted)
+            {
+                return Some(lines.end);
+            } else if is_inside && wanted.is_empty() && code.contains('{') {
+                return None;
+            } else if is_inside && !is_loop && code == wanted && previous.ends_with([';', '{', '}'])
+            {
+                return Some(lines.start);
+            }
+            previous = code;
+        }
+        None
+    }
+}
+
+/// The index of the line after the `#include`s that a file starts with, outside any `#if`.
+fn after_includes(text: &str) -> Option<usize> {
+    let (mut depth, mut after, mut has_include) = (0, None, false);
+    for (tokens, lines) in logical_lines(text).into_iter().take_while(|line| line.0[0] == "#") {
+        depth += match tokens[1..] {
+            ["if" | "ifdef" | "ifndef", ..] => 1,
+            ["endif", ..] => -1,
+            _ => 0,
+        };
+        has_include |= tokens.get(1) == Some(&"include");
+        if depth == 0 && std::mem::take(&mut has_include) {
+            after = Some(lines.end);
+        }
+    }
+    after
+}
+
+/// Adds each call that has a place, and tells the user of each that has none.
 pub fn add(plan: &mut Plan, prefix: &str, ours: &Interface) -> Result<()> {
-    match additions(plan, prefix, ours) {
-        Ok(additions) => {
-            let glue = disk::require("glue/read_ahead.h")?;
-            plan.add("read_ahead.h", &glue, "reads ahead in a client's requests");
-            plan.insert(
-                &plan.tree.header.with_file_name("server.c"),
-                &additions,
-                "calls dictReadAhead",
+    let setup = match setup(plan, prefix, ours) {
+        Ok(setup) => setup,
+        Err(reason) => {
+            plan.note(format!("No read-ahead: {reason}."));
+            return Ok(());
+        }
+    };
+    for (name, glue, places) in FILES {
+        let path = plan.tree.header.with_file_name(name);
+        let text = plan.own(&path).unwrap_or_default().to_owned();
+        let include = after_includes(&text);
+        let found: Vec<_> = places
+            .iter()
+            .filter_map(|place| Some((include.and(place.find(&text))?, place)))
+            .collect();
+        let is_lacking = |serves: &&str| found.iter().all(|(_, place)| place.serves != *serves);
+        let lacking: BTreeSet<_> =
+            places.iter().map(|place| place.serves).filter(is_lacking).collect();
+        if !lacking.is_empty() {
+            let reason = if text.is_empty() {
+                format!("there is no {name} beside dict.h")
+            } else {
+                format!("{name} has no place for the call that is as in Redis")
+            };
+            plan.note(format!(
+                "No read-ahead for {}: {reason}.",
+                Vec::from_iter(lacking).join(", ")
+            ));
+        }
+        let Some(include) = include.filter(|_| !found.is_empty()) else { continue };
+        let calls = found.iter().filter_map(|(_, place)| place.call.split('(').next()).collect();
+        let setup = format!("{setup}#include \"dict-rs/{glue}\"\n");
+        let mut additions = vec![(include, marks::block(&switch::for_caller(&setup, &calls)))];
+        additions.extend(found.iter().map(|(at, place)| {
+            (*at, marks::line(&format!("{}{}", indent(&text, *at), place.call)))
+        }));
+        plan.insert(&path, &additions, "reads ahead");
+        for glue in ["read_ahead.h", glue] {
+            plan.add(
+                &path,
+                glue,
+                &disk::require(format!("glue/{glue}"))?,
+                "the glue for reading ahead",
             );
         }
-        Err(reason) => plan.note(format!("No read-ahead: {reason}.")),
     }
     Ok(())
 }
 
-fn additions(plan: &Plan, prefix: &str, ours: &Interface) -> Result<Vec<(usize, String)>> {
+/// The spaces that start the first line from this index on that is not empty.
+fn indent(text: &str, index: usize) -> &str {
+    let line = text.lines().skip(index).find(|line| !line.trim().is_empty());
+    line.map_or("", |line| &line[..line.len() - line.trim_start().len()])
+}
+
+/// The lines that must come before the glue, or why the glue does not suit this host.
+fn setup(plan: &Plan, prefix: &str, ours: &Interface) -> Result<String> {
     let beside = |name| plan.own(&plan.tree.header.with_file_name(name));
-    let is_beside_us = plan.home().parent() == plan.tree.header.parent() && prefix.is_empty();
-    let text = beside("server.c")
-        .filter(|_| is_beside_us)
-        .ok_or("the host has no server.c beside its dict.c")?;
+    if beside("server.c").is_none() {
+        return Err("there is no server.c beside dict.h".into());
+    } else if !prefix.is_empty() {
+        return Err(format!(
+            "the glue has Redis's own names, and this dict's have the prefix {prefix}"
+        ));
+    }
     let headers = ["server.h", "object.h", "kvstore.h"].into_iter().filter_map(beside);
     let declared: Vec<_> = headers.flat_map(logical_lines).flat_map(|line| line.0).collect();
     let has = |tokens: &[&str]| declared.windows(tokens.len()).any(|found| found == tokens);
@@ -59,23 +222,14 @@ fn additions(plan: &Plan, prefix: &str, ours: &Interface) -> Result<Vec<(usize, 
         return Err("its server.h and its dict.h are of different releases".into());
     }
 
-    let items = items(text).map_err(|reason| format!("server.c, {reason}"))?;
-    let start = ["int", "processCommand", "(", "client", "*", "c", ")", "{"];
-    let function = items.iter().find(|item| item.tokens.starts_with(&start));
-    let function = function.ok_or("server.c has no processCommand(client *c)")?;
-    let mut lines =
-        logical_lines(text).into_iter().filter(|line| line.1.start >= function.lines.start);
-    let brace = lines.find(|line| line.0.contains(&"{")).filter(|line| line.0.last() == Some(&"{"));
-    let body = brace.ok_or("processCommand has code on the line of its brace")?.1.end;
-    // The include goes ahead of the comment that describes the function, and so after all the host's.
-    let before = items.iter().rfind(|item| item.lines.end <= function.lines.start);
-    let include = before.ok_or("server.c includes nothing")?.lines.end;
-
-    let mut additions = Vec::new();
-    if !has(&["qb_pos"]) {
-        additions.push((include, marks::line("#define DICT_READ_AHEAD_CONSUMED(c) 0")));
-    }
-    additions.push((include, marks::line("#include \"dict-rs/read_ahead.h\"")));
-    additions.push((body, marks::line("    dictReadAhead(c);")));
-    Ok(additions)
+    let knows_passwords = has(&["USER_FLAG_NOPASS"]) || has(&["CONFIG_AUTHPASS_MAX_LEN"]);
+    let lines = [
+        (!has(&["qb_pos"]), "#define DICT_READ_AHEAD_CONSUMED(c) 0\n"),
+        (
+            has(&["authenticated"]) && !knows_passwords,
+            "#define DICT_READ_AHEAD_IS_ALLOWED(c) ((c)->authenticated)\n",
+        ),
+        (has_kvstores, "#include \"cluster.h\"\n"),
+    ];
+    Ok(lines.into_iter().filter_map(|(is_needed, line)| is_needed.then_some(line)).collect())
 }

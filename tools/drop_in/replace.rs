@@ -1,6 +1,6 @@
 //! Choosing which items of the host's dict.h and dict.c to switch off.
 //!
-//! They stay in their files, between `#if 0` and `#endif`. Whatever else the host keeps there goes
+//! They stay in their files, between `#ifndef DICT_RS_IN_USE` and `#endif`. Whatever else the host keeps there goes
 //! on being compiled, its own tests included, unless it needs the internals of the old table.
 
 use std::collections::BTreeSet;
@@ -19,11 +19,9 @@ pub fn replaced(
     yielded: &BTreeSet<String>,
 ) -> BTreeSet<usize> {
     host.select(|each| {
-        // With the prefix taken off, a macro that adds the prefix defines a name as itself.
-        let renames = matches!(each.item.tokens[..], ["#", "define", a, b] if a == b);
         let is_guard = each.names == ["__DICT_H"];
         let is_ours = |name: &String| ours.names.contains(name) && !yielded.contains(name);
-        !renames && !is_guard && each.names.iter().any(is_ours)
+        !each.only_renames() && !is_guard && each.names.iter().any(is_ours)
     })
 }
 
@@ -177,7 +175,7 @@ pub fn switches(
         if let Some((_, item)) = run.iter().find(|(_, item)| item.straddles_branches) {
             return Err(tangled(item.lines.start));
         }
-        switches.push((run[0].1.lines.start, marks::line("#if 0")));
+        switches.push((run[0].1.lines.start, marks::line("#ifndef DICT_RS_IN_USE")));
         switches.push((run[run.len() - 1].1.lines.end, marks::line("#endif")));
     }
     Ok(switches)

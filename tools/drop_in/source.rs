@@ -27,6 +27,8 @@ pub struct Item<'a> {
     pub builds: Builds,
     /// Whether it starts and ends in different branches of an `#if`.
     pub straddles_branches: bool,
+    /// The tokens of the directives inside it.
+    pub directives: Vec<&'a str>,
 }
 
 impl<'a> Item<'a> {
@@ -213,11 +215,20 @@ pub fn items(text: &str) -> Result<Vec<Item<'_>>> {
     let (mut depth, mut has_body) = (0, false);
     for (tokens, lines) in logical_lines(text) {
         let builds = conditions.builds();
-        let new = |tokens| Item { tokens, lines: lines.clone(), builds, straddles_branches: false };
+        let new = |tokens| Item {
+            tokens,
+            lines: lines.clone(),
+            builds,
+            straddles_branches: false,
+            directives: Vec::new(),
+        };
         if tokens[0] == "#" {
             let unchanged = conditions.follow(&tokens[1..]);
             match &mut open {
-                Some((item, at_start)) => item.straddles_branches |= unchanged < *at_start,
+                Some((item, at_start)) => {
+                    item.straddles_branches |= unchanged < *at_start;
+                    item.directives.extend(tokens);
+                }
                 None => items.push(new(tokens)),
             }
             continue;

@@ -35,7 +35,7 @@ impl Usage {
             let text = names.plain(plan.own(path).unwrap_or_default());
             let mut definitions = Definitions::default();
             // A file that cannot be followed is taken to use every name in it.
-            let tokens: Vec<_> = match definitions.read(&text, false) {
+            let tokens: Vec<_> = match definitions.read(&text, path, false) {
                 Ok(()) => definitions
                     .all
                     .iter()

@@ -8,8 +8,8 @@ use std::path::{Path, PathBuf};
 
 use crate::Result;
 use crate::disk::{self, read};
+use crate::home::HOME;
 use crate::marks::{self, edited};
-use crate::plan::HOME;
 
 /// What that format put in a comment on each line that it added.
 const MARK: &str = "added by dict-rs";

@@ -5,10 +5,8 @@ use redis_8_0::GENERATION as PARENT;
 
 pub const GENERATION: Generation = Generation {
     name: "8.2",
-    capabilities: PARENT
-        .capabilities
-        .with(&[Links, GetNext])
-        .without(&[FindByHash, FindByHashAndPointer]),
+    // Redis 8.2.0 dropped dictFindByHashAndPtr, and a later patch release brought it back.
+    capabilities: PARENT.capabilities.with(&[Links, GetNext]).without(&[FindByHash]),
 
     ..PARENT
 };

@@ -5,7 +5,7 @@ use redis_8_2::GENERATION as PARENT;
 
 pub const GENERATION: Generation = Generation {
     name: "8.4",
-    capabilities: PARENT.capabilities.with(&[NextFirstEntries, FindByHashAndPointer]),
+    capabilities: PARENT.capabilities.with(&[NextFirstEntries]),
 
     ..PARENT
 };

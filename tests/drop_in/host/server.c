@@ -21,7 +21,7 @@ int processCommand(client *c) {
 
 int main(void) {
     dict *d = dictCreate(NULL, NULL);
-    printf("%d %d ", processCommand(&(client){&(database){d, d}, "", 0, NULL}), allocations);
+    printf("%d %d ", processCommand(&(client){&(redisDb){d, d}, "", 0, NULL}), allocations);
     dictRelease(d);
 #ifdef DICT_RS_ABI
     dictFatalError("ours");

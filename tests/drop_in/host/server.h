@@ -1,3 +1,5 @@
+#include <stdio.h>
+
 #include "dict.h"
 
 typedef char *sds;
@@ -9,10 +11,17 @@ typedef struct { void *ptr; } robj;
 typedef struct {
     dict *dict;
     dict *expires;
-} database;
+} redisDb;
 
 typedef struct {
-    database *db;
+    size_t (*read)(void);
+    size_t processed_bytes;
+    union { struct { FILE *fp; } file; } io;
+} rio;
+void rioInitWithFile(rio *stream, FILE *file);
+
+typedef struct {
+    redisDb *db;
     sds querybuf;
     int argc;
     robj **argv;
