@@ -1,6 +1,11 @@
 //! The `DICT_RS_HAS_` macros, and resolving the `#if`s that test them.
 
-use crate::codegen::generations::{Capability, Capability::*, Generation};
+use crate::codegen::generations::Capability::{
+    self, AddOrFind, AutoShrink, BareCallbacks, BucketScan, EmbeddedKeys, EntryMetadata, EvenKeys,
+    Links, NextFirstEntries, OpaqueEntries, Privdata, ResizeModes, TwoPhaseUnlink, ValDup,
+    WidePauses,
+};
+use crate::codegen::generations::{Generation, Hashing};
 use crate::codegen::name_of;
 
 pub const PREFIX: &str = "DICT_RS_HAS_";
@@ -14,17 +19,15 @@ pub fn macro_of(capability: Capability) -> String {
 /// the finer parts which follow from the capabilities.
 pub fn macros(generation: &Generation) -> Vec<String> {
     let has = |capability| generation.capabilities.has(capability);
-    let has_bucket_scan = has(Unlink) && !has(OpaqueEntries);
     let derived = [
         ("EXPONENTS", !has(Privdata)),
         ("DICT_CALLBACKS", !has(Privdata) && !has(BareCallbacks)),
-        ("MURMUR2 EARLY_KEYS", !has(Unlink)),
-        ("SIPHASH", has(Unlink)),
+        ("MURMUR2", generation.hashing == Hashing::Murmur2),
+        ("EARLY_KEYS", !has(AddOrFind)),
+        ("SIPHASH", generation.hashing == Hashing::SipHash),
         ("FAIR_DRAW", has(ResizeModes)),
-        ("PAUSES", has(ResizeModes) && !has(NextFirstEntries)),
-        ("WIDE_PAUSES", has(NextFirstEntries)),
-        ("BUCKET_SCAN", has_bucket_scan),
-        ("PLAIN_SCAN", !has_bucket_scan),
+        ("PAUSES", has(ResizeModes) && !has(WidePauses)),
+        ("PLAIN_SCAN", !has(BucketScan)),
         ("OPEN_ENTRIES PLAIN_STATS RESIZE_SWITCH", !has(OpaqueEntries)),
         ("DEFRAG STACK_ITERATORS BRIEF_STATS", has(OpaqueEntries)),
         ("KEY_FIRST_ENTRIES", has(OpaqueEntries) && !has(NextFirstEntries)),

@@ -203,6 +203,7 @@ fn generate(file: &Path, kinds: &[ItemType], wanted: Vec<String>) -> String {
     let define =
         |&capability| (format!("has = {}", name_of(capability)), conditions::macro_of(capability));
     config.defines.extend(Capability::ALL.iter().map(define));
+    config.defines.insert("hashing = siphash".into(), format!("{}SIPHASH", conditions::PREFIX));
     let (builder, mut bytes) = (Builder::new().with_config(config).with_src(file), Vec::new());
     builder.generate().unwrap_or_else(|error| panic!("{file:?}: {error}")).write(&mut bytes);
     let text = String::from_utf8(bytes).expect("the source is UTF-8");

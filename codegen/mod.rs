@@ -6,7 +6,7 @@
 #[allow(unexpected_cfgs, reason = "the layouts are checked when the library is compiled")]
 pub mod generations;
 
-use generations::{ALL, Capability, DEFAULT, Generation};
+use generations::{ALL, Capability, DEFAULT, Generation, Hashing};
 
 /// The generation that `DICT_ABI` names, and its index. Its capabilities become `cfg(has = "...")`.
 pub fn select() -> (usize, &'static Generation) {
@@ -21,6 +21,10 @@ pub fn select() -> (usize, &'static Generation) {
         println!("cargo::rustc-check-cfg=cfg(generation, values({name:?}))");
     }
     println!("cargo::rustc-cfg=generation={wanted:?}");
+    println!("cargo::rustc-check-cfg=cfg(hashing, values(\"siphash\"))");
+    if ALL[index].hashing == Hashing::SipHash {
+        println!("cargo::rustc-cfg=hashing=\"siphash\"");
+    }
     for &capability in Capability::ALL {
         println!("cargo::rustc-check-cfg=cfg(has, values({:?}))", name_of(capability));
         if ALL[index].capabilities.has(capability) {

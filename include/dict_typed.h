@@ -11,37 +11,47 @@
  *     DICT_DEFINE(accounts, account, id)       the key is an integer, a pointer or a struct
  *     DICT_DEFINE_STRING(words, tally, word)   the key is the trailing array, copied and terminated
  *
- * Each defines a type, here `accounts`, and these functions. Where they take a `key`, those of a
- * dict of strings take `const void *key, size_t len`, and the key may be any bytes.
+ * Each macro defines a type, here `accounts`, and the functions below. To name the type earlier, declare
+ * `typedef struct accounts accounts;`. In a dict of strings, `key` stands for `const void *key, size_t len`,
+ * and a key may be any bytes.
  *
  *     accounts *accountsCreate(options)                never NULL; `options` may be NULL
- *     void      accountsRelease(d)                     does nothing for NULL
- *     account  *accountsFind(d, key)                   or NULL
+ *     accounts *accountsTryCreate(options)             or NULL if there is no memory
+ *     void      accountsRelease(d)
  *     account  *accountsAddOrFind(d, key, &added)      a new entry is zero but for its key; `added` may be NULL
  *     account  *accountsTryAddOrFind(d, key, &added)   or NULL if there is no memory, which loses nothing
- *     int       accountsDelete(d, key)                 DICT_OK, or DICT_ERR if the key is absent
+ *     size_t    accountsAddMany(d, keys, count, entries, added)   returns how many were added
+ *     int       accountsDelete(d, key)                 DICT_OK, which is 0, or DICT_ERR if the key is absent
  *     void      accountsDeleteEntry(d, entry)
- *     size_t    accountsSize(d)
- *     int       accountsReserve(d, count)              makes the index for that many keys, and keeps it
- *     void      accountsClear(d)                       destroys every entry, and keeps the memory
- *     accounts *accountsClone(d, copy)                 or NULL if there is no memory, or `copy` fails
+ *     void      accountsStealEntry(d, entry)           runs no destructor; copy what you need out of the entry first
+ *     void      accountsClear(d)                       destroys every entry, and keeps the memory that they used
+ *     int       accountsReserve(d, count)              makes room in the index for that many keys, and keeps it
+ *     int       accountsCompact(d)                     finishes any rehash, and frees spare memory but no reserve
+ *
+ * The functions that only read take a const dict, as DICT_FOREACH does, and write nothing to it. So any
+ * number of threads may call them at once, while no thread changes the dict.
+ *
+ *     account  *accountsFind(d, key)                   or NULL
+ *     size_t    accountsFindMany(d, keys, count, found)           returns how many were found
  *     size_t    accountsScan(d, &cursor, entries, room)    start with a cursor of 0, and stop when it is 0 again
  *     account  *accountsRandom(d)                      or NULL if the dict is empty
+ *     accounts *accountsClone(d, copy)                 or NULL if there is no memory, or `copy` fails
+ *     size_t    accountsSize(d)
  *     size_t    accountsMemUsage(d)                    in bytes
- *     size_t    accountsFindMany(d, keys, count, found)           returns how many were found
- *     size_t    accountsAddMany(d, keys, count, entries, added)   returns how many were added
  *     size_t    wordsKeyLength(entry)                  only for strings
  *
- * For strings, the last two calls for many keys take `keys, lens`, and `lens` may be NULL if they are
- * C strings. `copy` gets each new entry, a copy byte for byte, to duplicate what it points to. It
- * returns DICT_OK or DICT_ERR, and may be NULL unless the dict has a destructor.
+ * For strings, AddMany and FindMany take `keys, lens`, and `lens` may be NULL if the keys are C strings.
+ * Clone's `copy` gets each new entry, which is a copy byte for byte, to duplicate what the entry points to.
+ * It returns DICT_OK or DICT_ERR, and may be NULL unless the dict has a destructor and no entryCopy.
  *
- * - Keys are compared as bytes. So a pointer is compared by its address, and 0.0 differs from -0.0.
- *   For a key that has padding, or that points to what matters, set hashFunction and keyCompare.
+ * - A NULL dict reads as an empty one. Adding to it or reserving in it aborts with a message.
+ * - Keys are compared as bytes, so a pointer is compared by its address, and 0.0 differs from -0.0.
+ *   The options textKey and ignoreCase change that, as do your own hashFunction and keyCompare.
+ * - With GCC 11 or later, the padding in a struct key is cleared for you. Clang cannot do that: give the
+ *   key no padding, or give the dict your own hashFunction and keyCompare.
  * - Do not change an entry's key. An entry lasts until it is deleted.
  * - DICT_FOREACH and a scan see each entry that is there throughout exactly once, in no set order.
  *   Meanwhile you may add and delete any keys, and those that you add may or may not be seen.
- * - One thread at a time may use a dict. A find may move part of the index, so it is no exception.
  * - Running out of memory prints a message and aborts, unless a function says otherwise. Finding,
  *   deleting and walking never need memory. dict.h has dictSetAllocator and dictSetFatalHandler.
  */
@@ -62,16 +72,17 @@ extern "C" {
 
 typedef struct dictTyped dictTyped;
 typedef struct dictTypedOptions dictTypedOptions;
+typedef struct dictTypedRun dictTypedRun;
 typedef struct dictTypedIterator dictTypedIterator;
 
 /* ---- What the macros call ----
  *
- * `key` points to a key, and `len` is its length if keys are strings. Use the macros' functions. */
+ * A program calls the functions that DICT_DEFINE makes for it, and not these. Here `key` points to a
+ * key, and `len` is the key's length if keys are strings. */
 
-/** A typed dict, of any struct. */
+/** A typed dict of any struct. Its contents are private to the library. */
 struct dictTyped {
-    /**
-     */
+    /** C allows no empty struct, so this member stands in for the contents. */
     char unused;
 };
 
@@ -79,40 +90,104 @@ struct dictTyped {
 struct dictTypedOptions {
     /** sizeof(dictTypedOptions), which lets later releases add members. */
     size_t size;
-    /** Gets each entry that leaves the dict, to free what it points to. It may use the dict. */
+    /**
+     * Gets each entry that leaves the dict, to free what the entry points to. The destructor may find,
+     * add and delete in the dict, during Clear and Release too. Those destroy whatever it adds.
+     */
     void (*destructor)(void *entry);
-    /** As Reserve, unless there is no memory for that. */
+    /** How many keys to Reserve room for. If there is no memory for that, the dict starts small. */
     size_t expectedKeys;
     /**
      * Your own hash of the key at `key`, which has `len` bytes. Equal keys must get equal hashes.
-     * It need not be well mixed. Like keyCompare, it must return, and must not use the dict.
+     * The hash need not be well mixed. The function must return, and must not use the dict.
      */
     uint64_t (*hashFunction)(const void *key, size_t len);
-    /** Your own comparison, which returns nonzero if two keys are equal. It needs a hashFunction. */
+    /**
+     * Your own comparison, which returns nonzero if two keys are equal. It needs your own hash too.
+     * The function must return, and must not use the dict.
+     */
     int (*keyCompare)(const void *a, size_t aLen, const void *b, size_t bLen);
     /** Nonzero for SipHash, if keys come from someone who can also time the dict. */
     int sipHash;
-    /** Fixes the hashes, for runs that repeat. With 0 they are keyed from the system. */
+    /** Fixes the hashes, for runs that repeat. With 0, the hashes are keyed from the system. */
     uint64_t seed;
+    /** A context pointer, which is passed to entryDestructor, keyHash, keyEqual and entryCopy. */
+    void *privdata;
+    /** A `destructor` that also gets privdata. Set at most one of the two. */
+    void (*entryDestructor)(void *privdata, void *entry);
+    /** A `hashFunction` that also gets privdata. Set at most one of the two. */
+    uint64_t (*keyHash)(void *privdata, const void *key, size_t len);
+    /** A `keyCompare` that also gets privdata. Set at most one of the two. */
+    int (*keyEqual)(void *privdata, const void *a, size_t aLen, const void *b, size_t bLen);
+    /** The function that Clone uses when its `copy` is NULL. This one also gets privdata. */
+    int (*entryCopy)(void *privdata, void *entry);
+    /**
+     * Nonzero if the key is a `const char *` that is to be compared by its text, and not by its address.
+     * The dict stores the pointer, so the text must last as long as the entry. NULL is a key of its own.
+     */
+    int textKey;
+    /** Nonzero if the case of ASCII letters makes no difference, in a dict of strings or with textKey. */
+    int ignoreCase;
 };
 
-/** The state of a DICT_FOREACH. The entries that are `left` lie `stride` bytes apart below `entry`. */
-struct dictTypedIterator {
-    const struct dictTyped *d;
+/** Entries that DICT_FOREACH can step through with no call into the library. */
+struct dictTypedRun {
+    /** The entry that the walk is at, or NULL at the end. */
     char *entry;
+    /** How many more entries lie below `entry`, each `stride` bytes from the next. */
     size_t left;
+    /** How many more entries have a block each. Their blocks' addresses come just before `blocks`. */
+    size_t blocksLeft;
+    /** Points just past the address of the next block, whose entry is `stride` bytes into it. */
+    char *const *blocks;
+    /** A distance in bytes, for `left` or for `blocks`. */
     size_t stride;
-    /** Once the dict's count of removals differs from `seen`, those entries may be gone. */
-    const size_t *removals;
+    /** Points to the dict's count of changes. */
+    const size_t *changes;
+    /** The count of changes when the run was made. Once the count differs, the run is out of date. */
     size_t seen;
-    /** That of the last of them, or 0 before the start. */
+    /** The position of the run's last entry. */
+    uint32_t end;
+    /** The difference between the positions of one entry and the next. */
+    uint32_t step;
+};
+
+/** The state of a DICT_FOREACH that was compiled with a header older than 1.2. */
+struct dictTypedIterator {
+    /** The dict that is being walked. */
+    const struct dictTyped *d;
+    /** The entry that the walk is at, or NULL at the end. */
+    char *entry;
+    /** How many more entries lie side by side below `entry`. */
+    size_t left;
+    /** The bytes from each of those entries down to the next. */
+    size_t stride;
+    /** Points to the dict's count of changes, or is NULL before the walk starts. */
+    const size_t *removals;
+    /** The count of changes when `left` was worked out. */
+    size_t seen;
+    /** The position of the last of the entries that `left` counts. */
     size_t position;
 };
 
 /**
- * Returns a new, empty dict of a struct. `keySize` is 0 for strings. `options` may be NULL.
+ * Returns a new, empty dict of a struct. `keySize` is 0 for strings, which may then have up to
+ * `longestKey` bytes. If there is no memory, returns NULL if `mayFail` and otherwise aborts.
  *
- * Requires: The numbers describe a struct. `options` has the `size` bytes that it says.
+ * Requires: The numbers describe a struct. `options` is NULL, or has the `size` bytes that it says.
+ */
+struct dictTyped *dictTypedNew(size_t size,
+                               size_t alignment,
+                               size_t keyOffset,
+                               size_t keySize,
+                               size_t longestKey,
+                               const struct dictTypedOptions *options,
+                               int mayFail);
+
+/**
+ * As dictTypedNew, with no limit on a string's length. Never NULL.
+ *
+ * Requires: As dictTypedNew.
  */
 struct dictTyped *dictTypedCreate(size_t size,
                                   size_t alignment,
@@ -121,28 +196,35 @@ struct dictTyped *dictTypedCreate(size_t size,
                                   const struct dictTypedOptions *options);
 
 /**
- * Destroys every entry and frees the dict. Does nothing for NULL.
+ * Destroys every entry and frees the dict.
  *
  * Requires: `d` is NULL or a live dict, and is not used again.
  */
 void dictTypedRelease(struct dictTyped *d);
 
 /**
- * Destroys every entry, and keeps the memory.
+ * Destroys every entry, and keeps the memory that those entries were using.
  *
- * Requires: `d` is a live dict.
+ * Requires: `d` is NULL or a live dict.
  */
 void dictTypedClear(struct dictTyped *d);
 
 /**
+ * Finishes any rehash, and frees all spare memory. Returns DICT_ERR if the rehash ran out of memory.
+ *
+ * Requires: `d` is NULL or a live dict.
+ */
+int dictTypedCompact(struct dictTyped *d);
+
+/**
  * Returns a copy, or NULL if there is no memory or `copy` returns DICT_ERR.
  *
- * Requires: `d` is a live dict. `copy` is NULL, or accepts its entries and does not use it.
+ * Requires: `d` is NULL or a live dict. `copy` is NULL, or accepts the dict's entries and does not use the dict.
  */
 struct dictTyped *dictTypedClone(const struct dictTyped *d, int (*copy)(void *entry));
 
 /**
- * Makes the index for `count` keys at once. Returns DICT_ERR if there is no memory for it.
+ * Makes room in the index for `count` keys. Returns DICT_ERR if there is no memory for that.
  *
  * Requires: `d` is a live dict.
  */
@@ -151,9 +233,9 @@ int dictTypedReserve(struct dictTyped *d, size_t count);
 /**
  * Returns the entry for a key, or NULL.
  *
- * Requires: `d` is a live dict, and the key is of its kind.
+ * Requires: `d` is NULL or a live dict, and the key is of its kind.
  */
-void *dictTypedFind(struct dictTyped *d, const void *key, size_t len);
+void *dictTypedFind(const struct dictTyped *d, const void *key, size_t len);
 
 /**
  * Returns the entry for a key, first adding it if it is absent.
@@ -172,24 +254,31 @@ void *dictTypedTryAddOrFind(struct dictTyped *d, const void *key, size_t len, in
 /**
  * Removes a key and returns DICT_OK, or DICT_ERR if it is absent.
  *
- * Requires: `d` is a live dict, and the key is of its kind.
+ * Requires: `d` is NULL or a live dict, and the key is of its kind.
  */
 int dictTypedDelete(struct dictTyped *d, const void *key, size_t len);
 
 /**
- * Removes an entry.
+ * Removes an entry, and destroys it.
  *
  * Requires: `entry` is in the live dict `d`.
  */
 void dictTypedDeleteEntry(struct dictTyped *d, void *entry);
 
 /**
+ * Removes an entry, and runs no destructor.
+ *
+ * Requires: `entry` is in the live dict `d`.
+ */
+void dictTypedStealEntry(struct dictTyped *d, void *entry);
+
+/**
  * Stores the entry for each of `count` keys, or NULL, in `found`, and returns how many were found.
  *
- * Requires: `d` is a live dict, and each array has `count` elements. `keys` has the keys, or for strings
- * pointers to them. Then `lens` has their lengths, or is NULL if they are C strings.
+ * Requires: `d` is NULL or a live dict, and each array has `count` elements. `keys` has the keys, or for strings
+ * pointers to them. For strings `lens` has the lengths, or is NULL if the keys are C strings.
  */
-size_t dictTypedFindMany(struct dictTyped *d,
+size_t dictTypedFindMany(const struct dictTyped *d,
                          const void *keys,
                          const size_t *lens,
                          size_t count,
@@ -199,7 +288,7 @@ size_t dictTypedFindMany(struct dictTyped *d,
  * Does dictTypedAddOrFind for each of `count` keys in order, and returns how many were added.
  * `entries`, unless NULL, gets each one's entry, and `added`, unless NULL, whether it was added.
  *
- * Requires: As dictTypedFindMany.
+ * Requires: As dictTypedFindMany, and `d` is not NULL.
  */
 size_t dictTypedAddMany(struct dictTyped *d,
                         const void *keys,
@@ -209,37 +298,44 @@ size_t dictTypedAddMany(struct dictTyped *d,
                         int *added);
 
 /**
- * Moves an iterator on to the next entries that lie side by side, and returns the first, or NULL.
+ * Returns the run that starts with the next entry below `position`. A walk starts at UINT32_MAX.
  *
- * Requires: `iter` is zero but for its live dict, or as this call and the macros have left it.
+ * Requires: `d` is a live dict.
+ */
+struct dictTypedRun dictTypedRunBelow(const struct dictTyped *d, uint32_t position);
+
+/**
+ * Moves an older header's iterator on to its next run, and returns the run's first entry, or NULL.
+ *
+ * Requires: `iter` is zero but for its live dict, or as this call and that header's macros have left it.
  */
 void *dictTypedNextRun(struct dictTypedIterator *iter);
 
 /**
  * Stores up to `room` entries from `*cursor` on, updates the cursor, and returns how many it stored.
  *
- * Requires: `d` is a live dict, `cursor` can be read and written, and `entries` has `room` elements.
+ * Requires: `d` is NULL or a live dict, `cursor` can be read and written, and `entries` has `room` elements.
  */
 size_t dictTypedScan(const struct dictTyped *d, unsigned long *cursor, void *entries, size_t room);
 
 /**
  * Returns an entry drawn evenly at random, or NULL if there are none.
  *
- * Requires: `d` is a live dict.
+ * Requires: `d` is NULL or a live dict.
  */
-void *dictTypedRandom(struct dictTyped *d);
+void *dictTypedRandom(const struct dictTyped *d);
 
 /**
  * Returns the number of entries.
  *
- * Requires: `d` is a live dict.
+ * Requires: `d` is NULL or a live dict.
  */
 size_t dictTypedSize(const struct dictTyped *d);
 
 /**
  * Returns the bytes in the index and in all the room for entries.
  *
- * Requires: `d` is a live dict.
+ * Requires: `d` is NULL or a live dict.
  */
 size_t dictTypedMemUsage(const struct dictTyped *d);
 
@@ -252,79 +348,138 @@ size_t dictTypedKeyLength(const void *entry);
 
 /* ---- The macros ---- */
 
-/** Runs the statement that follows with `each` pointing to each entry of a dict of type `name`.
- * `break`, `continue`, `return` and `goto` all work, and there is nothing to release. */
+/** Declares the variable `each`, and runs the next statement with `each` pointing to each entry of a dict of
+ * type `name`. `break`, `continue`, `return` and `goto` all work, and there is nothing to release. */
 #define DICT_FOREACH(name, typedDict, each) \
-    for (dictTypedIterator each##Iterator = dictRsStart(name##Untyped(typedDict)); each##Iterator.d; each##Iterator.d = NULL) \
+    for (dictRsWalk each##Iterator = dictRsStart(name##Untyped(typedDict)); each##Iterator.d; each##Iterator.d = NULL) \
         for (name##Entry *each; (each = DICT_RS_CAST(name##Entry *, dictRsNext(&each##Iterator))) != NULL;)
 
 /** Defines the type `name` and its functions, for entries of `type` whose key is `member`. */
 #define DICT_DEFINE(name, type, member) \
-    DICT_RS_DEFINE(name, type, offsetof(type, member), sizeof(DICT_RS_MEMBER(type, member))) \
+    DICT_RS_DEFINE(name, type, offsetof(type, member), sizeof(DICT_RS_MEMBER(type, member)), SIZE_MAX) \
     typedef __typeof__(DICT_RS_MEMBER(type, member)) name##Key; \
     typedef char name##KeyIsAnArraySoPutItInAStruct[DICT_RS_IS_ARRAY(DICT_RS_MEMBER(type, member)) ? -1 : 1]; \
-    DICT_RS_KEYED(name, type, (name *dictRsDict, name##Key dictRsWanted), (name *dictRsDict, name##Key dictRsWanted, int *dictRsAdded), \
-                  &dictRsWanted, sizeof dictRsWanted) \
-    DICT_RS_INLINE size_t name##FindMany(name *dictRsDict, name##Key const *dictRsKeys, size_t dictRsTotal, type **dictRsFound) { \
-        return dictTypedFindMany(DICT_RS_UNTYPED(dictRsDict), dictRsKeys, NULL, dictRsTotal, dictRsFound); \
+    typedef DICT_RS_UNQUALIFIED(DICT_RS_MEMBER(type, member)) name##RsKey; \
+    DICT_RS_KEYED(name, type, (name##RsKey dictRsWanted), DICT_RS_WITHOUT_PADDING(&dictRsWanted), sizeof dictRsWanted) \
+    DICT_RS_INLINE int name##RsHasPadding(void) { \
+        unsigned char dictRsBytes[sizeof(name##RsKey)] __attribute__((aligned(__alignof__(name##RsKey)))); \
+        __builtin_memset(dictRsBytes, 0xff, sizeof dictRsBytes); \
+        (void)DICT_RS_WITHOUT_PADDING(DICT_RS_POINTER(name##RsKey *, dictRsBytes)); \
+        return !dictRsAreAllSet(dictRsBytes, sizeof dictRsBytes); \
+    } \
+    DICT_RS_INLINE size_t name##FindMany(const name *dictRsDict, name##Key const *dictRsKeys, size_t dictRsTotal, type **dictRsFound) { \
+        size_t dictRsAt, dictRsHits = 0; \
+        if (!name##RsHasPadding()) return dictTypedFindMany(name##Untyped(dictRsDict), dictRsKeys, NULL, dictRsTotal, dictRsFound); \
+        for (dictRsAt = 0; dictRsAt < dictRsTotal; dictRsAt++) \
+            if ((dictRsFound[dictRsAt] = name##Find(dictRsDict, dictRsKeys[dictRsAt])) != NULL) dictRsHits++; \
+        return dictRsHits; \
     } \
     DICT_RS_INLINE size_t name##AddMany(name *dictRsDict, name##Key const *dictRsKeys, size_t dictRsTotal, type **dictRsFound, \
                                         int *dictRsAdded) { \
-        return dictTypedAddMany(DICT_RS_UNTYPED(dictRsDict), dictRsKeys, NULL, dictRsTotal, dictRsFound, dictRsAdded); \
+        size_t dictRsAt, dictRsBefore = name##Size(dictRsDict); \
+        if (!name##RsHasPadding()) \
+            return dictTypedAddMany(DICT_RS_UNTYPED(dictRsDict), dictRsKeys, NULL, dictRsTotal, dictRsFound, dictRsAdded); \
+        for (dictRsAt = 0; dictRsAt < dictRsTotal; dictRsAt++) { \
+            type *dictRsOf = name##AddOrFind(dictRsDict, dictRsKeys[dictRsAt], dictRsAdded ? dictRsAdded + dictRsAt : NULL); \
+            if (dictRsFound) dictRsFound[dictRsAt] = dictRsOf; \
+        } \
+        return name##Size(dictRsDict) - dictRsBefore; \
     }
 
-/** The same, where `member` is the struct's last, and is an array of char with no size. */
+/** Defines the type `name` and its functions, for entries of `type` whose key is a string in the array `member`.
+ * As the struct's last member, the array holds a key of any length. Write it as `char key[]`, or as `char key[1]`
+ * if the struct has nothing else. If another member follows the array, adding a key that does not fit aborts. */
 #define DICT_DEFINE_STRING(name, type, member) \
-    DICT_RS_DEFINE(name, type, offsetof(type, member), 0) \
     typedef char name##KeyMustBeAnArrayOfBytes[DICT_RS_IS_ARRAY(DICT_RS_MEMBER(type, member)) && \
                                                sizeof DICT_RS_MEMBER(type, member)[0] == 1 ? 1 : -1]; \
-    DICT_RS_KEYED(name, type, (name *dictRsDict, const void *dictRsWanted, size_t dictRsLen), \
-                  (name *dictRsDict, const void *dictRsWanted, size_t dictRsLen, int *dictRsAdded), dictRsWanted, dictRsLen) \
+    DICT_RS_INLINE size_t name##RsLongestKey(void) { \
+        type *volatile dictRsUnknown = NULL; \
+        type *dictRsOf = dictRsUnknown; \
+        size_t dictRsRoom = DICT_RS_ARRAY_SIZE(DICT_RS_MEMBER(type, member), sizeof(type) + 1); \
+        if (offsetof(type, member) + dictRsRoom + __alignof__(type) <= sizeof(type)) return dictRsRoom; \
+        /* Only the compiler knows whether the few bytes after the array are padding or a member. */ \
+        return __builtin_object_size(dictRsOf->member, 1) == dictRsRoom && dictRsRoom > 1 ? dictRsRoom : SIZE_MAX; \
+    } \
+    DICT_RS_DEFINE(name, type, offsetof(type, member), 0, name##RsLongestKey()) \
+    DICT_RS_KEYED(name, type, (const void *dictRsWanted, size_t dictRsLen), dictRsWanted, dictRsLen) \
     DICT_RS_INLINE size_t name##KeyLength(const type *dictRsOf) { return dictTypedKeyLength(dictRsOf); } \
-    DICT_RS_INLINE size_t name##FindMany(name *dictRsDict, const char *const *dictRsKeys, const size_t *dictRsLens, \
+    DICT_RS_INLINE size_t name##FindMany(const name *dictRsDict, const char *const *dictRsKeys, const size_t *dictRsLens, \
                                          size_t dictRsTotal, type **dictRsFound) { \
-        return dictTypedFindMany(DICT_RS_UNTYPED(dictRsDict), dictRsKeys, dictRsLens, dictRsTotal, dictRsFound); \
+        return dictTypedFindMany(name##Untyped(dictRsDict), dictRsKeys, dictRsLens, dictRsTotal, dictRsFound); \
     } \
     DICT_RS_INLINE size_t name##AddMany(name *dictRsDict, const char *const *dictRsKeys, const size_t *dictRsLens, \
                                         size_t dictRsTotal, type **dictRsFound, int *dictRsAdded) { \
         return dictTypedAddMany(DICT_RS_UNTYPED(dictRsDict), dictRsKeys, dictRsLens, dictRsTotal, dictRsFound, dictRsAdded); \
     }
 
-/* The rest are their helpers. Parameters have a prefix, so that they hide no name of the program's. */
+/* ---- The macros' helpers ----
+ *
+ * A program uses nothing from here on. Parameters have a prefix, so that they hide no name of the program's.
+ * DICT_RS_ARRAY_SIZE gives `otherwise` for an array that has no size, and DICT_RS_WITHOUT_PADDING gives
+ * the pointer back once it has cleared the padding in what that points to. */
 
 #define DICT_RS_INLINE static inline __attribute__((unused))
 #define DICT_RS_MEMBER(type, member) DICT_RS_CAST(type *, 0)->member
-#define DICT_RS_UNTYPED(d) DICT_RS_CAST(dictTyped *, DICT_RS_CAST(void *, d))
+#define DICT_RS_POINTER(type, pointer) DICT_RS_CAST(type, DICT_RS_CAST(void *, pointer))
+#define DICT_RS_UNTYPED(d) DICT_RS_POINTER(dictTyped *, d)
+#define DICT_RS_UNWRAP(...) __VA_ARGS__
+
+#ifdef __has_builtin
+#if __has_builtin(__builtin_clear_padding)
+#define DICT_RS_CLEAR_PADDING(pointer) __builtin_clear_padding(pointer)
+#endif
+#endif
+#ifndef DICT_RS_CLEAR_PADDING
+#define DICT_RS_CLEAR_PADDING(pointer) (void)(pointer)
+#endif
+
 #ifdef __cplusplus
 #define DICT_RS_CAST(type, pointer) static_cast<type>(pointer)
-#define DICT_RS_IS_ARRAY(value) dictRsIsArray<__typeof__(value)>::yes
+#define DICT_RS_IS_ARRAY(value) dictRsTraits<__typeof__(value)>::isArray
+#define DICT_RS_ARRAY_SIZE(array, otherwise) (dictRsTraits<__typeof__(array)>::count ? dictRsTraits<__typeof__(array)>::count : (otherwise))
+#define DICT_RS_UNQUALIFIED(value) dictRsTraits<__typeof__(value)>::Unqualified
+#define DICT_RS_WITHOUT_PADDING(pointer) dictRsWithoutPadding(pointer)
 extern "C++" {
-template <class T> struct dictRsIsArray { static const bool yes = false; };
-template <class T> struct dictRsIsArray<T[]> { static const bool yes = true; };
-template <class T, size_t N> struct dictRsIsArray<T[N]> { static const bool yes = true; };
+template <class T> struct dictRsTraits { static const bool isArray = false; static const size_t count = 0; typedef T Unqualified; };
+template <class T> struct dictRsTraits<const T> : dictRsTraits<T> {};
+template <class T> struct dictRsTraits<T[]> : dictRsTraits<T> { static const bool isArray = true; };
+template <class T> struct dictRsTraits<const T[]> : dictRsTraits<T[]> {};
+template <class T, size_t N> struct dictRsTraits<T[N]> : dictRsTraits<T[]> { static const size_t count = N; };
+template <class T, size_t N> struct dictRsTraits<const T[N]> : dictRsTraits<T[N]> {};
+template <bool> struct dictRsPadding { template <class T> static void clear(T *) {} };
+template <> struct dictRsPadding<true> { template <class T> static void clear(T *key) { DICT_RS_CLEAR_PADDING(key); } };
+template <class T> inline T *dictRsWithoutPadding(T *key) { return dictRsPadding<__is_trivially_copyable(T)>::clear(key), key; }
 }
 #else
 #define DICT_RS_CAST(type, pointer) ((type)(pointer))
-#define DICT_RS_IS_ARRAY(value) !__builtin_types_compatible_p(__typeof__(value), __typeof__((void)0, value))
-/* C only warns of a pointer of another type, and that is how one kind of dict is passed for another. */
-#pragma GCC diagnostic error "-Wincompatible-pointer-types"
+#define DICT_RS_IS_ARRAY(value) !__builtin_types_compatible_p(__typeof__(value), DICT_RS_UNQUALIFIED(value))
+#define DICT_RS_ARRAY_SIZE(array, otherwise) \
+    (__extension__ sizeof *__builtin_choose_expr(__builtin_types_compatible_p(__typeof__(array), __typeof__((array)[0])[0]), \
+                                                 (char (*)[otherwise])0, &(array)))
+#define DICT_RS_UNQUALIFIED(value) __typeof__((void)0, value)
+#define DICT_RS_WITHOUT_PADDING(pointer) (DICT_RS_CLEAR_PADDING(pointer), pointer)
 #endif
 
-#define DICT_RS_DEFINE(name, type, keyOffset, keySize) \
-    typedef struct name##RsDict name; \
+/* Create names the type `name##RsEntry`, so that the debugging information has it for the pretty-printer. */
+#define DICT_RS_DEFINE(name, type, keyOffset, keySize, longestKey) \
+    __extension__ typedef struct name name; \
     typedef type name##Entry; \
+    typedef type name##RsEntry; \
     DICT_RS_INLINE const dictTyped *name##Untyped(const name *dictRsDict) { \
         return DICT_RS_CAST(const dictTyped *, DICT_RS_CAST(const void *, dictRsDict)); \
     } \
-    DICT_RS_INLINE name *name##Create(const dictTypedOptions *dictRsOptions) { \
-        void *dictRsDict = dictTypedCreate(sizeof(type), __alignof__(type), keyOffset, keySize, dictRsOptions); \
-        return DICT_RS_CAST(name *, dictRsDict); \
+    DICT_RS_INLINE name *name##RsCreate(const dictTypedOptions *dictRsOptions, int dictRsMayFail, name##RsEntry *dictRsNone) { \
+        return DICT_RS_POINTER(name *, dictTypedNew(sizeof *dictRsNone, __alignof__(type), keyOffset, keySize, longestKey, \
+                                                    dictRsOptions, dictRsMayFail)); \
     } \
+    DICT_RS_INLINE name *name##Create(const dictTypedOptions *dictRsOptions) { return name##RsCreate(dictRsOptions, 0, NULL); } \
+    DICT_RS_INLINE name *name##TryCreate(const dictTypedOptions *dictRsOptions) { return name##RsCreate(dictRsOptions, 1, NULL); } \
     DICT_RS_INLINE name *name##Clone(const name *dictRsDict, int (*dictRsCopy)(void *)) { \
-        return DICT_RS_CAST(name *, DICT_RS_CAST(void *, dictTypedClone(name##Untyped(dictRsDict), dictRsCopy))); \
+        return DICT_RS_POINTER(name *, dictTypedClone(name##Untyped(dictRsDict), dictRsCopy)); \
     } \
     DICT_RS_INLINE void name##Release(name *dictRsDict) { dictTypedRelease(DICT_RS_UNTYPED(dictRsDict)); } \
     DICT_RS_INLINE void name##Clear(name *dictRsDict) { dictTypedClear(DICT_RS_UNTYPED(dictRsDict)); } \
+    DICT_RS_INLINE int name##Compact(name *dictRsDict) { return dictTypedCompact(DICT_RS_UNTYPED(dictRsDict)); } \
     DICT_RS_INLINE size_t name##Size(const name *dictRsDict) { return dictTypedSize(name##Untyped(dictRsDict)); } \
     DICT_RS_INLINE size_t name##MemUsage(const name *dictRsDict) { return dictTypedMemUsage(name##Untyped(dictRsDict)); } \
     DICT_RS_INLINE int name##Reserve(name *dictRsDict, size_t dictRsTotal) { \
@@ -333,39 +488,59 @@ template <class T, size_t N> struct dictRsIsArray<T[N]> { static const bool yes 
     DICT_RS_INLINE void name##DeleteEntry(name *dictRsDict, type *dictRsOf) { \
         dictTypedDeleteEntry(DICT_RS_UNTYPED(dictRsDict), dictRsOf); \
     } \
-    DICT_RS_INLINE type *name##Random(name *dictRsDict) { \
-        return DICT_RS_CAST(type *, dictTypedRandom(DICT_RS_UNTYPED(dictRsDict))); \
+    DICT_RS_INLINE void name##StealEntry(name *dictRsDict, type *dictRsOf) { \
+        dictTypedStealEntry(DICT_RS_UNTYPED(dictRsDict), dictRsOf); \
+    } \
+    DICT_RS_INLINE type *name##Random(const name *dictRsDict) { \
+        return DICT_RS_CAST(type *, dictTypedRandom(name##Untyped(dictRsDict))); \
     } \
     DICT_RS_INLINE size_t name##Scan(const name *dictRsDict, unsigned long *dictRsCursor, type **dictRsFound, size_t dictRsRoom) { \
         return dictTypedScan(name##Untyped(dictRsDict), dictRsCursor, dictRsFound, dictRsRoom); \
     }
 
-#define DICT_RS_KEYED(name, type, parameters, parametersAndAdded, key, len) \
-    DICT_RS_INLINE type *name##Find parameters { \
-        return DICT_RS_CAST(type *, dictTypedFind(DICT_RS_UNTYPED(dictRsDict), key, len)); \
+#define DICT_RS_KEYED(name, type, parameters, key, len) \
+    DICT_RS_INLINE type *name##Find(const name *dictRsDict, DICT_RS_UNWRAP parameters) { \
+        return DICT_RS_CAST(type *, dictTypedFind(name##Untyped(dictRsDict), key, len)); \
     } \
-    DICT_RS_INLINE type *name##AddOrFind parametersAndAdded { \
+    DICT_RS_INLINE type *name##AddOrFind(name *dictRsDict, DICT_RS_UNWRAP parameters, int *dictRsAdded) { \
         return DICT_RS_CAST(type *, dictTypedAddOrFind(DICT_RS_UNTYPED(dictRsDict), key, len, dictRsAdded)); \
     } \
-    DICT_RS_INLINE type *name##TryAddOrFind parametersAndAdded { \
+    DICT_RS_INLINE type *name##TryAddOrFind(name *dictRsDict, DICT_RS_UNWRAP parameters, int *dictRsAdded) { \
         return DICT_RS_CAST(type *, dictTypedTryAddOrFind(DICT_RS_UNTYPED(dictRsDict), key, len, dictRsAdded)); \
     } \
-    DICT_RS_INLINE int name##Delete parameters { return dictTypedDelete(DICT_RS_UNTYPED(dictRsDict), key, len); }
+    DICT_RS_INLINE int name##Delete(name *dictRsDict, DICT_RS_UNWRAP parameters) { \
+        return dictTypedDelete(DICT_RS_UNTYPED(dictRsDict), key, len); \
+    }
 
-DICT_RS_INLINE dictTypedIterator dictRsStart(const dictTyped *dictRsDict) {
-    dictTypedIterator dictRsIter = {dictRsDict, NULL, 0, 0, NULL, 0, 0};
-    return dictRsIter;
+DICT_RS_INLINE int dictRsAreAllSet(const unsigned char *dictRsBytes, size_t dictRsLen) {
+    while (dictRsLen > 0 && dictRsBytes[dictRsLen - 1] == 0xff) dictRsLen--;
+    return dictRsLen == 0;
 }
 
-DICT_RS_INLINE void *dictRsNext(dictTypedIterator *dictRsIter) {
-    dictTypedIterator dictRsCopy;
-    if (dictRsIter->left && *dictRsIter->removals == dictRsIter->seen)
-        return dictRsIter->left--, dictRsIter->entry -= dictRsIter->stride;
-    /* The library gets a copy, so that the compiler can keep the iterator itself in registers. */
-    dictRsCopy = *dictRsIter;
-    dictTypedNextRun(&dictRsCopy);
-    *dictRsIter = dictRsCopy;
-    return dictRsIter->entry;
+/* The state of a DICT_FOREACH. */
+typedef struct dictRsWalk {
+    const dictTyped *d;
+    dictTypedRun run;
+} dictRsWalk;
+
+DICT_RS_INLINE dictRsWalk dictRsStart(const dictTyped *dictRsDict) {
+    dictRsWalk dictRsOf = {dictRsDict, {NULL, 0, 0, NULL, 0, NULL, 0, UINT32_MAX, 0}};
+    return dictRsOf;
+}
+
+DICT_RS_INLINE void *dictRsNext(dictRsWalk *dictRsOf) {
+    dictTypedRun *dictRsRun = &dictRsOf->run;
+    if (dictRsRun->left && *dictRsRun->changes == dictRsRun->seen)
+        return dictRsRun->left--, dictRsRun->entry -= dictRsRun->stride;
+    if (dictRsRun->blocksLeft && *dictRsRun->changes == dictRsRun->seen)
+        return dictRsRun->blocksLeft--, *--dictRsRun->blocks + dictRsRun->stride;
+    {
+        /* The run is returned into a copy, so that the compiler can keep the walk itself in registers. */
+        size_t dictRsLeft = dictRsRun->left + dictRsRun->blocksLeft;
+        dictTypedRun dictRsCopy = dictTypedRunBelow(dictRsOf->d, dictRsRun->end + DICT_RS_CAST(uint32_t, dictRsLeft) * dictRsRun->step);
+        *dictRsRun = dictRsCopy;
+    }
+    return dictRsRun->entry;
 }
 
 #ifdef __cplusplus

@@ -2,8 +2,8 @@
 ## SECONDS=600       how long make fuzz runs
 ## PLATFORMS=        for make platforms: any of aarch64 armv7 i686 powerpc musl, or Rust targets to type-check
 ## MUTANTS=          more arguments for cargo-mutants, such as --shard 0/4
-## MUTATED=          the folders of src/dict that make mutants changes; by default table and packed
-MUTATED ?= table packed
+## MUTATED=          the folders of src/dict that make mutants changes; by default those of the three kinds of dict
+MUTATED ?= chained engine grouped packed typed
 PLATFORMS ?= aarch64 armv7 i686 powerpc musl mips-unknown-linux-gnu aarch64-apple-darwin x86_64-apple-darwin \
     x86_64-unknown-freebsd x86_64-unknown-netbsd x86_64-unknown-openbsd
 TARGET ?= dict_calls
@@ -81,6 +81,6 @@ QUICK_BUILD := $(addprefix CARGO_PROFILE_RELEASE_,OPT_LEVEL=1 LTO=off INCREMENTA
 mutants: ## change the table's algorithms one at a time, and list the changes that no test notices
 	$(call need,cargo-mutants,make mutants)
 	@mkdir -p $(BUILD)
-	DICT_ABI=$(ABI) FAIL_FAST=1 $(QUICK_BUILD) $(CARGO) mutants $(foreach folder,$(MUTATED),--file 'src/dict/$(folder)/**/*.rs') \
+	DICT_ABI=$(ABI) FAIL_FAST=1 $(QUICK_BUILD) $(CARGO) mutants $(foreach folder,$(MUTATED:table=chained engine),--file 'src/dict/$(folder)/**/*.rs') \
 	    --exclude prefetch.rs --output $(BUILD) --cargo-arg=--lib --cargo-arg=--test=c_harness \
 	    --cargo-arg=--config=profile.dev.package.dict-rs.opt-level=0 $(MUTANTS)

@@ -12,6 +12,7 @@
 
 // The shipped library aborts on panic and needs only libc. Tests and Rust programs get std.
 #![cfg_attr(all(feature = "standalone", panic = "abort"), no_std)]
+#![warn(clippy::wildcard_imports)]
 #![allow(non_camel_case_types, non_snake_case, non_upper_case_globals)]
 
 mod arguments;

@@ -47,6 +47,7 @@ typedef struct dictEntry dictEntry;
 #define DICT_RS_ABI_NAME "valkey-9.0"
 #define DICT_RS_MARK dict_h_is_valkey_9_0_so_link_libdict_rs_valkey_9_0
 #define DICT_RS_HAS_UNLINK 1
+#define DICT_RS_HAS_ADD_OR_FIND 1
 #define DICT_RS_HAS_HASH_MACRO 1
 #define DICT_RS_HAS_RESIZE_MODES 1
 #define DICT_RS_HAS_OPAQUE_ENTRIES 1
@@ -895,15 +896,18 @@ extern dictType dictTypeIntegerKey;
 /* ---- Packed dicts ----
  *
  * A packed dict copies its keys into its own entries and needs no dictType, which makes it
- * quicker and smaller than an ordinary one. It is a `dict *`, and the calls above work on it.
- * Those that deal in links, positions or moving entries abort, and nothing may walk its buckets
- * or move its memory. Its order, hashes and cursors may change between releases. Otherwise:
- * - Its keys, values' destructor and resizing are its own, so what is said of a dictType does not
- *   apply. It shrinks by itself in every generation, and frees its tables when it becomes empty.
+ * quicker and smaller than an ordinary dict. It is a `dict *`, and the functions above work on it,
+ * but those that deal in links, positions or moving entries abort. Nothing may walk its buckets
+ * or move its memory. Its order, hashes and cursors may change between releases. It also differs so:
+ * - What this header says of a dictType does not apply. A packed dict shrinks by itself in every
+ *   generation, and frees its tables when it becomes empty.
  * - A bucket holds 8 keys, and up to 16 keys need no table. Sizes and statistics count such buckets.
  * - Only adding a key, or dictExpand, can run out of memory. Any other call leaves the resize for later.
- * - Iterators and scans walk the entries, not the buckets, so they pause nothing and never repeat one.
- *   A plain iterator allows finds. A rehash goes on while resizing is avoided, if buckets get too full.
+ * - Finding, iterating, scanning and dictGetRandomKey write nothing to the dict and take no rehash step,
+ *   so threads may share them. dictRehash finishes a rehash. dictGetRandomKey draws evenly.
+ * - Iterators and scans walk the entries, not the buckets, so they pause nothing and never repeat an entry.
+ * - A rehash goes on even while resizing is avoided, if the buckets get too full.
+ * - The value destructor may use the dict, during dictEmpty and dictRelease too.
  * - dictEmpty calls its callback once in 65,536 entries. */
 
 /** What a packed dict's keys are. */

@@ -5,8 +5,10 @@
 //! | [`ffi`] | The C functions, by topic |
 //! | `checked` | Naming misuse, in the checked build |
 //! | `read_ahead` | Loading what a server's next requests will look up |
-//! | `packed` | Packed and typed dicts |
-//! | `table` | Ordinary dicts, and the algorithms that every kind shares |
+//! | `packed`, `typed` | Each one's entry format, its calls, and its creation and release |
+//! | `grouped` | The groups, index, lookups and slabs that those two share |
+//! | `chained` | The ordinary dict: the port of dict.c. Read this first. |
+//! | `engine` | Resizing, rehashing, scanning, sampling and statistics, for any layout |
 //! | [`abi`] | The structs that C sees |
 //! | `generations` | What each generation has and does |
 
@@ -21,13 +23,19 @@ macro_rules! check_layout {
     };
 }
 
+#[allow(unused_imports, reason = "no one generation has every member")]
 pub mod abi;
+#[allow(dead_code, unused_imports, reason = "no one generation uses every algorithm")]
+mod chained;
 mod checked;
+#[allow(dead_code, unused_imports, reason = "no one generation uses every algorithm")]
+mod engine;
+#[allow(unused_imports, reason = "no one generation has every function")]
 pub mod ffi;
-#[allow(dead_code, reason = "the build script uses the rest")]
+#[allow(dead_code, unused_imports, reason = "the build script uses the rest")]
 mod generations;
-#[allow(dead_code, reason = "no one generation has every call")]
+mod grouped;
+#[allow(dead_code, unused_imports, reason = "no one generation has every call")]
 mod packed;
 mod read_ahead;
-#[allow(dead_code, unused_imports, reason = "no one generation uses every algorithm")]
-mod table;
+mod typed;

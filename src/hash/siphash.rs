@@ -130,7 +130,7 @@ impl State {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use super::{lower_case, tail};
 
     #[test]
     fn lower_case_agrees_with_std_for_every_pair_of_neighbours() {

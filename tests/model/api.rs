@@ -2,7 +2,14 @@
 
 use std::ffi::{c_ulong, c_void};
 
-pub use dict_rs::dict::{abi::*, ffi::*};
+pub use dict_rs::dict::abi::*;
+#[cfg(has = "opaque_entries")]
+pub use dict_rs::dict::ffi::entries::*;
+pub use dict_rs::dict::ffi::{
+    add::*, batch::*, create::*, delete::*, draw::*, extras::*, find::*, hash::*, iterate::*,
+    memory::*, packed::*, prefetch::*, read_ahead::*, ready_made::*, resize::*, scan::*, stats::*,
+    typed::*,
+};
 
 pub type Visit<'a> = &'a dyn Fn(*const dictEntry);
 

@@ -3,7 +3,7 @@
 use std::ffi::{CString, c_char, c_int, c_void};
 use std::slice;
 
-use dict_rs::sds::ffi::*;
+use dict_rs::sds::ffi::{room::*, text::*};
 
 type Sds = *mut c_char;
 

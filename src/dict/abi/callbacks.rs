@@ -3,7 +3,12 @@
 use core::ffi::c_int;
 use core::ptr::NonNull;
 
-use super::*;
+#[cfg(has = "links")]
+use super::dictCmpCache;
+use super::{
+    GENERATION, Key, Value, bit_fields, dict, dictContext, dictEntry, dictHashValue, dictType,
+    string_values,
+};
 use crate::runtime::fatal::misuse;
 
 /// Calls a callback with the dict's context, where the generation passes one, and the arguments.
@@ -25,15 +30,20 @@ macro_rules! for_callers_keys {
     }};
 }
 
+/// The indices of a type's one-bit fields.
+const NO_VALUE: u32 = 0;
+const KEYS_ARE_ODD: u32 = 1;
+const EMBEDDED_ENTRY: u32 = 2;
+
 /// Writes a key into a buffer and gives its offset there. With no buffer it returns the size.
 pub type EmbedKey = unsafe extern "C" fn(*mut u8, usize, Key, *mut u8) -> usize;
 
 /// Why a key is searched for. A type may compare differently for each.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Purpose {
-    /// To return its entry.
+    /// To return the key's entry.
     Find,
-    /// To add or remove it.
+    /// To add or remove the key.
     Change,
 }
 
@@ -213,7 +223,7 @@ impl Callbacks {
 
 #[cfg(has = "links")]
 const EMPTY_CACHE: dictCmpCache =
-    dictCmpCache { useCache: 0, data: [dictCmpCacheData { u64: 0 }; 2] };
+    dictCmpCache { useCache: 0, data: [super::dictCmpCacheData { u64: 0 }; 2] };
 
 #[cold]
 fn no_hash_function() -> ! {
@@ -237,10 +247,9 @@ impl Callbacks {
     pub fn dup_value(self, value: Value) -> Value {
         #[cfg(has = "val_dup")]
         let dup = self.of_type().valDup;
-        // The one ready-made type that copies values is known by its destructor.
         #[cfg(not(has = "val_dup"))]
-        let dup = (self.of_type().valDestructor == Some(string_values::free_copied_value))
-            .then_some(string_values::copy_string);
+        let dup =
+            string_values::copies_values(self.of_type()).then_some(string_values::copy_string);
         // SAFETY: the value suits the type's callbacks.
         dup.map_or(value, |dup| unsafe { call!(self, dup, value) })
     }
@@ -282,7 +291,7 @@ impl Callbacks {
 
 /// The form of the dict and its entries.
 impl Callbacks {
-    /// One of the type's one-bit fields, which begin `no_value, keys_are_odd`.
+    /// One of the type's one-bit fields, by its index.
     #[inline(always)]
     fn flag(self, _index: u32) -> bool {
         #[cfg(has = "sets")]
@@ -296,7 +305,7 @@ impl Callbacks {
         self.stored_hash_function().unwrap_or_else(|| no_hash_function());
         #[cfg(has = "embedded_keys")]
         {
-            let (of_type, embeds) = (self.of_type(), self.flag(2));
+            let (of_type, embeds) = (self.of_type(), self.flag(EMBEDDED_ENTRY));
             let owns_keys = of_type.keyDup.is_some() || of_type.keyDestructor.is_some();
             if embeds != of_type.embedKey.is_some() || embeds && owns_keys {
                 misuse(
@@ -309,11 +318,11 @@ impl Callbacks {
 
     #[inline(always)]
     pub fn entry_kind(self) -> EntryKind {
-        match self.flag(0) {
-            true if cfg!(has = "even_keys") || self.flag(1) => EntryKind::BareKeys,
+        match self.flag(NO_VALUE) {
+            true if cfg!(has = "even_keys") || self.flag(KEYS_ARE_ODD) => EntryKind::BareKeys,
             true => EntryKind::KeyOnly,
             #[cfg(has = "embedded_keys")]
-            false if self.flag(2) => {
+            false if self.flag(EMBEDDED_ENTRY) => {
                 self.of_type().embedKey.map_or(EntryKind::Full, EntryKind::Embedded)
             }
             false => EntryKind::Full,
@@ -363,7 +372,7 @@ impl Callbacks {
 
     /// Whether the type wants each rehash done in the call that starts it.
     pub fn rehashes_at_once(self) -> bool {
-        cfg!(has = "even_keys") && self.flag(2) || cfg!(has = "embedded_keys") && self.flag(3)
+        GENERATION.full_rehash_flag.is_some_and(|index| self.flag(index))
     }
 
     /// Tells the type of an event, if it has a callback for that.

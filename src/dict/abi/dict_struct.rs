@@ -1,6 +1,6 @@
 //! `dict`, with the fields of every generation, and one way to read and write each.
 
-use core::ffi::*;
+use core::ffi::{c_int, c_long, c_schar, c_uint, c_ulong, c_void};
 
 #[cfg(has = "stored_keys")]
 use super::bit_fields::CountAndFlag;
@@ -42,31 +42,31 @@ pub struct dict {
     /// The next bucket to rehash, or -1.
     pub rehashidx: c_long,
     /// Rehashing is paused while this is positive.
-    #[cfg(not(has = "unlink"))]
+    #[cfg(not(any(has = "long_iterators", has = "resize_modes")))]
     pub iterators: c_int,
     /// Rehashing is paused while this is positive.
-    #[cfg(all(has = "unlink", not(has = "resize_modes")))]
+    #[cfg(has = "long_iterators")]
     pub iterators: c_ulong,
     /// Rehashing is paused while this is positive.
-    #[cfg(all(has = "resize_modes", not(has = "stored_keys"), not(has = "next_first_entries")))]
+    #[cfg(all(has = "resize_modes", not(has = "stored_keys"), not(has = "wide_pauses")))]
     pub pauserehash: i16,
     /// Rehashing is paused while this is positive.
-    #[cfg(has = "next_first_entries")]
+    #[cfg(has = "wide_pauses")]
     pub pauserehash: c_uint,
     /// Rehashing is paused while the first is positive. For the second see dictUseStoredKeyApi.
     /// In C: `unsigned pauserehash : 15, useStoredKeyApi : 1;`
-    #[cfg(all(has = "stored_keys", not(has = "next_first_entries")))]
+    #[cfg(all(has = "stored_keys", not(has = "wide_pauses")))]
     pub pause_bits: CountAndFlag,
     /// Each table has 2 to this power of buckets; -1 means no table.
     #[cfg(not(has = "privdata"))]
     pub ht_size_exp: [c_schar; 2],
     /// Adds and deletes start no resize while this is positive.
-    #[cfg(all(has = "auto_shrink", not(all(has = "stored_keys", has = "next_first_entries"))))]
+    #[cfg(all(has = "auto_shrink", not(all(has = "stored_keys", has = "wide_pauses"))))]
     pub pauseAutoResize: i16,
     /// Adds and deletes start no resize while the first is positive. For the second see
     /// dictUseStoredKeyApi.
     /// In C: `signed pauseAutoResize : 15; unsigned useStoredKeyApi : 1;`
-    #[cfg(all(has = "stored_keys", has = "next_first_entries"))]
+    #[cfg(all(has = "stored_keys", has = "wide_pauses"))]
     pub resize_pause_bits: CountAndFlag,
     /// The bytes that dictMetadataBytes asked for.
     /// In C: `DICT_RS_EXTENSION void *metadata[];`
@@ -96,6 +96,13 @@ impl Side {
 
 /// The tables. A size is 0 or a power of two.
 impl dict {
+    /// Turns zeroed fields into those of a dict with no tables.
+    pub(crate) fn make_empty(&mut self) {
+        self.set_table(Side::Main, core::ptr::null_mut(), 0);
+        self.set_table(Side::Target, core::ptr::null_mut(), 0);
+        self.rehashidx = -1;
+    }
+
     #[inline(always)]
     pub(crate) fn table(&self, side: Side) -> (*mut *mut dictEntry, usize) {
         #[cfg(has = "privdata")]
@@ -145,26 +152,22 @@ impl dict {
 #[allow(dead_code, reason = "no one generation needs every method")]
 impl dict {
     /// The most pauses of rehashing that can be counted.
-    pub(crate) const MAX_PAUSES: isize =
-        if cfg!(any(not(has = "unlink"), has = "next_first_entries")) {
-            c_int::MAX as isize
-        } else if cfg!(has = "resize_modes") {
-            i16::MAX as isize
-        } else {
-            isize::MAX
-        };
+    pub(crate) const MAX_PAUSES: isize = if cfg!(has = "long_iterators") {
+        isize::MAX
+    } else if cfg!(all(has = "resize_modes", not(has = "wide_pauses"))) {
+        i16::MAX as isize
+    } else {
+        c_int::MAX as isize
+    };
 
     /// How many times rehashing is paused. Unbalanced calls in a host may make it negative.
     #[inline(always)]
     pub(crate) fn pauses(&self) -> isize {
         #[cfg(not(has = "resize_modes"))]
         return self.iterators as isize;
-        #[cfg(all(has = "stored_keys", not(has = "next_first_entries")))]
+        #[cfg(all(has = "stored_keys", not(has = "wide_pauses")))]
         return self.pause_bits.count() as isize;
-        #[cfg(all(
-            has = "resize_modes",
-            any(not(has = "stored_keys"), has = "next_first_entries")
-        ))]
+        #[cfg(all(has = "resize_modes", any(not(has = "stored_keys"), has = "wide_pauses")))]
         return self.pauserehash as isize;
     }
 
@@ -172,12 +175,9 @@ impl dict {
     pub(crate) fn set_pauses(&mut self, pauses: isize) {
         #[cfg(not(has = "resize_modes"))]
         return self.iterators = pauses as _;
-        #[cfg(all(has = "stored_keys", not(has = "next_first_entries")))]
+        #[cfg(all(has = "stored_keys", not(has = "wide_pauses")))]
         return self.pause_bits.set_count(pauses as u16);
-        #[cfg(all(
-            has = "resize_modes",
-            any(not(has = "stored_keys"), has = "next_first_entries")
-        ))]
+        #[cfg(all(has = "resize_modes", any(not(has = "stored_keys"), has = "wide_pauses")))]
         return self.pauserehash = pauses as _;
     }
 
@@ -187,21 +187,18 @@ impl dict {
         #[cfg(not(has = "auto_shrink"))]
         return false;
         // The count is signed, so its top bit is moved to where the sign of an `i16` is.
-        #[cfg(all(has = "stored_keys", has = "next_first_entries"))]
+        #[cfg(all(has = "stored_keys", has = "wide_pauses"))]
         return (self.resize_pause_bits.count() << 1) as i16 > 0;
-        #[cfg(all(
-            has = "auto_shrink",
-            not(all(has = "stored_keys", has = "next_first_entries"))
-        ))]
+        #[cfg(all(has = "auto_shrink", not(all(has = "stored_keys", has = "wide_pauses"))))]
         return self.pauseAutoResize > 0;
     }
 
     /// Forgets every pause, of either kind.
     pub(crate) fn clear_pauses(&mut self) {
         self.set_pauses(0);
-        #[cfg(all(has = "stored_keys", has = "next_first_entries"))]
+        #[cfg(all(has = "stored_keys", has = "wide_pauses"))]
         self.resize_pause_bits.set_count(0);
-        #[cfg(all(has = "auto_shrink", not(all(has = "stored_keys", has = "next_first_entries"))))]
+        #[cfg(all(has = "auto_shrink", not(all(has = "stored_keys", has = "wide_pauses"))))]
         {
             self.pauseAutoResize = 0;
         }
@@ -211,17 +208,17 @@ impl dict {
     #[cfg(has = "stored_keys")]
     #[inline(always)]
     pub(crate) fn uses_stored_keys(&self) -> bool {
-        #[cfg(not(has = "next_first_entries"))]
+        #[cfg(not(has = "wide_pauses"))]
         return self.pause_bits.flag();
-        #[cfg(has = "next_first_entries")]
+        #[cfg(has = "wide_pauses")]
         return self.resize_pause_bits.flag();
     }
 
-    /// Chooses that, in a generation that has the choice.
+    /// Sets whether callers pass keys in the form that entries hold, in a generation that allows it.
     pub(crate) fn use_stored_keys(&mut self, _stored: bool) {
-        #[cfg(all(has = "stored_keys", not(has = "next_first_entries")))]
+        #[cfg(all(has = "stored_keys", not(has = "wide_pauses")))]
         self.pause_bits.set_flag(_stored);
-        #[cfg(all(has = "stored_keys", has = "next_first_entries"))]
+        #[cfg(all(has = "stored_keys", has = "wide_pauses"))]
         self.resize_pause_bits.set_flag(_stored);
     }
 }

@@ -1,15 +1,15 @@
 //! `dictType`, with the members of every generation in the one order that all of them keep.
 
-use core::ffi::*;
-
 #[allow(unused_imports, reason = "the first generations' callbacks take neither")]
+use core::ffi::{c_int, c_longlong, c_uchar, c_uint, c_void};
+
 use super::{dict, dictEntry};
 
 /// What hash functions return.
-#[cfg(not(has = "unlink"))]
+#[cfg(not(hashing = "siphash"))]
 pub type dictHashValue = c_uint;
 /// What hash functions return.
-#[cfg(has = "unlink")]
+#[cfg(hashing = "siphash")]
 pub type dictHashValue = u64;
 
 /// The length that the hash functions take.
@@ -143,13 +143,13 @@ pub struct dictType {
     /// no_value makes the dict a set, with smaller entries. If every key is also an odd address,
     /// keys_are_odd lets the last key of each chain do without an entry.
     /// In C: `unsigned int no_value : 1, keys_are_odd : 1;`
-    #[cfg(all(has = "sets", not(has = "even_keys"), not(has = "embedded_keys")))]
+    #[cfg(all(has = "sets", not(has = "force_full_rehash"), not(has = "embedded_keys")))]
     pub flags: c_uint,
     /// no_value makes the dict a set, in which the last key of each chain needs no entry. Its keys
     /// are all odd addresses, and keys_are_odd says so, or all multiples of 8. force_full_rehash
     /// does each rehash in the call that starts it.
     /// In C: `unsigned int no_value : 1, keys_are_odd : 1, force_full_rehash : 1;`
-    #[cfg(has = "even_keys")]
+    #[cfg(has = "force_full_rehash")]
     pub flags: c_uint,
     /// no_value makes the dict a set, with smaller entries. If every key is also an odd address,
     /// keys_are_odd lets the last key of each chain do without an entry. embedded_entry copies each

@@ -1,5 +1,6 @@
 //! The structs that C sees, as this build's generation has them, and the code that knows their
-//! members. Above this module, only the C functions have any `cfg`.
+//! members. Code above this module tests capabilities with [`has`], and uses a `cfg` only where a C
+//! function, a callback or a member does not exist in every generation.
 
 #![allow(unpredictable_function_pointer_comparisons, reason = "C functions have one address")]
 
@@ -15,8 +16,19 @@ pub(crate) mod string_values;
 
 use core::ffi::{c_int, c_void};
 
+pub use bytes::dictBytes;
 pub(crate) use callbacks::{Callbacks, EmbedKey, EntryKind, Event, Purpose};
-pub use {bytes::*, dict_struct::*, dict_type::*, entry::*};
+#[cfg(has = "privdata")]
+pub use dict_struct::dictht;
+pub use dict_struct::{Side, dict};
+#[cfg(has = "links")]
+pub use dict_type::{dictCmpCache, dictCmpCacheData};
+pub use dict_type::{dictContext, dictHashValue, dictKeyLength, dictType};
+#[cfg(has = "find_by_hash")]
+pub use dict_type::{keyCmpFuncWithLen, keyLenFunc};
+#[cfg(has = "links")]
+pub use entry::dictEntryLink;
+pub use entry::{dictEntry, dictEntryValue, dictIterator};
 
 use super::generations::{self, Capability, Generation};
 
@@ -24,15 +36,15 @@ use super::generations::{self, Capability, Generation};
 pub(crate) const GENERATION: Generation =
     generations::ALL[include!(concat!(env!("OUT_DIR"), "/generation"))];
 
-/// Whether it has a capability, for code that compiles either way.
+/// Whether this build's generation has a capability, for code that compiles either way.
 pub(crate) const fn has(capability: Capability) -> bool {
     GENERATION.capabilities.has(capability)
 }
 
-/// Its hash functions.
-#[cfg(has = "unlink")]
+/// The hash functions of this build's generation.
+#[cfg(hashing = "siphash")]
 pub(crate) type Hasher = crate::hash::siphash::SipHash;
-#[cfg(not(has = "unlink"))]
+#[cfg(not(hashing = "siphash"))]
 pub(crate) type Hasher = crate::hash::murmur2::Murmur2;
 
 /// A key, which only the dict's callbacks can interpret.

@@ -1,7 +1,7 @@
 //! The checked build, which names misuse at the call that commits it.
 //!
-//! The C functions run their work through the wrappers here. Without the feature `checked`, each is
-//! that work and nothing else.
+//! The C functions run their work through the wrappers here. Without the feature `checked`, a wrapper
+//! runs the work and adds nothing to it.
 
 #![allow(dead_code, reason = "no one generation has every call")]
 
@@ -12,28 +12,28 @@ use audit::{Audited, audit};
 use notes::Notes;
 
 use super::abi::{dict, dictIterator};
-use super::packed::UNINDEXED;
-use super::table::{Dict, Entry, Layout};
+use super::chained::{Chained, Entry};
+use super::engine::Dict;
+use super::grouped::UNINDEXED;
 use crate::runtime::fatal::{self, misuse};
 
 const CHECKED: bool = cfg!(feature = "checked");
 
-/// The keys to make a new typed dict's index for. A changed key shows only against an index,
-/// so here it always has one.
+/// How many keys to make a new typed dict's index for. A changed key shows only against an index,
+/// so in the checked build a typed dict always has one.
 pub fn reserved(expected: usize) -> usize {
     if CHECKED { expected.max(UNINDEXED + 1) } else { expected }
 }
 
-/// For each dict: a digest of the thread that is changing it, how many plain iterators it has, and
-/// whether its keys are off limits, because it is being emptied or is in an audit already.
+/// A digest of the thread that is changing each dict.
 static WRITER: Notes = Notes::new();
+/// How many plain iterators each dict has.
 static ITERATORS: Notes = Notes::new();
+/// Whether each dict's keys must not be audited, because it is being emptied or is in an audit already.
 static OFF_LIMITS: Notes = Notes::new();
 
 /// The rehash index that is left in a dict that is being freed.
 const RELEASED: i32 = -0x0dea_dd1c;
-
-type KeyOf<L> = <Dict<L> as Audited>::Key;
 
 /// The pointer, once it is known to be neither null nor, as far as its memory shows, released.
 ///
@@ -45,18 +45,15 @@ pub unsafe fn live(d: *mut dict) -> *mut dict {
         misuse("the dict is NULL");
     }
     // SAFETY: the caller vouches for the dict.
-    if CHECKED && unsafe { <Dict>::new(d) }.fields(|d| d.rehashidx) as i32 == RELEASED {
+    if CHECKED && unsafe { Chained::new(d) }.fields(|d| d.rehashidx) as i32 == RELEASED {
         misuse("the dict has already been released");
     }
     d
 }
 
-/// A paused dict is being walked, and its user may be freeing the keys along the way.
+/// Audits the dict, unless it is paused: then it is being walked, and its user may be freeing the keys.
 #[inline(always)]
-fn check_keys<L: Layout>(d: Dict<L>, key: impl FnOnce() -> KeyOf<L>)
-where
-    Dict<L>: Audited,
-{
+fn check_keys<L: Audited>(d: Dict<L>, key: impl FnOnce() -> L::Key) {
     if CHECKED && !d.is_empty() && !d.is_paused() && OFF_LIMITS.swap(d.as_ptr(), 1) == 0 {
         audit(d, key());
         OFF_LIMITS.swap(d.as_ptr(), 0);
@@ -74,20 +71,17 @@ fn enter(d: *mut dict) {
     }
 }
 
-/// A call that changes the dict.
+/// Runs a call that changes the dict.
 #[inline(always)]
-pub fn writing<L: Layout, T>(d: Dict<L>, work: impl FnOnce() -> T) -> T
-where
-    Dict<L>: Audited,
-{
+pub fn writing<L: Audited, T>(d: Dict<L>, work: impl FnOnce() -> T) -> T {
     if !CHECKED {
         return work();
     }
     enter(d.as_ptr());
-    let before = (ITERATORS.get(d.as_ptr()) > 0).then(|| d.version());
+    let before = (ITERATORS.get(d.as_ptr()) > 0).then(|| L::version(d));
     let result = work();
     WRITER.swap(d.as_ptr(), 0);
-    if before.is_some_and(|before| before != d.version()) && ITERATORS.get(d.as_ptr()) > 0 {
+    if before.is_some_and(|before| before != L::version(d)) && ITERATORS.get(d.as_ptr()) > 0 {
         misuse(
             "the dict changed under a plain iterator, in this call; use dictGetSafeIterator, or release the iterator first",
         );
@@ -95,21 +89,19 @@ where
     result
 }
 
-/// A call that changes the dict only by a rehash step.
+/// Runs a call that changes an ordinary dict only by a rehash step, and any other kind not at all.
 #[inline(always)]
-pub fn stepping<L: Layout, T>(d: Dict<L>, work: impl FnOnce() -> T) -> T
-where
-    Dict<L>: Audited,
-{
-    if CHECKED && d.is_rehashing() && !d.is_paused() { writing(d, work) } else { work() }
+pub fn stepping<L: Audited, T>(d: Dict<L>, work: impl FnOnce() -> T) -> T {
+    if CHECKED && L::IS_CHAINED && d.is_rehashing() && !d.is_paused() {
+        writing(d, work)
+    } else {
+        work()
+    }
 }
 
-/// A call that looks a key up.
+/// Runs a call that looks a key up.
 #[inline(always)]
-pub fn finding<L: Layout, T>(d: Dict<L>, key: KeyOf<L>, work: impl FnOnce() -> T) -> T
-where
-    Dict<L>: Audited,
-{
+pub fn finding<L: Audited, T>(d: Dict<L>, key: L::Key, work: impl FnOnce() -> T) -> T {
     stepping(
         d,
         #[inline(always)]
@@ -120,12 +112,9 @@ where
     )
 }
 
-/// A call that looks a key up, to add or remove it.
+/// Runs a call that looks a key up, to add or remove it.
 #[inline(always)]
-pub fn changing<L: Layout, T>(d: Dict<L>, key: KeyOf<L>, work: impl FnOnce() -> T) -> T
-where
-    Dict<L>: Audited,
-{
+pub fn changing<L: Audited, T>(d: Dict<L>, key: L::Key, work: impl FnOnce() -> T) -> T {
     writing(
         d,
         #[inline(always)]
@@ -136,33 +125,27 @@ where
     )
 }
 
-/// The same, for a key in the form in which it is stored.
+/// Runs a call that adds a key, which is in the form in which it is stored.
 #[inline(always)]
-pub fn adding<L: Layout, T>(d: Dict<L>, key: KeyOf<L>, work: impl FnOnce() -> T) -> T
-where
-    Dict<L>: Audited,
-{
+pub fn adding<L: Audited, T>(d: Dict<L>, key: L::Key, work: impl FnOnce() -> T) -> T {
     writing(
         d,
         #[inline(always)]
         || {
-            check_keys(d, || d.lookup_form(key));
+            check_keys(d, || L::lookup_form(d, key));
             work()
         },
     )
 }
 
-/// [`finding`], for many keys.
+/// Runs a call that looks many keys up.
 #[inline(always)]
-pub fn finding_many<L: Layout, T>(
+pub fn finding_many<L: Audited, T>(
     d: Dict<L>,
     count: usize,
-    key: impl Fn(usize) -> KeyOf<L>,
+    key: impl Fn(usize) -> L::Key,
     work: impl FnOnce() -> T,
-) -> T
-where
-    Dict<L>: Audited,
-{
+) -> T {
     stepping(
         d,
         #[inline(always)]
@@ -173,17 +156,14 @@ where
     )
 }
 
-/// [`changing`], for many keys.
+/// Runs a call that adds many keys.
 #[inline(always)]
-pub fn changing_many<L: Layout, T>(
+pub fn changing_many<L: Audited, T>(
     d: Dict<L>,
     count: usize,
-    key: impl Fn(usize) -> KeyOf<L>,
+    key: impl Fn(usize) -> L::Key,
     work: impl FnOnce() -> T,
-) -> T
-where
-    Dict<L>: Audited,
-{
+) -> T {
     writing(
         d,
         #[inline(always)]
@@ -194,12 +174,9 @@ where
     )
 }
 
-/// A call that destroys every entry.
+/// Runs a call that destroys every entry.
 #[inline(always)]
-pub fn emptying<L: Layout, T>(d: Dict<L>, work: impl FnOnce() -> T) -> T
-where
-    Dict<L>: Audited,
-{
+pub fn emptying<L: Audited, T>(d: Dict<L>, work: impl FnOnce() -> T) -> T {
     if !CHECKED {
         return work();
     }
@@ -209,12 +186,9 @@ where
     result
 }
 
-/// What a call does before it frees the dict. Its address may then be another's, so no note stays.
+/// Runs what a call does before it frees the dict. Another dict may get the address, so no note stays.
 #[inline(always)]
-pub fn releasing<L: Layout, T>(d: Dict<L>, work: impl FnOnce() -> T) -> T
-where
-    Dict<L>: Audited,
-{
+pub fn releasing<L: Audited, T>(d: Dict<L>, work: impl FnOnce() -> T) -> T {
     if !CHECKED {
         return work();
     }
@@ -228,19 +202,16 @@ where
     result
 }
 
-/// [`changing`], for a call that gives out the entry. Its link then names the dict.
+/// Runs a call that unlinks an entry. The entry's link is then made to point to the dict, for [`freeing`].
 #[inline(always)]
-pub fn unlinking<L: Layout>(
+pub fn unlinking<L: Audited>(
     d: Dict<L>,
-    key: KeyOf<L>,
+    key: L::Key,
     work: impl FnOnce() -> Option<Entry>,
-) -> Option<Entry>
-where
-    Dict<L>: Audited,
-{
+) -> Option<Entry> {
     let entry = changing(d, key, work)?;
     if CHECKED
-        && <Dict<L>>::HAS_CHAINS
+        && L::IS_CHAINED
         && let Some(link) = entry.link()
     {
         // SAFETY: the link is live, and nothing follows it, since the entry is in no chain.
@@ -249,14 +220,11 @@ where
     Some(entry)
 }
 
-/// A call that frees an unlinked entry.
+/// Runs a call that frees an unlinked entry.
 #[inline(always)]
-pub fn freeing<L: Layout, T>(d: Dict<L>, entry: Entry, work: impl FnOnce() -> T) -> T
-where
-    Dict<L>: Audited,
-{
+pub fn freeing<L: Audited, T>(d: Dict<L>, entry: Entry, work: impl FnOnce() -> T) -> T {
     if CHECKED
-        && <Dict<L>>::HAS_CHAINS
+        && L::IS_CHAINED
         && let Some(link) = entry.link()
     {
         if Entry::into_raw(link.get()) != d.as_ptr().cast() {
@@ -269,7 +237,7 @@ where
     work()
 }
 
-/// Before each step of an iterator.
+/// Counts a plain iterator in, at its first step.
 #[inline(always)]
 pub fn starting(iterator: &dictIterator) {
     if CHECKED && iterator.safe == 0 && !iterator.has_started() {
@@ -277,7 +245,7 @@ pub fn starting(iterator: &dictIterator) {
     }
 }
 
-/// Before an iterator is reset or released.
+/// Counts a plain iterator out, before it is reset or released.
 #[inline(always)]
 pub fn ending(iterator: &dictIterator) {
     if CHECKED && iterator.safe == 0 && iterator.has_started() {

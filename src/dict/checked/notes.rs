@@ -1,6 +1,6 @@
-//! A number for each dict, kept by its address, because its struct has no room for more state.
+//! A number for each dict, in a table keyed by the dict's address. The struct has no room for more state.
 //!
-//! Two dicts that share a place take it from each other. That can hide a fault, and never invents one.
+//! Two dicts whose addresses collide evict each other. That can hide a fault, and never invents one.
 
 use core::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 
@@ -8,7 +8,8 @@ use crate::dict::abi::dict;
 
 const PLACES: usize = 4096;
 
-/// A note is below this. These bits of an address chose the place, so a note can replace them.
+/// Every note is below this limit. A place is chosen by those low bits of the address, so the word
+/// that is kept there can hold the note in their stead.
 pub const LIMIT: usize = PLACES * 8;
 
 pub struct Notes([AtomicUsize; PLACES]);

@@ -1,6 +1,15 @@
 //! Adding and replacing
 
-use super::prelude::*;
+use core::ffi::{c_int, c_void};
+use core::ptr;
+
+use super::either::{Either, ordinary};
+use crate::arguments::store;
+#[cfg(has = "links")]
+use crate::dict::abi::dictEntryLink;
+use crate::dict::abi::{Key, Side, dict, dictEntry};
+use crate::dict::chained::{Chained, Entry, Link};
+use crate::runtime::fatal::misuse;
 
 /// Adds `key` with `val` and returns DICT_OK. The dict now owns both, or the copies that keyDup
 /// and valDup made. Returns DICT_ERR if the key is already there, and the caller keeps both.
@@ -29,7 +38,7 @@ pub unsafe extern "C" fn dictReplace(d: *mut dict, key: *mut c_void, val: *mut c
 ///
 /// # Safety
 /// `d` is a live dict, and `key` suits its type.
-#[cfg(not(has = "unlink"))]
+#[cfg(not(has = "add_or_find"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictAddRaw(d: *mut dict, key: *mut c_void) -> *mut dictEntry {
     // SAFETY: the caller's contract is the handle's.
@@ -40,7 +49,7 @@ pub unsafe extern "C" fn dictAddRaw(d: *mut dict, key: *mut c_void) -> *mut dict
 ///
 /// # Safety
 /// `d` is a live dict, and `key` suits its type.
-#[cfg(not(has = "unlink"))]
+#[cfg(not(has = "add_or_find"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictReplaceRaw(d: *mut dict, key: *mut c_void) -> *mut dictEntry {
     // SAFETY: the caller's contract is the handle's.
@@ -57,7 +66,7 @@ pub unsafe extern "C" fn dictReplaceRaw(d: *mut dict, key: *mut c_void) -> *mut 
 ///
 /// # Safety
 /// `d` is a live dict, and `key` suits its type. `existing` is NULL or can be written.
-#[cfg(has = "unlink")]
+#[cfg(has = "add_or_find")]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictAddRaw(
     d: *mut dict,
@@ -76,7 +85,7 @@ pub unsafe extern "C" fn dictAddRaw(
 ///
 /// # Safety
 /// `d` is a live dict, and `key` suits its type.
-#[cfg(has = "unlink")]
+#[cfg(has = "add_or_find")]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictAddOrFind(d: *mut dict, key: *mut c_void) -> *mut dictEntry {
     // SAFETY: the caller's contract is the handle's.
@@ -180,7 +189,7 @@ pub unsafe extern "C" fn dictSetKeyAtLink(
 }
 
 #[cfg(has = "links")]
-fn bucket_for_new(d: Dict, stored: Key) -> Link {
+fn bucket_for_new(d: Chained, stored: Key) -> Link {
     d.update(|d| d.use_stored_keys(true));
     let (found, bucket) = d.find_link(d.callbacks().lookup_key(stored));
     d.update(|d| d.use_stored_keys(false));

@@ -1,6 +1,11 @@
 //! Many keys at once
 
-use super::prelude::*;
+use core::ffi::{c_int, c_void};
+use core::ptr;
+
+use super::either::Either;
+use crate::dict::abi::{DICT_OK, dict, dictEntry};
+use crate::dict::chained::Entry;
 
 /// Stores the entry for each of `count` keys, or NULL, in `found`, and returns how many were found.
 /// Keys may repeat. On a large dict this is several times as fast as a loop of dictFind, since the
@@ -76,9 +81,5 @@ pub unsafe extern "C" fn dictFindWithHash(
     hash: u64,
 ) -> *mut dictEntry {
     // SAFETY: the caller's contract is the handle's.
-    Entry::into_raw(match unsafe { Either::new(d) } {
-        Either::Ordinary(d) if d.is_empty() => None,
-        Either::Ordinary(d) => d.find_hashed(key, hash),
-        Either::Packed(d) => d.find(key),
-    })
+    Entry::into_raw(unsafe { Either::new(d) }.find_with_hash(key, hash))
 }

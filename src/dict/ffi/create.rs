@@ -1,6 +1,13 @@
 //! Creating and releasing
 
-use super::prelude::*;
+use core::ffi::c_void;
+
+use super::either::ordinary;
+use crate::dict::abi::{bit_fields, dict, dictContext, dictType};
+use crate::dict::chained::Chained;
+use crate::dict::checked;
+use crate::runtime::alloc;
+use crate::runtime::fatal::misuse;
 
 /// Returns a new, empty dict, which the caller releases with dictRelease. Never NULL.
 /// `privdata` may be anything; it is passed to the type's callbacks.
@@ -11,7 +18,7 @@ use super::prelude::*;
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictCreate(r#type: *mut dictType, privdata: *mut c_void) -> *mut dict {
     // SAFETY: every field is a number or a raw pointer, and the caller vouches for the type.
-    unsafe { Dict::create(dict { r#type, privdata, ..core::mem::zeroed() }, !r#type.is_null()) }
+    unsafe { Chained::create(dict { r#type, privdata, ..core::mem::zeroed() }, !r#type.is_null()) }
 }
 
 /// Returns a new, empty dict, which the caller releases with dictRelease. Never NULL.
@@ -22,7 +29,7 @@ pub unsafe extern "C" fn dictCreate(r#type: *mut dictType, privdata: *mut c_void
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictCreate(r#type: *mut dictType) -> *mut dict {
     // SAFETY: every field is a number or a raw pointer, and the caller vouches for the type.
-    unsafe { Dict::create(dict { r#type, ..core::mem::zeroed() }, !r#type.is_null()) }
+    unsafe { Chained::create(dict { r#type, ..core::mem::zeroed() }, !r#type.is_null()) }
 }
 
 /// Destroys every key and value, and frees the dict. Does nothing for NULL.
@@ -54,8 +61,9 @@ pub unsafe extern "C" fn dictEmpty(
 ) {
     // SAFETY: the dict is live, and the caller supplied the callback for its context.
     unsafe {
-        let report =
-            || progress.into_iter().for_each(|report| report(Dict::new(d).callbacks().context()));
+        let report = || {
+            progress.into_iter().for_each(|report| report(Chained::new(d).callbacks().context()))
+        };
         either!(d.empty(report), emptying());
     }
 }
@@ -85,9 +93,10 @@ pub unsafe extern "C" fn dictTypeAddMeta(d: *mut *mut dict, typeWithMeta: *mut d
         unsafe { (*ordinary(*d, "dictTypeAddMeta").fields(|d| d.r#type), *typeWithMeta) };
     let dictType { dictMetadataBytes, onDictRelease, flags, .. } = old;
     // The bits after the last flag may hold anything.
+    const FLAGS: u32 = 2;
     let same_flag = |index| bit_fields::flag(flags, index) == bit_fields::flag(new.flags, index);
-    let compatible =
-        old == dictType { dictMetadataBytes, onDictRelease, flags, ..new } && (0..2).all(same_flag);
+    let compatible = old == dictType { dictMetadataBytes, onDictRelease, flags, ..new }
+        && (0..FLAGS).all(same_flag);
     let (true, Some(size)) = (compatible, new.dictMetadataBytes) else {
         misuse(
             "dictTypeAddMeta: the new type must add dictMetadataBytes, \

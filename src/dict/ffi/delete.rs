@@ -1,6 +1,13 @@
 //! Deleting
 
-use super::prelude::*;
+use core::ffi::{c_int, c_void};
+use core::ptr;
+
+use super::either::ordinary;
+#[cfg(has = "links")]
+use crate::dict::abi::dictEntryLink;
+use crate::dict::abi::{Side, dict, dictEntry, status};
+use crate::dict::chained::{Chained, Entry, Link};
 
 /// Removes `key`, destroys the stored key and value, and returns DICT_OK; or DICT_ERR if absent.
 ///
@@ -93,7 +100,7 @@ pub unsafe extern "C" fn dictTwoPhaseUnlinkFree(
     unsafe {
         let Some(entry) = Entry::new(de) else { return };
         let (side, link) = (Side::from_index(table_index), Link::new(plink));
-        Dict::new(d).finish_delete(side, link, entry);
+        Chained::new(d).finish_delete(side, link, entry);
     }
 }
 
@@ -130,7 +137,7 @@ pub unsafe extern "C" fn dictTwoPhaseUnlinkFree(
     // SAFETY: these are what `begin_delete` found, and the chain is unchanged.
     unsafe {
         if let Some(entry) = link.as_ref().and_then(|entry| Entry::new(*entry)) {
-            Dict::new(d).finish_delete(Side::from_index(table_index), Link::new(link), entry);
+            Chained::new(d).finish_delete(Side::from_index(table_index), Link::new(link), entry);
         }
     }
 }

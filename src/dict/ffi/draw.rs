@@ -1,6 +1,11 @@
 //! Drawing at random
 
-use super::prelude::*;
+use core::ffi::c_uint;
+
+use super::either::Either;
+use crate::dict::abi::{dict, dictEntry};
+use crate::dict::chained::Entry;
+use crate::dict::checked;
 
 /// Returns a random entry, which the dict still owns, or NULL if it is empty. Entries that share a
 /// bucket are drawn less often than the rest.
@@ -10,7 +15,10 @@ use super::prelude::*;
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictGetRandomKey(d: *mut dict) -> *mut dictEntry {
     // SAFETY: the caller's contract is the handle's.
-    Entry::into_raw(unsafe { either!(d.random_entry(), stepping()) })
+    Entry::into_raw(match unsafe { Either::new(d) } {
+        Either::Ordinary(d) => checked::stepping(d, || d.random_entry()),
+        Either::Packed(d) => d.draw(),
+    })
 }
 
 /// As dictGetRandomKey, but slower and much more even.
@@ -21,7 +29,10 @@ pub unsafe extern "C" fn dictGetRandomKey(d: *mut dict) -> *mut dictEntry {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictGetFairRandomKey(d: *mut dict) -> *mut dictEntry {
     // SAFETY: the caller's contract is the handle's.
-    Entry::into_raw(unsafe { either!(d.fair_random_entry(), stepping()) })
+    Entry::into_raw(match unsafe { Either::new(d) } {
+        Either::Ordinary(d) => checked::stepping(d, || d.fair_random_entry()),
+        Either::Packed(d) => d.draw(),
+    })
 }
 
 /// Stores up to `count` entries from a random part of the dict, and returns how many. There may be

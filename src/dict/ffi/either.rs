@@ -1,12 +1,14 @@
-//! Telling the two kinds of dict apart. Their methods have the same names.
+//! Telling an ordinary dict from a packed one, which C passes as the same `dict *`.
 
+use crate::dict::abi::{Key, dict};
+use crate::dict::chained::{Chained, Entry};
+use crate::dict::checked;
 use crate::dict::packed::Packed;
-use crate::dict::{abi::dict, checked, table::Dict};
 use crate::runtime::fatal::stop;
 
 /// A dict of either kind.
 pub enum Either {
-    Ordinary(Dict),
+    Ordinary(Chained),
     Packed(Packed),
 }
 
@@ -15,23 +17,34 @@ impl Either {
     /// As `Dict::new`, for either layout.
     #[inline(always)]
     pub unsafe fn new(d: *mut dict) -> Self {
-        // SAFETY: the dict is live, and its type says which layout it has.
+        // SAFETY: the dict is live, and its mark says which layout it has.
         unsafe {
-            Packed::recognise(checked::live(d)).map_or(Self::Ordinary(Dict::new(d)), Self::Packed)
+            Packed::recognise(checked::live(d))
+                .map_or(Self::Ordinary(Chained::new(d)), Self::Packed)
+        }
+    }
+
+    /// The entry for a key whose hash the caller knows. A packed dict hashes the key itself.
+    #[inline(always)]
+    pub fn find_with_hash(self, key: Key, hash: u64) -> Option<Entry> {
+        match self {
+            Self::Ordinary(d) if d.is_empty() => None,
+            Self::Ordinary(d) => d.find_hashed(key, hash),
+            Self::Packed(d) => d.find(key),
         }
     }
 }
 
-/// Evaluates a method call, or any expression, with `d` as a handle of its kind. Needs `unsafe`.
-/// A call may be followed by the wrapper in `checked` that it runs in, and that one's arguments.
+/// Evaluates a method call, or any expression, with `d` as the handle for its kind of dict. Needs `unsafe`.
+/// After a method call may come the wrapper in `checked` to run it in, with the wrapper's own arguments.
 macro_rules! either {
     ($d:ident . $method:ident $arguments:tt, $check:ident($($subject:expr),*)) => {
-        either!($d => checked::$check($d, $($subject,)* #[inline(always)] || $d.$method $arguments))
+        either!($d => $crate::dict::checked::$check($d, $($subject,)* #[inline(always)] || $d.$method $arguments))
     };
     ($d:ident => $work:expr) => {
-        match Either::new($d) {
-            Either::Ordinary($d) => $work,
-            Either::Packed($d) => $work,
+        match $crate::dict::ffi::either::Either::new($d) {
+            $crate::dict::ffi::either::Either::Ordinary($d) => $work,
+            $crate::dict::ffi::either::Either::Packed($d) => $work,
         }
     };
     ($d:ident . $($call:tt)*) => {
@@ -39,13 +52,13 @@ macro_rules! either {
     };
 }
 
-/// The dict, for a `call` that works on chains.
+/// The handle to an ordinary dict. Stops the program, naming the `call`, if the dict is a packed one.
 ///
 /// # Safety
 /// As `Dict::new`, for either layout.
 #[inline(always)]
 #[allow(dead_code, reason = "not every generation has such a call")]
-pub unsafe fn ordinary(d: *mut dict, call: &str) -> Dict {
+pub unsafe fn ordinary(d: *mut dict, call: &str) -> Chained {
     // SAFETY: the contracts are the same.
     match unsafe { Either::new(d) } {
         Either::Ordinary(d) => d,

@@ -1,6 +1,14 @@
 //! Reading and writing entries
 
-use super::prelude::*;
+use core::ffi::{c_int, c_void};
+use core::ptr;
+
+use super::either::{Either, ordinary, refuse_packed};
+use crate::dict::abi::{dict, dictEntry, dictEntryValue, has};
+use crate::dict::chained::Entry;
+use crate::dict::generations::Capability::EmbeddedKeys;
+use crate::dict::packed;
+use crate::runtime::fatal::misuse;
 
 /// # Safety
 /// `de` is a live entry.
@@ -50,8 +58,12 @@ pub unsafe extern "C" fn dictGetVal(de: *const dictEntry) -> *mut c_void {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictSetVal(d: *mut dict, de: *mut dictEntry, val: *mut c_void) {
     // SAFETY: the caller's contract is the handles'.
-    let (d, entry) = unsafe { ((!d.is_null()).then(|| Dict::new(d)), Entry::live(de)) };
-    entry.set_value(d.map_or(val, |d| d.callbacks().dup_value(val)));
+    let (d, entry) = unsafe { ((!d.is_null()).then(|| Either::new(d)), Entry::live(de)) };
+    entry.set_value(if let Some(Either::Ordinary(d)) = d {
+        d.callbacks().dup_value(val)
+    } else {
+        val
+    });
 }
 
 /// Returns the value as a signed number.
@@ -82,7 +94,7 @@ pub unsafe extern "C" fn dictSetSignedIntegerVal(de: *mut dictEntry, val: i64) {
 pub unsafe extern "C" fn dictIncrSignedIntegerVal(de: *mut dictEntry, val: i64) -> i64 {
     // SAFETY: the entry is live, and so is its value.
     unsafe {
-        dictSetSignedIntegerVal(de, value(de).s64.wrapping_add(val));
+        (*Entry::live(de).value_field()).s64 = value(de).s64.wrapping_add(val);
         value(de).s64
     }
 }
@@ -115,7 +127,7 @@ pub unsafe extern "C" fn dictSetUnsignedIntegerVal(de: *mut dictEntry, val: u64)
 pub unsafe extern "C" fn dictIncrUnsignedIntegerVal(de: *mut dictEntry, val: u64) -> u64 {
     // SAFETY: the entry is live, and so is its value.
     unsafe {
-        dictSetUnsignedIntegerVal(de, value(de).u64.wrapping_add(val));
+        (*Entry::live(de).value_field()).u64 = value(de).u64.wrapping_add(val);
         value(de).u64
     }
 }
@@ -148,7 +160,7 @@ pub unsafe extern "C" fn dictSetDoubleVal(de: *mut dictEntry, val: f64) {
 pub unsafe extern "C" fn dictIncrDoubleVal(de: *mut dictEntry, val: f64) -> f64 {
     // SAFETY: the entry is live, and so is its value.
     unsafe {
-        dictSetDoubleVal(de, value(de).d + val);
+        (*Entry::live(de).value_field()).d += val;
         value(de).d
     }
 }

@@ -1,6 +1,9 @@
 //! Fatal errors (an addition)
 
-use super::prelude::*;
+use core::ffi::{CStr, c_char};
+
+use crate::runtime::fatal;
+use crate::runtime::fatal::misuse;
 
 /// Installs a function to hear of a fatal error first, or removes it if NULL. `size` is the size of
 /// the allocation that failed, or 0 if the error is another. If the handler returns, the library

@@ -1,7 +1,12 @@
 //! Seeding, MurmurHash3 and shrinking
 
-use super::prelude::*;
+use core::ffi::{c_int, c_ulong, c_void};
+
+use crate::arguments::{slice, string};
+use crate::dict::abi::{Hasher, dictHashValue, status};
+use crate::dict::engine::set_auto_shrink;
 use crate::hash::murmur3;
+use crate::runtime::fatal::misuse;
 use crate::runtime::random::{self, Random};
 
 /// Seeds the hash functions and the random draws from the operating system, so that nobody can
@@ -54,5 +59,5 @@ pub unsafe extern "C" fn dictMurmurHash3String(key: *const c_void) -> dictHashVa
 /// It makes no difference from 7.4, where deletes always do that.
 #[unsafe(no_mangle)]
 pub extern "C" fn dictSetAutoShrink(enabled: c_int) {
-    table::set_auto_shrink(enabled != 0);
+    set_auto_shrink(enabled != 0);
 }

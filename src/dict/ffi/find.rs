@@ -1,6 +1,14 @@
 //! Finding
 
-use super::prelude::*;
+use core::ffi::{c_int, c_void};
+use core::ptr;
+
+use super::either::{Either, ordinary};
+use crate::arguments::store;
+#[cfg(has = "links")]
+use crate::dict::abi::dictEntryLink;
+use crate::dict::abi::{dict, dictEntry};
+use crate::dict::chained::{Entry, Link};
 
 /// Returns the entry for `key`, which the dict still owns, or NULL.
 ///
@@ -33,8 +41,8 @@ pub unsafe extern "C" fn dictFindByHash(
     key: *const c_void,
     hash: u64,
 ) -> *mut dictEntry {
-    // SAFETY: the contracts are the same.
-    unsafe { super::dictFindWithHash(d, key, hash) }
+    // SAFETY: the caller's contract is the handle's.
+    Entry::into_raw(unsafe { Either::new(d) }.find_with_hash(key, hash))
 }
 
 /// Returns the link to the entry for `key`, or NULL. `*bucket` gets that entry's bucket, or else

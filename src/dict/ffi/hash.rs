@@ -1,6 +1,11 @@
 //! Hashing
 
-use super::prelude::*;
+use core::ffi::{c_uchar, c_uint, c_void};
+
+use crate::arguments::slice;
+use crate::dict::abi::{Hasher, dict, dictHashValue, dictKeyLength};
+use crate::hash::Hashes;
+use crate::runtime::fatal::misuse;
 
 /// # Safety
 /// Unless `len` is 0 or negative, `key` has `len` bytes, which nothing changes during `'a`.
@@ -45,14 +50,14 @@ pub unsafe extern "C" fn dictGenCaseHashFunction(
 }
 
 /// Sets the seed of the hash functions, which starts as 5381. Do it before any dict has keys.
-#[cfg(not(has = "unlink"))]
+#[cfg(not(hashing = "siphash"))]
 #[unsafe(no_mangle)]
 pub extern "C" fn dictSetHashFunctionSeed(seed: c_uint) {
     Hasher::replace_seed(seed);
 }
 
 /// Returns the seed.
-#[cfg(not(has = "unlink"))]
+#[cfg(not(hashing = "siphash"))]
 #[unsafe(no_mangle)]
 pub extern "C" fn dictGetHashFunctionSeed() -> c_uint {
     Hasher::seed()
@@ -63,7 +68,7 @@ pub extern "C" fn dictGetHashFunctionSeed() -> c_uint {
 ///
 /// # Safety
 /// `seed` has 16 bytes.
-#[cfg(has = "unlink")]
+#[cfg(hashing = "siphash")]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictSetHashFunctionSeed(seed: *mut u8) {
     // SAFETY: the caller vouches for the bytes, and an array of them needs no alignment.
@@ -71,7 +76,7 @@ pub unsafe extern "C" fn dictSetHashFunctionSeed(seed: *mut u8) {
 }
 
 /// Returns the 16 bytes of the seed, which the library owns.
-#[cfg(has = "unlink")]
+#[cfg(hashing = "siphash")]
 #[unsafe(no_mangle)]
 pub extern "C" fn dictGetHashFunctionSeed() -> *mut u8 {
     Hasher::seed_address()
@@ -81,7 +86,7 @@ pub extern "C" fn dictGetHashFunctionSeed() -> *mut u8 {
 ///
 /// # Safety
 /// `d` is a live dict, and `key` suits its type.
-#[cfg(has = "unlink")]
+#[cfg(hashing = "siphash")]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictGetHash(d: *mut dict, key: *const c_void) -> u64 {
     // SAFETY: the caller's contract is the handle's.

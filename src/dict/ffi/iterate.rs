@@ -1,6 +1,11 @@
 //! Iterating
 
-use super::prelude::*;
+use super::either::Either;
+use crate::dict::abi::{dict, dictEntry, dictIterator};
+use crate::dict::chained::Entry;
+use crate::dict::checked;
+use crate::runtime::alloc;
+use crate::runtime::fatal::misuse;
 
 /// Returns a plain iterator, which the caller releases with dictReleaseIterator. Never NULL.
 /// It writes nothing to the dict. From its first dictNext until its release, the dict must not
@@ -94,11 +99,17 @@ pub unsafe extern "C" fn dictResetIterator(iter: *mut dictIterator) {
 /// `iter` is a live iterator. If it has started, its dict is live.
 unsafe fn reset(iter: *mut dictIterator) {
     // SAFETY: the caller vouches for both.
-    unsafe {
+    let is_unchanged = unsafe {
         checked::ending(&*iter);
         match (*iter).has_started().then(|| Either::new((*iter).d)) {
             Some(Either::Packed(d)) => d.reset(&mut *iter),
             _ => (*iter).reset(),
         }
+    };
+    if !is_unchanged {
+        misuse(
+            "dictReleaseIterator or dictResetIterator: the dict changed under a plain iterator; \
+             use dictGetSafeIterator to add, find or delete while iterating",
+        );
     }
 }

@@ -1,7 +1,10 @@
 //! The host's allocator
 
-use super::prelude::*;
+use core::ffi::c_int;
+
 pub use crate::runtime::alloc::dictAllocator;
+use crate::runtime::fatal::misuse;
+use crate::runtime::{alloc, pages};
 
 /// Makes dicts, strings and lists use this allocator in place of libc's. The struct is copied.
 /// Aborts if anything has been allocated already, unless this is the allocator in use.

@@ -4,8 +4,16 @@
 //! write nothing, take no rehash step and read no stored key, so they suit a dict in any state.
 //! About 64 keys at a time is best. Thousands push each other out of the cache before their use.
 
-use super::prelude::*;
-use crate::dict::table::prefetch::Pointees;
+use core::ffi::c_void;
+
+use super::either::Either;
+use crate::arguments::slice;
+use crate::dict::abi::{Side, dict};
+use crate::dict::chained::Chains;
+use crate::dict::chained::prefetch::lookups;
+use crate::dict::engine::BATCH;
+use crate::dict::engine::Layout;
+use crate::dict::engine::prefetch::is_worthwhile;
 
 /// Prefetches for a lookup of each of `count` hashes, from dictGetHash or the type's function, in
 /// each of `dictCount` dicts. Skips a dict that is NULL, or too small to gain.
@@ -23,15 +31,17 @@ pub unsafe extern "C" fn dictPrefetchHashes(
     unsafe {
         for &d in slice(dicts, dictCount).iter().filter(|&&d| is_worth_it(d)) {
             for hashes in slice(hashes, count).chunks(BATCH) {
-                match Either::new(d) {
-                    Either::Ordinary(d) => prefetch::lookups(
-                        hashes.iter().map(|&hash| (d, hash)),
-                        Pointees::contents(d),
-                    ),
-                    Either::Packed(d) => d.prefetch(hashes),
-                }
+                prefetch_batch(Either::new(d), hashes);
             }
         }
+    }
+}
+
+#[inline(never)]
+fn prefetch_batch(d: Either, hashes: &[u64]) {
+    match d {
+        Either::Ordinary(d) => lookups(hashes.iter().map(|&hash| (d, hash)), Chains::contents(d)),
+        Either::Packed(d) => d.prefetch(hashes),
     }
 }
 
@@ -41,7 +51,7 @@ unsafe fn is_worth_it(d: *mut dict) -> bool {
     // SAFETY: the dict is live.
     !d.is_null()
         && unsafe {
-            either!(d => !d.is_empty() && prefetch::is_worthwhile(d.table(d.newest())) | prefetch::is_worthwhile(d.table(Side::Main)))
+            either!(d => !d.is_empty() && is_worthwhile(d.table(d.newest())) | is_worthwhile(d.table(Side::Main)))
         }
 }
 
@@ -62,7 +72,7 @@ pub unsafe extern "C" fn dictPrefetchKeys(
         for &d in slice(dicts, dictCount).iter().filter(|&&d| is_worth_it(d)) {
             for keys in slice(keys, count).chunks(BATCH) {
                 hashes.iter_mut().zip(keys).for_each(|(hash, &key)| *hash = either!(d.hash(key)));
-                dictPrefetchHashes(&raw const d, 1, hashes.as_ptr(), keys.len());
+                prefetch_batch(Either::new(d), &hashes[..keys.len()]);
             }
         }
     }
@@ -90,15 +100,15 @@ pub unsafe extern "C" fn dictPrefetchEach(
             match kind(d) {
                 Some(Either::Packed(d)) => d.prefetch(&[*hash]),
                 Some(Either::Ordinary(d)) if !d.is_empty() => {
-                    pointees = Some(Pointees::contents(d).and(pointees))
+                    pointees = Some(Chains::contents(d).and(pointees))
                 }
                 _ => {}
             }
         }
-        let lookups = dicts.iter().zip(hashes).filter_map(|(&d, &hash)| match kind(d)? {
+        let wanted = dicts.iter().zip(hashes).filter_map(|(&d, &hash)| match kind(d)? {
             Either::Ordinary(d) if !d.is_empty() => Some((d, hash)),
             _ => None,
         });
-        pointees.into_iter().for_each(|pointees| prefetch::lookups(lookups.clone(), pointees));
+        pointees.into_iter().for_each(|pointees| lookups(wanted.clone(), pointees));
     }
 }

@@ -2,7 +2,10 @@
 //!
 //! glue/read_ahead.h and glue/read_ahead_file.h show how a Redis-like server uses these functions.
 
-use super::prelude::*;
+use core::ffi::{c_char, c_int, c_void};
+
+use crate::arguments::slice;
+use crate::dict::abi::{dict, dictBytes};
 use crate::dict::read_ahead::{self, Command, Pacing};
 pub use crate::dict::read_ahead::{dictKeyspaceFunction, dictServer, file::dictFileWindow};
 

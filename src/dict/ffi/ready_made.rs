@@ -6,8 +6,15 @@
 //! first if keys come from untrusted sources. They allocate and free through the library's
 //! allocator, and what they take ownership of must have come from it. A NULL value is allowed.
 
-use super::prelude::*;
+use core::ffi::{c_int, c_void};
+
+use crate::arguments::{slice, string};
+#[cfg(has = "links")]
+use crate::dict::abi::dictCmpCache;
 use crate::dict::abi::string_values::{copy_string, free_copied_value};
+use crate::dict::abi::{Hasher, Key, dict, dictContext, dictHashValue, dictType, string_values};
+use crate::hash::Hashes;
+use crate::runtime::alloc;
 use crate::sds::Sds;
 
 /// C string keys, which the dict copies and frees. Values are not touched.
@@ -27,6 +34,15 @@ pub static mut dictTypeHeapStringCopyKeyValue: dictType = dictType {
     #[cfg(has = "val_dup")]
     valDup: Some(copy_string),
     valDestructor: Some(free_copied_value),
+    #[cfg(not(has = "val_dup"))]
+    keyDestructor: Some(free_copied_value),
+    #[cfg(not(has = "val_dup"))]
+    dictMetadataBytes: Some(string_values::no_metadata),
+    #[cfg(not(has = "val_dup"))]
+    // SAFETY: a C caller may ignore a result, which is all that the two types differ in.
+    rehashingStarted: Some(unsafe {
+        core::mem::transmute::<extern "C" fn(*mut dict) -> usize, unsafe extern "C" fn(*mut dict)>(string_values::no_metadata)
+    }),
     ..owning::<CStrings, false>()
 };
 

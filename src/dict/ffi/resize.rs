@@ -1,6 +1,13 @@
 //! Resizing and rehashing
 
-use super::prelude::*;
+use core::ffi::{c_int, c_uint, c_ulong, c_ulonglong};
+
+use crate::dict::abi::{Side, dict, status};
+use crate::dict::chained::Chained;
+use crate::dict::engine::{MIN_SIZE, Refusal, ResizeMode};
+use crate::runtime::alloc::OnFailure;
+use crate::runtime::clock;
+use crate::runtime::fatal::misuse;
 
 /// How freely dicts resize. Hosts restrict it while a forked child shares their pages.
 #[cfg(has = "resize_modes")]
@@ -152,7 +159,7 @@ pub unsafe extern "C" fn dictRehashingInfo(
     to_size: *mut c_ulonglong,
 ) {
     // SAFETY: the caller's contract is the handle's.
-    let d = unsafe { Dict::new(d) };
+    let d = unsafe { Chained::new(d) };
     if !d.is_rehashing() {
         misuse("dictRehashingInfo: the dict is not rehashing; test dictIsRehashing first");
     }

@@ -1,6 +1,10 @@
 //! Scanning and defragmenting
 
-use super::prelude::*;
+use core::ffi::{c_ulong, c_void};
+
+use super::either::{Either, refuse_packed};
+use crate::dict::abi::{dict, dictContext, dictEntry};
+use crate::dict::chained::{Chained, Defragmenter, Entry, Link, Relocate};
 
 /// Visits an entry in a scan. A scan starts with cursor 0, and stops when 0 comes back. The dict
 /// may change and resize between calls: every key that is present throughout is visited, though
@@ -20,7 +24,7 @@ pub type dictScanFunction =
 
 /// Sees a bucket in a scan. Where dicts have a privdata, `context` is the scan's.
 /// In C: `typedef void(dictScanBucketFunction)(dictContext context, dictEntry **bucket);`
-#[cfg(all(has = "unlink", not(has = "opaque_entries")))]
+#[cfg(has = "bucket_scan")]
 pub type dictScanBucketFunction = Option<unsafe extern "C" fn(dictContext, *mut *mut dictEntry)>;
 
 /// Moves a block and returns its new address, or returns NULL.
@@ -57,7 +61,7 @@ pub struct dictDefragFunctions {
 ///
 /// # Safety
 /// `d` is a live dict, and `visit` accepts `privdata`.
-#[cfg(any(not(has = "unlink"), has = "opaque_entries"))]
+#[cfg(not(has = "bucket_scan"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictScan(
     d: *mut dict,
@@ -74,7 +78,7 @@ pub unsafe extern "C" fn dictScan(
 ///
 /// # Safety
 /// `d` is a live dict, and the callbacks accept `privdata`.
-#[cfg(all(has = "unlink", not(has = "opaque_entries")))]
+#[cfg(has = "bucket_scan")]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictScan(
     d: *mut dict,
@@ -116,7 +120,9 @@ pub unsafe extern "C" fn dictScanDefrag(
     // after it has been shown.
     unsafe {
         let on_bucket = defrag.as_ref().map(|_| {
-            move |bucket| Dict::new(d).defragment(bucket, &Defrag { functions: *defrag, privdata })
+            move |bucket| {
+                Chained::new(d).defragment(bucket, &Defrag { functions: *defrag, privdata })
+            }
         });
         scan(d, cursor, visit, privdata, on_bucket)
     }

@@ -1,6 +1,14 @@
 //! Sizes and statistics
 
-use super::prelude::*;
+use core::ffi::{c_char, c_int, c_ulong};
+
+use super::either::Either;
+use crate::dict::abi::{Side, dict, dictEntry};
+use crate::dict::chained::{Entry, Link};
+use crate::dict::engine::{Detail, HISTOGRAM_LEN, Stats};
+use crate::runtime::alloc;
+use crate::runtime::fatal::misuse;
+use crate::text::CText;
 
 /// Writes a description of the tables into `buf`, cut short if need be and always terminated.
 /// Writes nothing if `bufsize` is 0. It takes a pass over the whole dict.

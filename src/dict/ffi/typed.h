@@ -1,78 +1,137 @@
 /* ---- The macros ---- */
 
-/** Runs the statement that follows with `each` pointing to each entry of a dict of type `name`.
- * `break`, `continue`, `return` and `goto` all work, and there is nothing to release. */
+/** Declares the variable `each`, and runs the next statement with `each` pointing to each entry of a dict of
+ * type `name`. `break`, `continue`, `return` and `goto` all work, and there is nothing to release. */
 #define DICT_FOREACH(name, typedDict, each) \
-    for (dictTypedIterator each##Iterator = dictRsStart(name##Untyped(typedDict)); each##Iterator.d; each##Iterator.d = NULL) \
+    for (dictRsWalk each##Iterator = dictRsStart(name##Untyped(typedDict)); each##Iterator.d; each##Iterator.d = NULL) \
         for (name##Entry *each; (each = DICT_RS_CAST(name##Entry *, dictRsNext(&each##Iterator))) != NULL;)
 
 /** Defines the type `name` and its functions, for entries of `type` whose key is `member`. */
 #define DICT_DEFINE(name, type, member) \
-    DICT_RS_DEFINE(name, type, offsetof(type, member), sizeof(DICT_RS_MEMBER(type, member))) \
+    DICT_RS_DEFINE(name, type, offsetof(type, member), sizeof(DICT_RS_MEMBER(type, member)), SIZE_MAX) \
     typedef __typeof__(DICT_RS_MEMBER(type, member)) name##Key; \
     typedef char name##KeyIsAnArraySoPutItInAStruct[DICT_RS_IS_ARRAY(DICT_RS_MEMBER(type, member)) ? -1 : 1]; \
-    DICT_RS_KEYED(name, type, (name *dictRsDict, name##Key dictRsWanted), (name *dictRsDict, name##Key dictRsWanted, int *dictRsAdded), \
-                  &dictRsWanted, sizeof dictRsWanted) \
-    DICT_RS_INLINE size_t name##FindMany(name *dictRsDict, name##Key const *dictRsKeys, size_t dictRsTotal, type **dictRsFound) { \
-        return dictTypedFindMany(DICT_RS_UNTYPED(dictRsDict), dictRsKeys, NULL, dictRsTotal, dictRsFound); \
+    typedef DICT_RS_UNQUALIFIED(DICT_RS_MEMBER(type, member)) name##RsKey; \
+    DICT_RS_KEYED(name, type, (name##RsKey dictRsWanted), DICT_RS_WITHOUT_PADDING(&dictRsWanted), sizeof dictRsWanted) \
+    DICT_RS_INLINE int name##RsHasPadding(void) { \
+        unsigned char dictRsBytes[sizeof(name##RsKey)] __attribute__((aligned(__alignof__(name##RsKey)))); \
+        __builtin_memset(dictRsBytes, 0xff, sizeof dictRsBytes); \
+        (void)DICT_RS_WITHOUT_PADDING(DICT_RS_POINTER(name##RsKey *, dictRsBytes)); \
+        return !dictRsAreAllSet(dictRsBytes, sizeof dictRsBytes); \
+    } \
+    DICT_RS_INLINE size_t name##FindMany(const name *dictRsDict, name##Key const *dictRsKeys, size_t dictRsTotal, type **dictRsFound) { \
+        size_t dictRsAt, dictRsHits = 0; \
+        if (!name##RsHasPadding()) return dictTypedFindMany(name##Untyped(dictRsDict), dictRsKeys, NULL, dictRsTotal, dictRsFound); \
+        for (dictRsAt = 0; dictRsAt < dictRsTotal; dictRsAt++) \
+            if ((dictRsFound[dictRsAt] = name##Find(dictRsDict, dictRsKeys[dictRsAt])) != NULL) dictRsHits++; \
+        return dictRsHits; \
     } \
     DICT_RS_INLINE size_t name##AddMany(name *dictRsDict, name##Key const *dictRsKeys, size_t dictRsTotal, type **dictRsFound, \
                                         int *dictRsAdded) { \
-        return dictTypedAddMany(DICT_RS_UNTYPED(dictRsDict), dictRsKeys, NULL, dictRsTotal, dictRsFound, dictRsAdded); \
+        size_t dictRsAt, dictRsBefore = name##Size(dictRsDict); \
+        if (!name##RsHasPadding()) \
+            return dictTypedAddMany(DICT_RS_UNTYPED(dictRsDict), dictRsKeys, NULL, dictRsTotal, dictRsFound, dictRsAdded); \
+        for (dictRsAt = 0; dictRsAt < dictRsTotal; dictRsAt++) { \
+            type *dictRsOf = name##AddOrFind(dictRsDict, dictRsKeys[dictRsAt], dictRsAdded ? dictRsAdded + dictRsAt : NULL); \
+            if (dictRsFound) dictRsFound[dictRsAt] = dictRsOf; \
+        } \
+        return name##Size(dictRsDict) - dictRsBefore; \
     }
 
-/** The same, where `member` is the struct's last, and is an array of char with no size. */
+/** Defines the type `name` and its functions, for entries of `type` whose key is a string in the array `member`.
+ * As the struct's last member, the array holds a key of any length. Write it as `char key[]`, or as `char key[1]`
+ * if the struct has nothing else. If another member follows the array, adding a key that does not fit aborts. */
 #define DICT_DEFINE_STRING(name, type, member) \
-    DICT_RS_DEFINE(name, type, offsetof(type, member), 0) \
     typedef char name##KeyMustBeAnArrayOfBytes[DICT_RS_IS_ARRAY(DICT_RS_MEMBER(type, member)) && \
                                                sizeof DICT_RS_MEMBER(type, member)[0] == 1 ? 1 : -1]; \
-    DICT_RS_KEYED(name, type, (name *dictRsDict, const void *dictRsWanted, size_t dictRsLen), \
-                  (name *dictRsDict, const void *dictRsWanted, size_t dictRsLen, int *dictRsAdded), dictRsWanted, dictRsLen) \
+    DICT_RS_INLINE size_t name##RsLongestKey(void) { \
+        type *volatile dictRsUnknown = NULL; \
+        type *dictRsOf = dictRsUnknown; \
+        size_t dictRsRoom = DICT_RS_ARRAY_SIZE(DICT_RS_MEMBER(type, member), sizeof(type) + 1); \
+        if (offsetof(type, member) + dictRsRoom + __alignof__(type) <= sizeof(type)) return dictRsRoom; \
+        /* Only the compiler knows whether the few bytes after the array are padding or a member. */ \
+        return __builtin_object_size(dictRsOf->member, 1) == dictRsRoom && dictRsRoom > 1 ? dictRsRoom : SIZE_MAX; \
+    } \
+    DICT_RS_DEFINE(name, type, offsetof(type, member), 0, name##RsLongestKey()) \
+    DICT_RS_KEYED(name, type, (const void *dictRsWanted, size_t dictRsLen), dictRsWanted, dictRsLen) \
     DICT_RS_INLINE size_t name##KeyLength(const type *dictRsOf) { return dictTypedKeyLength(dictRsOf); } \
-    DICT_RS_INLINE size_t name##FindMany(name *dictRsDict, const char *const *dictRsKeys, const size_t *dictRsLens, \
+    DICT_RS_INLINE size_t name##FindMany(const name *dictRsDict, const char *const *dictRsKeys, const size_t *dictRsLens, \
                                          size_t dictRsTotal, type **dictRsFound) { \
-        return dictTypedFindMany(DICT_RS_UNTYPED(dictRsDict), dictRsKeys, dictRsLens, dictRsTotal, dictRsFound); \
+        return dictTypedFindMany(name##Untyped(dictRsDict), dictRsKeys, dictRsLens, dictRsTotal, dictRsFound); \
     } \
     DICT_RS_INLINE size_t name##AddMany(name *dictRsDict, const char *const *dictRsKeys, const size_t *dictRsLens, \
                                         size_t dictRsTotal, type **dictRsFound, int *dictRsAdded) { \
         return dictTypedAddMany(DICT_RS_UNTYPED(dictRsDict), dictRsKeys, dictRsLens, dictRsTotal, dictRsFound, dictRsAdded); \
     }
 
-/* The rest are their helpers. Parameters have a prefix, so that they hide no name of the program's. */
+/* ---- The macros' helpers ----
+ *
+ * A program uses nothing from here on. Parameters have a prefix, so that they hide no name of the program's.
+ * DICT_RS_ARRAY_SIZE gives `otherwise` for an array that has no size, and DICT_RS_WITHOUT_PADDING gives
+ * the pointer back once it has cleared the padding in what that points to. */
 
 #define DICT_RS_INLINE static inline __attribute__((unused))
 #define DICT_RS_MEMBER(type, member) DICT_RS_CAST(type *, 0)->member
-#define DICT_RS_UNTYPED(d) DICT_RS_CAST(dictTyped *, DICT_RS_CAST(void *, d))
+#define DICT_RS_POINTER(type, pointer) DICT_RS_CAST(type, DICT_RS_CAST(void *, pointer))
+#define DICT_RS_UNTYPED(d) DICT_RS_POINTER(dictTyped *, d)
+#define DICT_RS_UNWRAP(...) __VA_ARGS__
+
+#ifdef __has_builtin
+#if __has_builtin(__builtin_clear_padding)
+#define DICT_RS_CLEAR_PADDING(pointer) __builtin_clear_padding(pointer)
+#endif
+#endif
+#ifndef DICT_RS_CLEAR_PADDING
+#define DICT_RS_CLEAR_PADDING(pointer) (void)(pointer)
+#endif
+
 #ifdef __cplusplus
 #define DICT_RS_CAST(type, pointer) static_cast<type>(pointer)
-#define DICT_RS_IS_ARRAY(value) dictRsIsArray<__typeof__(value)>::yes
+#define DICT_RS_IS_ARRAY(value) dictRsTraits<__typeof__(value)>::isArray
+#define DICT_RS_ARRAY_SIZE(array, otherwise) (dictRsTraits<__typeof__(array)>::count ? dictRsTraits<__typeof__(array)>::count : (otherwise))
+#define DICT_RS_UNQUALIFIED(value) dictRsTraits<__typeof__(value)>::Unqualified
+#define DICT_RS_WITHOUT_PADDING(pointer) dictRsWithoutPadding(pointer)
 extern "C++" {
-template <class T> struct dictRsIsArray { static const bool yes = false; };
-template <class T> struct dictRsIsArray<T[]> { static const bool yes = true; };
-template <class T, size_t N> struct dictRsIsArray<T[N]> { static const bool yes = true; };
+template <class T> struct dictRsTraits { static const bool isArray = false; static const size_t count = 0; typedef T Unqualified; };
+template <class T> struct dictRsTraits<const T> : dictRsTraits<T> {};
+template <class T> struct dictRsTraits<T[]> : dictRsTraits<T> { static const bool isArray = true; };
+template <class T> struct dictRsTraits<const T[]> : dictRsTraits<T[]> {};
+template <class T, size_t N> struct dictRsTraits<T[N]> : dictRsTraits<T[]> { static const size_t count = N; };
+template <class T, size_t N> struct dictRsTraits<const T[N]> : dictRsTraits<T[N]> {};
+template <bool> struct dictRsPadding { template <class T> static void clear(T *) {} };
+template <> struct dictRsPadding<true> { template <class T> static void clear(T *key) { DICT_RS_CLEAR_PADDING(key); } };
+template <class T> inline T *dictRsWithoutPadding(T *key) { return dictRsPadding<__is_trivially_copyable(T)>::clear(key), key; }
 }
 #else
 #define DICT_RS_CAST(type, pointer) ((type)(pointer))
-#define DICT_RS_IS_ARRAY(value) !__builtin_types_compatible_p(__typeof__(value), __typeof__((void)0, value))
-/* C only warns of a pointer of another type, and that is how one kind of dict is passed for another. */
-#pragma GCC diagnostic error "-Wincompatible-pointer-types"
+#define DICT_RS_IS_ARRAY(value) !__builtin_types_compatible_p(__typeof__(value), DICT_RS_UNQUALIFIED(value))
+#define DICT_RS_ARRAY_SIZE(array, otherwise) \
+    (__extension__ sizeof *__builtin_choose_expr(__builtin_types_compatible_p(__typeof__(array), __typeof__((array)[0])[0]), \
+                                                 (char (*)[otherwise])0, &(array)))
+#define DICT_RS_UNQUALIFIED(value) __typeof__((void)0, value)
+#define DICT_RS_WITHOUT_PADDING(pointer) (DICT_RS_CLEAR_PADDING(pointer), pointer)
 #endif
 
-#define DICT_RS_DEFINE(name, type, keyOffset, keySize) \
-    typedef struct name##RsDict name; \
+/* Create names the type `name##RsEntry`, so that the debugging information has it for the pretty-printer. */
+#define DICT_RS_DEFINE(name, type, keyOffset, keySize, longestKey) \
+    __extension__ typedef struct name name; \
     typedef type name##Entry; \
+    typedef type name##RsEntry; \
     DICT_RS_INLINE const dictTyped *name##Untyped(const name *dictRsDict) { \
         return DICT_RS_CAST(const dictTyped *, DICT_RS_CAST(const void *, dictRsDict)); \
     } \
-    DICT_RS_INLINE name *name##Create(const dictTypedOptions *dictRsOptions) { \
-        void *dictRsDict = dictTypedCreate(sizeof(type), __alignof__(type), keyOffset, keySize, dictRsOptions); \
-        return DICT_RS_CAST(name *, dictRsDict); \
+    DICT_RS_INLINE name *name##RsCreate(const dictTypedOptions *dictRsOptions, int dictRsMayFail, name##RsEntry *dictRsNone) { \
+        return DICT_RS_POINTER(name *, dictTypedNew(sizeof *dictRsNone, __alignof__(type), keyOffset, keySize, longestKey, \
+                                                    dictRsOptions, dictRsMayFail)); \
     } \
+    DICT_RS_INLINE name *name##Create(const dictTypedOptions *dictRsOptions) { return name##RsCreate(dictRsOptions, 0, NULL); } \
+    DICT_RS_INLINE name *name##TryCreate(const dictTypedOptions *dictRsOptions) { return name##RsCreate(dictRsOptions, 1, NULL); } \
     DICT_RS_INLINE name *name##Clone(const name *dictRsDict, int (*dictRsCopy)(void *)) { \
-        return DICT_RS_CAST(name *, DICT_RS_CAST(void *, dictTypedClone(name##Untyped(dictRsDict), dictRsCopy))); \
+        return DICT_RS_POINTER(name *, dictTypedClone(name##Untyped(dictRsDict), dictRsCopy)); \
     } \
     DICT_RS_INLINE void name##Release(name *dictRsDict) { dictTypedRelease(DICT_RS_UNTYPED(dictRsDict)); } \
     DICT_RS_INLINE void name##Clear(name *dictRsDict) { dictTypedClear(DICT_RS_UNTYPED(dictRsDict)); } \
+    DICT_RS_INLINE int name##Compact(name *dictRsDict) { return dictTypedCompact(DICT_RS_UNTYPED(dictRsDict)); } \
     DICT_RS_INLINE size_t name##Size(const name *dictRsDict) { return dictTypedSize(name##Untyped(dictRsDict)); } \
     DICT_RS_INLINE size_t name##MemUsage(const name *dictRsDict) { return dictTypedMemUsage(name##Untyped(dictRsDict)); } \
     DICT_RS_INLINE int name##Reserve(name *dictRsDict, size_t dictRsTotal) { \
@@ -81,37 +140,57 @@ template <class T, size_t N> struct dictRsIsArray<T[N]> { static const bool yes 
     DICT_RS_INLINE void name##DeleteEntry(name *dictRsDict, type *dictRsOf) { \
         dictTypedDeleteEntry(DICT_RS_UNTYPED(dictRsDict), dictRsOf); \
     } \
-    DICT_RS_INLINE type *name##Random(name *dictRsDict) { \
-        return DICT_RS_CAST(type *, dictTypedRandom(DICT_RS_UNTYPED(dictRsDict))); \
+    DICT_RS_INLINE void name##StealEntry(name *dictRsDict, type *dictRsOf) { \
+        dictTypedStealEntry(DICT_RS_UNTYPED(dictRsDict), dictRsOf); \
+    } \
+    DICT_RS_INLINE type *name##Random(const name *dictRsDict) { \
+        return DICT_RS_CAST(type *, dictTypedRandom(name##Untyped(dictRsDict))); \
     } \
     DICT_RS_INLINE size_t name##Scan(const name *dictRsDict, unsigned long *dictRsCursor, type **dictRsFound, size_t dictRsRoom) { \
         return dictTypedScan(name##Untyped(dictRsDict), dictRsCursor, dictRsFound, dictRsRoom); \
     }
 
-#define DICT_RS_KEYED(name, type, parameters, parametersAndAdded, key, len) \
-    DICT_RS_INLINE type *name##Find parameters { \
-        return DICT_RS_CAST(type *, dictTypedFind(DICT_RS_UNTYPED(dictRsDict), key, len)); \
+#define DICT_RS_KEYED(name, type, parameters, key, len) \
+    DICT_RS_INLINE type *name##Find(const name *dictRsDict, DICT_RS_UNWRAP parameters) { \
+        return DICT_RS_CAST(type *, dictTypedFind(name##Untyped(dictRsDict), key, len)); \
     } \
-    DICT_RS_INLINE type *name##AddOrFind parametersAndAdded { \
+    DICT_RS_INLINE type *name##AddOrFind(name *dictRsDict, DICT_RS_UNWRAP parameters, int *dictRsAdded) { \
         return DICT_RS_CAST(type *, dictTypedAddOrFind(DICT_RS_UNTYPED(dictRsDict), key, len, dictRsAdded)); \
     } \
-    DICT_RS_INLINE type *name##TryAddOrFind parametersAndAdded { \
+    DICT_RS_INLINE type *name##TryAddOrFind(name *dictRsDict, DICT_RS_UNWRAP parameters, int *dictRsAdded) { \
         return DICT_RS_CAST(type *, dictTypedTryAddOrFind(DICT_RS_UNTYPED(dictRsDict), key, len, dictRsAdded)); \
     } \
-    DICT_RS_INLINE int name##Delete parameters { return dictTypedDelete(DICT_RS_UNTYPED(dictRsDict), key, len); }
+    DICT_RS_INLINE int name##Delete(name *dictRsDict, DICT_RS_UNWRAP parameters) { \
+        return dictTypedDelete(DICT_RS_UNTYPED(dictRsDict), key, len); \
+    }
 
-DICT_RS_INLINE dictTypedIterator dictRsStart(const dictTyped *dictRsDict) {
-    dictTypedIterator dictRsIter = {dictRsDict, NULL, 0, 0, NULL, 0, 0};
-    return dictRsIter;
+DICT_RS_INLINE int dictRsAreAllSet(const unsigned char *dictRsBytes, size_t dictRsLen) {
+    while (dictRsLen > 0 && dictRsBytes[dictRsLen - 1] == 0xff) dictRsLen--;
+    return dictRsLen == 0;
 }
 
-DICT_RS_INLINE void *dictRsNext(dictTypedIterator *dictRsIter) {
-    dictTypedIterator dictRsCopy;
-    if (dictRsIter->left && *dictRsIter->removals == dictRsIter->seen)
-        return dictRsIter->left--, dictRsIter->entry -= dictRsIter->stride;
-    /* The library gets a copy, so that the compiler can keep the iterator itself in registers. */
-    dictRsCopy = *dictRsIter;
-    dictTypedNextRun(&dictRsCopy);
-    *dictRsIter = dictRsCopy;
-    return dictRsIter->entry;
+/* The state of a DICT_FOREACH. */
+typedef struct dictRsWalk {
+    const dictTyped *d;
+    dictTypedRun run;
+} dictRsWalk;
+
+DICT_RS_INLINE dictRsWalk dictRsStart(const dictTyped *dictRsDict) {
+    dictRsWalk dictRsOf = {dictRsDict, {NULL, 0, 0, NULL, 0, NULL, 0, UINT32_MAX, 0}};
+    return dictRsOf;
+}
+
+DICT_RS_INLINE void *dictRsNext(dictRsWalk *dictRsOf) {
+    dictTypedRun *dictRsRun = &dictRsOf->run;
+    if (dictRsRun->left && *dictRsRun->changes == dictRsRun->seen)
+        return dictRsRun->left--, dictRsRun->entry -= dictRsRun->stride;
+    if (dictRsRun->blocksLeft && *dictRsRun->changes == dictRsRun->seen)
+        return dictRsRun->blocksLeft--, *--dictRsRun->blocks + dictRsRun->stride;
+    {
+        /* The run is returned into a copy, so that the compiler can keep the walk itself in registers. */
+        size_t dictRsLeft = dictRsRun->left + dictRsRun->blocksLeft;
+        dictTypedRun dictRsCopy = dictTypedRunBelow(dictRsOf->d, dictRsRun->end + DICT_RS_CAST(uint32_t, dictRsLeft) * dictRsRun->step);
+        *dictRsRun = dictRsCopy;
+    }
+    return dictRsRun->entry;
 }

@@ -1,14 +1,23 @@
 //! What the macros call
 //!
-//! `key` points to a key, and `len` is its length if keys are strings. Use the macros' functions.
+//! A program calls the functions that DICT_DEFINE makes for it, and not these. Here `key` points to a
+//! key, and `len` is the key's length if keys are strings.
 
-use super::prelude::*;
-use crate::dict::packed::{RawKey, Run, Structs, Typed};
-use crate::runtime::checkers;
+use core::ffi::{c_char, c_int, c_ulong, c_void};
+use core::ptr;
 
-/// A typed dict, of any struct.
+use crate::arguments::string;
+use crate::dict::abi::{DICT_ERR, status};
+use crate::dict::checked;
+use crate::dict::grouped::{MOST_ALIGNMENT, Run, START, UNIT};
+use crate::dict::typed::{Callback, RawKey, Structs, Typed, key_length};
+use crate::runtime::alloc::OnFailure;
+use crate::runtime::fatal::misuse;
+
+/// A typed dict of any struct. Its contents are private to the library.
 #[repr(C)]
 pub struct dictTyped {
+    /// C allows no empty struct, so this member stands in for the contents.
     /// In C: `char unused;`
     unused: u8,
 }
@@ -19,53 +28,209 @@ pub struct dictTyped {
 pub struct dictTypedOptions {
     /// sizeof(dictTypedOptions), which lets later releases add members.
     pub size: usize,
-    /// Gets each entry that leaves the dict, to free what it points to. It may use the dict.
+    /// Gets each entry that leaves the dict, to free what the entry points to. The destructor may find,
+    /// add and delete in the dict, during Clear and Release too. Those destroy whatever it adds.
     pub destructor: Option<unsafe extern "C" fn(entry: *mut c_void)>,
-    /// As Reserve, unless there is no memory for that.
+    /// How many keys to Reserve room for. If there is no memory for that, the dict starts small.
     pub expectedKeys: usize,
     /// Your own hash of the key at `key`, which has `len` bytes. Equal keys must get equal hashes.
-    /// It need not be well mixed. Like keyCompare, it must return, and must not use the dict.
+    /// The hash need not be well mixed. The function must return, and must not use the dict.
     pub hashFunction: Option<unsafe extern "C" fn(key: *const c_void, len: usize) -> u64>,
-    /// Your own comparison, which returns nonzero if two keys are equal. It needs a hashFunction.
+    /// Your own comparison, which returns nonzero if two keys are equal. It needs your own hash too.
+    /// The function must return, and must not use the dict.
     pub keyCompare: Option<
         unsafe extern "C" fn(a: *const c_void, aLen: usize, b: *const c_void, bLen: usize) -> c_int,
     >,
     /// Nonzero for SipHash, if keys come from someone who can also time the dict.
     pub sipHash: c_int,
-    /// Fixes the hashes, for runs that repeat. With 0 they are keyed from the system.
+    /// Fixes the hashes, for runs that repeat. With 0, the hashes are keyed from the system.
     pub seed: u64,
+    /// A context pointer, which is passed to entryDestructor, keyHash, keyEqual and entryCopy.
+    pub privdata: *mut c_void,
+    /// A `destructor` that also gets privdata. Set at most one of the two.
+    pub entryDestructor: Option<unsafe extern "C" fn(privdata: *mut c_void, entry: *mut c_void)>,
+    /// A `hashFunction` that also gets privdata. Set at most one of the two.
+    pub keyHash:
+        Option<unsafe extern "C" fn(privdata: *mut c_void, key: *const c_void, len: usize) -> u64>,
+    /// A `keyCompare` that also gets privdata. Set at most one of the two.
+    pub keyEqual: Option<
+        unsafe extern "C" fn(
+            privdata: *mut c_void,
+            a: *const c_void,
+            aLen: usize,
+            b: *const c_void,
+            bLen: usize,
+        ) -> c_int,
+    >,
+    /// The function that Clone uses when its `copy` is NULL. This one also gets privdata.
+    pub entryCopy: Option<unsafe extern "C" fn(privdata: *mut c_void, entry: *mut c_void) -> c_int>,
+    /// Nonzero if the key is a `const char *` that is to be compared by its text, and not by its address.
+    /// The dict stores the pointer, so the text must last as long as the entry. NULL is a key of its own.
+    pub textKey: c_int,
+    /// Nonzero if the case of ASCII letters makes no difference, in a dict of strings or with textKey.
+    pub ignoreCase: c_int,
 }
 
-/// The options as first released ended with the seed.
+/// The size of the options as first released, when they ended with the seed.
 const FIRST_SIZE: usize = core::mem::offset_of!(dictTypedOptions, seed) + size_of::<u64>();
 
-/// The state of a DICT_FOREACH. The entries that are `left` lie `stride` bytes apart below `entry`.
+/// Entries that DICT_FOREACH can step through with no call into the library.
 #[repr(C)]
-#[allow(missing_docs, reason = "only the macros use the members")]
-pub struct dictTypedIterator {
-    pub d: *const dictTyped,
+pub struct dictTypedRun {
+    /// The entry that the walk is at, or NULL at the end.
     pub entry: *mut c_char,
+    /// How many more entries lie below `entry`, each `stride` bytes from the next.
     pub left: usize,
+    /// How many more entries have a block each. Their blocks' addresses come just before `blocks`.
+    pub blocksLeft: usize,
+    /// Points just past the address of the next block, whose entry is `stride` bytes into it.
+    pub blocks: *const *mut c_char,
+    /// A distance in bytes, for `left` or for `blocks`.
     pub stride: usize,
-    /// Once the dict's count of removals differs from `seen`, those entries may be gone.
-    pub removals: *const usize,
+    /// Points to the dict's count of changes.
+    pub changes: *const usize,
+    /// The count of changes when the run was made. Once the count differs, the run is out of date.
     pub seen: usize,
-    /// That of the last of them, or 0 before the start.
+    /// The position of the run's last entry.
+    pub end: u32,
+    /// The difference between the positions of one entry and the next.
+    pub step: u32,
+}
+
+/// The state of a DICT_FOREACH that was compiled with a header older than 1.2.
+#[repr(C)]
+pub struct dictTypedIterator {
+    /// The dict that is being walked.
+    pub d: *const dictTyped,
+    /// The entry that the walk is at, or NULL at the end.
+    pub entry: *mut c_char,
+    /// How many more entries lie side by side below `entry`.
+    pub left: usize,
+    /// The bytes from each of those entries down to the next.
+    pub stride: usize,
+    /// Points to the dict's count of changes, or is NULL before the walk starts.
+    pub removals: *const usize,
+    /// The count of changes when `left` was worked out.
+    pub seen: usize,
+    /// The position of the last of the entries that `left` counts.
     pub position: usize,
 }
 
-/// # Safety
-/// `d` is a live typed dict, and every key and entry given to the handle belongs with it.
-#[inline(always)]
-unsafe fn typed(d: *const dictTyped) -> Typed {
-    // SAFETY: the contracts are the same.
-    unsafe { Typed::new(checked::live(d.cast_mut().cast())) }
-}
-
-/// Returns a new, empty dict of a struct. `keySize` is 0 for strings. `options` may be NULL.
+/// The handle to a dict. NULL reads as an empty dict, and gives `None`.
 ///
 /// # Safety
-/// The numbers describe a struct. `options` has the `size` bytes that it says.
+/// `d` is null or a live typed dict, and every key and entry given to the handle belongs with it.
+#[inline(always)]
+unsafe fn typed(d: *const dictTyped) -> Option<Typed> {
+    // SAFETY: the contracts are the same.
+    (!d.is_null()).then(|| unsafe { Typed::new(checked::live(d.cast_mut().cast())) })
+}
+
+/// The handle, for a call that has no meaning for NULL.
+///
+/// # Safety
+/// As [`typed`].
+#[inline(always)]
+unsafe fn existing(d: *const dictTyped) -> Typed {
+    // SAFETY: the contracts are the same.
+    unsafe { typed(d) }.unwrap_or_else(|| {
+        misuse("the dict is NULL, which can be read but not changed; call Create first")
+    })
+}
+
+/// Whichever form of a callback the options have.
+fn either_form<A, B>(plain: Option<A>, with_privdata: Option<B>) -> Option<Callback<A, B>> {
+    if plain.is_some() && with_privdata.is_some() {
+        misuse(
+            "Create: the options have one callback both with privdata and without; set one of the two",
+        );
+    }
+    plain.map(Callback::Plain).or(with_privdata.map(Callback::WithPrivdata))
+}
+
+/// Checks the description of a struct and the options, and creates the dict.
+///
+/// # Safety
+/// As [`dictTypedNew`].
+unsafe fn create(
+    [size, alignment, key_offset, key_size, longest_key]: [usize; 5],
+    options: *const dictTypedOptions,
+    on_failure: OnFailure,
+) -> *mut dictTyped {
+    // SAFETY: the caller vouches for the options.
+    let options = unsafe { crate::arguments::options(options, FIRST_SIZE, "dictTypedOptions") };
+    let hash = either_form(options.hashFunction, options.keyHash);
+    let compare = either_form(options.keyCompare, options.keyEqual);
+    let (has_text_keys, ignores_case) = (options.textKey != 0, options.ignoreCase != 0);
+    if compare.is_some() && hash.is_none() {
+        misuse("Create: keyCompare needs a hashFunction that gives equal keys equal hashes");
+    } else if (has_text_keys || ignores_case) && hash.is_some() {
+        misuse(
+            "Create: textKey and ignoreCase bring their own hash and comparison; leave yours out",
+        );
+    } else if has_text_keys && key_size != size_of::<*const c_char>() {
+        misuse("Create: textKey needs a key that is a `const char *`");
+    } else if ignores_case && !has_text_keys && key_size != 0 {
+        misuse("Create: ignoreCase needs DICT_DEFINE_STRING, or textKey");
+    } else if !alignment.is_power_of_two() || alignment > MOST_ALIGNMENT {
+        misuse(
+            "Create: the struct's alignment is over 4096; keep a pointer to it in a smaller one",
+        );
+    } else if key_offset.saturating_add(key_size) > size {
+        misuse("Create: the key is not inside the struct");
+    }
+    let alignment = alignment.max(UNIT);
+    let settings = Structs {
+        size,
+        slot_size: size.next_multiple_of(alignment),
+        alignment,
+        key_offset,
+        key_size,
+        longest_key,
+        changes: 0,
+        reserved: 0,
+        privdata: options.privdata,
+        destructor: either_form(options.destructor, options.entryDestructor),
+        hash,
+        compare,
+        copy: options.entryCopy.map(Callback::WithPrivdata),
+        uses_siphash: options.sipHash != 0,
+        has_text_keys,
+        ignores_case,
+    };
+    // SAFETY: the caller vouches for the struct and the functions.
+    let Ok(d) = (unsafe { Typed::create(settings, options.seed, on_failure) }) else {
+        return ptr::null_mut();
+    };
+    // `expectedKeys` is only a hint, so a dict that cannot have such an index starts without.
+    let _ = d.reserve(checked::reserved(options.expectedKeys));
+    d.as_ptr().cast()
+}
+
+/// Returns a new, empty dict of a struct. `keySize` is 0 for strings, which may then have up to
+/// `longestKey` bytes. If there is no memory, returns NULL if `mayFail` and otherwise aborts.
+///
+/// # Safety
+/// The numbers describe a struct. `options` is NULL, or has the `size` bytes that it says.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictTypedNew(
+    size: usize,
+    alignment: usize,
+    keyOffset: usize,
+    keySize: usize,
+    longestKey: usize,
+    options: *const dictTypedOptions,
+    mayFail: c_int,
+) -> *mut dictTyped {
+    let on_failure = if mayFail != 0 { OnFailure::Report } else { OnFailure::Stop };
+    // SAFETY: the contracts are the same.
+    unsafe { create([size, alignment, keyOffset, keySize, longestKey], options, on_failure) }
+}
+
+/// As dictTypedNew, with no limit on a string's length. Never NULL.
+///
+/// # Safety
+/// As dictTypedNew.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictTypedCreate(
     size: usize,
@@ -74,110 +239,87 @@ pub unsafe extern "C" fn dictTypedCreate(
     keySize: usize,
     options: *const dictTypedOptions,
 ) -> *mut dictTyped {
-    // SAFETY: the caller vouches for the options.
-    let options = unsafe { crate::arguments::options(options, FIRST_SIZE, "dictTypedOptions") };
-    if options.keyCompare.is_some() && options.hashFunction.is_none() {
-        misuse("Create: keyCompare needs a hashFunction that gives equal keys equal hashes");
-    } else if !alignment.is_power_of_two() || alignment > packed::MOST_ALIGNMENT {
-        misuse(
-            "Create: the struct's alignment is over 4096; keep a pointer to it in a smaller one",
-        );
-    } else if keyOffset.saturating_add(keySize) > size {
-        misuse("Create: the key is not inside the struct");
-    }
-    let alignment = alignment.max(packed::UNIT);
-    let format = Structs {
-        size,
-        slot_size: size.next_multiple_of(alignment),
-        key_offset: keyOffset,
-        key_size: keySize,
-        removals: 0,
-        reserved: 0,
-        destructor: options.destructor,
-        hash: options.hashFunction,
-        compare: options.keyCompare,
-        alignment,
-        uses_siphash: options.sipHash != 0,
-        is_watched: checkers::are_watching(),
-    };
-    // SAFETY: the caller vouches for the struct and the functions.
-    let d = unsafe { Typed::create(format, options.seed) };
-    // It is only a hint, so a dict that cannot have such an index starts without.
-    let _ = d.reserve(checked::reserved(options.expectedKeys));
-    d.as_ptr().cast()
+    // SAFETY: the contracts are the same.
+    unsafe { create([size, alignment, keyOffset, keySize, usize::MAX], options, OnFailure::Stop) }
 }
 
-/// Destroys every entry and frees the dict. Does nothing for NULL.
+/// Destroys every entry and frees the dict.
 ///
 /// # Safety
 /// `d` is NULL or a live dict, and is not used again.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictTypedRelease(d: *mut dictTyped) {
-    if !d.is_null() {
-        // SAFETY: the dict is live, and the caller gives it up.
-        unsafe {
-            let d = typed(d);
-            checked::releasing(d, || d.tear_down());
-            d.free();
-        }
+    // SAFETY: the dict is live, and the caller gives it up.
+    unsafe {
+        let Some(d) = typed(d) else { return };
+        checked::releasing(d, || d.tear_down());
+        d.free();
     }
 }
 
-/// Destroys every entry, and keeps the memory.
+/// Destroys every entry, and keeps the memory that those entries were using.
 ///
 /// # Safety
-/// `d` is a live dict.
+/// `d` is NULL or a live dict.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictTypedClear(d: *mut dictTyped) {
     // SAFETY: the caller's contract is the handle's.
-    let d = unsafe { typed(d) };
-    checked::emptying(d, || d.clear());
+    unsafe { typed(d) }.into_iter().for_each(|d| checked::emptying(d, || d.empty()));
+}
+
+/// Finishes any rehash, and frees all spare memory. Returns DICT_ERR if the rehash ran out of memory.
+///
+/// # Safety
+/// `d` is NULL or a live dict.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictTypedCompact(d: *mut dictTyped) -> c_int {
+    // SAFETY: the caller's contract is the handle's.
+    status(unsafe { typed(d) }.is_none_or(|d| checked::writing(d, || d.compact()).is_ok()))
 }
 
 /// Returns a copy, or NULL if there is no memory or `copy` returns DICT_ERR.
 ///
 /// # Safety
-/// `d` is a live dict. `copy` is NULL, or accepts its entries and does not use it.
+/// `d` is NULL or a live dict. `copy` is NULL, or accepts the dict's entries and does not use the dict.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictTypedClone(
     d: *const dictTyped,
     copy: Option<unsafe extern "C" fn(entry: *mut c_void) -> c_int>,
 ) -> *mut dictTyped {
     // SAFETY: the caller's contract is the handle's.
-    let d = unsafe { typed(d) };
-    if copy.is_none() && d.format().destructor.is_some() {
+    let Some(d) = (unsafe { typed(d) }) else { return ptr::null_mut() };
+    let copier = Structs { copy: copy.map(Callback::Plain).or(d.settings().copy), ..d.settings() };
+    if copier.copy.is_none() && copier.destructor.is_some() {
         misuse(
             "Clone: both dicts would destroy what the entries point to; pass a function that copies it",
         );
     }
-    // SAFETY: the caller vouches for the function.
-    let adopt = |entry: *mut u8| copy.is_none_or(|copy| unsafe { copy(entry.cast()) } == DICT_OK);
-    d.duplicate(adopt).map_or(ptr::null_mut(), |copy| copy.as_ptr().cast())
+    d.duplicate(copier).map_or(ptr::null_mut(), |copy| copy.as_ptr().cast())
 }
 
-/// Makes the index for `count` keys at once. Returns DICT_ERR if there is no memory for it.
+/// Makes room in the index for `count` keys. Returns DICT_ERR if there is no memory for that.
 ///
 /// # Safety
 /// `d` is a live dict.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictTypedReserve(d: *mut dictTyped, count: usize) -> c_int {
     // SAFETY: the caller's contract is the handle's.
-    let d = unsafe { typed(d) };
+    let d = unsafe { existing(d) };
     status(checked::writing(d, || d.reserve(count)).is_ok())
 }
 
 /// Returns the entry for a key, or NULL.
 ///
 /// # Safety
-/// `d` is a live dict, and the key is of its kind.
+/// `d` is NULL or a live dict, and the key is of its kind.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictTypedFind(
-    d: *mut dictTyped,
+    d: *const dictTyped,
     key: *const c_void,
     len: usize,
 ) -> *mut c_void {
     // SAFETY: the caller's contract is the handle's.
-    let (d, key) = (unsafe { typed(d) }, RawKey(key, len));
+    let (Some(d), key) = (unsafe { typed(d) }, RawKey(key, len)) else { return ptr::null_mut() };
     checked::finding(d, key, || d.find(key)).cast()
 }
 
@@ -194,7 +336,7 @@ pub unsafe extern "C" fn dictTypedAddOrFind(
 ) -> *mut c_void {
     // SAFETY: the caller's contract is the handle's and the method's.
     unsafe {
-        let (d, key) = (typed(d), RawKey(key, len));
+        let (d, key) = (existing(d), RawKey(key, len));
         checked::changing(d, key, || d.add(key, added, OnFailure::Stop)).cast()
     }
 }
@@ -212,7 +354,7 @@ pub unsafe extern "C" fn dictTypedTryAddOrFind(
 ) -> *mut c_void {
     // SAFETY: the caller's contract is the handle's and the method's.
     unsafe {
-        let (d, key) = (typed(d), RawKey(key, len));
+        let (d, key) = (existing(d), RawKey(key, len));
         checked::changing(d, key, || d.add(key, added, OnFailure::Report)).cast()
     }
 }
@@ -220,7 +362,7 @@ pub unsafe extern "C" fn dictTypedTryAddOrFind(
 /// Removes a key and returns DICT_OK, or DICT_ERR if it is absent.
 ///
 /// # Safety
-/// `d` is a live dict, and the key is of its kind.
+/// `d` is NULL or a live dict, and the key is of its kind.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictTypedDelete(
     d: *mut dictTyped,
@@ -228,21 +370,31 @@ pub unsafe extern "C" fn dictTypedDelete(
     len: usize,
 ) -> c_int {
     // SAFETY: the caller's contract is the handle's.
-    let (d, key) = (unsafe { typed(d) }, RawKey(key, len));
+    let (Some(d), key) = (unsafe { typed(d) }, RawKey(key, len)) else { return DICT_ERR };
     checked::changing(d, key, || d.delete(key))
 }
 
-/// Removes an entry.
+/// Removes an entry, and destroys it.
 ///
 /// # Safety
 /// `entry` is in the live dict `d`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictTypedDeleteEntry(d: *mut dictTyped, entry: *mut c_void) {
     // SAFETY: the caller's contract is the handle's and the method's.
-    unsafe { checked::writing(typed(d), || typed(d).delete_entry(entry.cast())) }
+    unsafe { checked::writing(existing(d), || existing(d).remove_entry(entry.cast(), true)) }
 }
 
-/// The key of this index in a batch.
+/// Removes an entry, and runs no destructor.
+///
+/// # Safety
+/// `entry` is in the live dict `d`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictTypedStealEntry(d: *mut dictTyped, entry: *mut c_void) {
+    // SAFETY: the caller's contract is the handle's and the method's.
+    unsafe { checked::writing(existing(d), || existing(d).remove_entry(entry.cast(), false)) }
+}
+
+/// The key at `index` in a batch.
 ///
 /// # Safety
 /// As dictTypedFindMany, and the index is below its `count`.
@@ -262,11 +414,11 @@ unsafe fn key_at(key_size: usize, keys: *const c_void, lens: *const usize, index
 /// Stores the entry for each of `count` keys, or NULL, in `found`, and returns how many were found.
 ///
 /// # Safety
-/// `d` is a live dict, and each array has `count` elements. `keys` has the keys, or for strings
-/// pointers to them. Then `lens` has their lengths, or is NULL if they are C strings.
+/// `d` is NULL or a live dict, and each array has `count` elements. `keys` has the keys, or for strings
+/// pointers to them. For strings `lens` has the lengths, or is NULL if the keys are C strings.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictTypedFindMany(
-    d: *mut dictTyped,
+    d: *const dictTyped,
     keys: *const c_void,
     lens: *const usize,
     count: usize,
@@ -275,7 +427,11 @@ pub unsafe extern "C" fn dictTypedFindMany(
     let mut hits = 0;
     // SAFETY: the dict is live, and each index is below `count`.
     unsafe {
-        let (d, size) = (typed(d), typed(d).format().key_size);
+        let Some(d) = typed(d) else {
+            (0..count).for_each(|index| found.cast::<*mut u8>().add(index).write(ptr::null_mut()));
+            return 0;
+        };
+        let size = d.settings().key_size;
         let key = |index| key_at(size, keys, lens, index);
         checked::finding_many(d, count, key, || {
             d.find_many(count, key, |index, entry| {
@@ -291,7 +447,7 @@ pub unsafe extern "C" fn dictTypedFindMany(
 /// `entries`, unless NULL, gets each one's entry, and `added`, unless NULL, whether it was added.
 ///
 /// # Safety
-/// As dictTypedFindMany.
+/// As dictTypedFindMany, and `d` is not NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictTypedAddMany(
     d: *mut dictTyped,
@@ -304,7 +460,7 @@ pub unsafe extern "C" fn dictTypedAddMany(
     let mut total = 0;
     // SAFETY: the dict is live, each index is below `count`, and the optional arrays are tested.
     unsafe {
-        let (d, size) = (typed(d), typed(d).format().key_size);
+        let (d, size) = (existing(d), existing(d).settings().key_size);
         let key = |index| key_at(size, keys, lens, index);
         checked::changing_many(d, count, key, || {
             d.add_many(count, key, |index, (entry, is_new)| {
@@ -321,31 +477,50 @@ pub unsafe extern "C" fn dictTypedAddMany(
     total
 }
 
-/// Moves an iterator on to the next entries that lie side by side, and returns the first, or NULL.
+/// Returns the run that starts with the next entry below `position`. A walk starts at UINT32_MAX.
 ///
 /// # Safety
-/// `iter` is zero but for its live dict, or as this call and the macros have left it.
+/// `d` is a live dict.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictTypedRunBelow(d: *const dictTyped, position: u32) -> dictTypedRun {
+    // SAFETY: the caller's contract is the handle's.
+    let d = unsafe { Typed::new(checked::live(d.cast_mut().cast())) };
+    let Run { entry, left, stride, blocks, end, step } = d.run_below(position, true);
+    let (left, blocksLeft) = if blocks.is_null() { (left, 0) } else { (0, left) };
+    let (changes, seen) = (d.changes(), d.settings().changes);
+    dictTypedRun {
+        entry: entry.cast(),
+        left,
+        blocksLeft,
+        blocks: blocks.cast(),
+        stride,
+        changes,
+        seen,
+        end,
+        step,
+    }
+}
+
+/// Moves an older header's iterator on to its next run, and returns the run's first entry, or NULL.
+///
+/// # Safety
+/// `iter` is zero but for its live dict, or as this call and that header's macros have left it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictTypedNextRun(iter: *mut dictTypedIterator) -> *mut c_void {
     // SAFETY: the caller vouches for the iterator and its dict.
-    let (iter, d) = unsafe { (&mut *iter, typed((*iter).d)) };
-    let last = Run {
-        entry: iter.entry.cast(),
-        left: iter.left,
-        stride: iter.stride,
-        end: iter.position as u32,
-    };
-    let run = d.next_run(if iter.removals.is_null() { Run::BEFORE_FIRST } else { last });
+    let (iter, d) = unsafe { (&mut *iter, existing((*iter).d)) };
+    let position = Run::position(iter.position as u32, iter.left, iter.stride);
+    let run = d.run_below(if iter.removals.is_null() { START } else { position }, false);
     (iter.entry, iter.left, iter.stride, iter.position) =
         (run.entry.cast(), run.left, run.stride, run.end as usize);
-    (iter.removals, iter.seen) = (d.removals(), d.format().removals);
+    (iter.removals, iter.seen) = (d.changes(), d.settings().changes);
     run.entry.cast()
 }
 
 /// Stores up to `room` entries from `*cursor` on, updates the cursor, and returns how many it stored.
 ///
 /// # Safety
-/// `d` is a live dict, `cursor` can be read and written, and `entries` has `room` elements.
+/// `d` is NULL or a live dict, `cursor` can be read and written, and `entries` has `room` elements.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictTypedScan(
     d: *const dictTyped,
@@ -360,7 +535,7 @@ pub unsafe extern "C" fn dictTypedScan(
             entries.cast::<*mut u8>().add(count).write(entry);
             count += 1;
         };
-        *cursor = typed(d).scan(*cursor as usize, room, store) as c_ulong;
+        *cursor = typed(d).map_or(0, |d| d.scan_entries(*cursor as usize, room, store)) as c_ulong;
     }
     count
 }
@@ -368,32 +543,31 @@ pub unsafe extern "C" fn dictTypedScan(
 /// Returns an entry drawn evenly at random, or NULL if there are none.
 ///
 /// # Safety
-/// `d` is a live dict.
+/// `d` is NULL or a live dict.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn dictTypedRandom(d: *mut dictTyped) -> *mut c_void {
+pub unsafe extern "C" fn dictTypedRandom(d: *const dictTyped) -> *mut c_void {
     // SAFETY: the caller's contract is the handle's.
-    let d = unsafe { typed(d) };
-    Entry::into_raw(checked::stepping(d, || d.fair_random_entry())).cast()
+    unsafe { typed(d) }.and_then(Typed::draw).unwrap_or(ptr::null_mut()).cast()
 }
 
 /// Returns the number of entries.
 ///
 /// # Safety
-/// `d` is a live dict.
+/// `d` is NULL or a live dict.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictTypedSize(d: *const dictTyped) -> usize {
     // SAFETY: the caller's contract is the handle's.
-    unsafe { typed(d) }.len()
+    unsafe { typed(d) }.map_or(0, Typed::len)
 }
 
 /// Returns the bytes in the index and in all the room for entries.
 ///
 /// # Safety
-/// `d` is a live dict.
+/// `d` is NULL or a live dict.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictTypedMemUsage(d: *const dictTyped) -> usize {
     // SAFETY: the caller's contract is the handle's.
-    unsafe { typed(d) }.memory()
+    unsafe { typed(d) }.map_or(0, Typed::memory)
 }
 
 /// Returns the length of an entry's key.
@@ -403,5 +577,5 @@ pub unsafe extern "C" fn dictTypedMemUsage(d: *const dictTyped) -> usize {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictTypedKeyLength(entry: *const c_void) -> usize {
     // SAFETY: the contracts are the same.
-    unsafe { packed::key_length(entry.cast()) }
+    unsafe { key_length(entry.cast()) }
 }

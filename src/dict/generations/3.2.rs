@@ -1,10 +1,14 @@
 //! dict.c as of Redis 3.2, from which every other generation descends.
 
-use super::*;
+use super::capability::Capabilities;
+use super::capability::Capability::{HashMacro, Privdata, ValDup};
+use super::rules::{Generation, Hashing, Resizing, Scanning, Stepping};
 
 pub const GENERATION: Generation = Generation {
     name: "3.2",
     capabilities: Capabilities::NONE.with(&[Privdata, ValDup, HashMacro]),
+    hashing: Hashing::Murmur2,
+    full_rehash_flag: None,
     resizing: Resizing::DOUBLING,
     stepping: Stepping { on_empty_delete: true, twice_on_replace: true, ..Stepping::NEXT_BUCKET },
     scanning: Scanning::ReadsNextLate,

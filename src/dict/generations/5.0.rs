@@ -1,11 +1,13 @@
 //! dict.c as of Redis 5.0: SipHash, and unlinking.
 
-use super::*;
-use redis_3_2::GENERATION as PARENT;
+use super::capability::Capability::{AddOrFind, BucketScan, LongIterators, Unlink};
+use super::redis_3_2::GENERATION as PARENT;
+use super::rules::{Generation, Hashing, Scanning, Stepping};
 
 pub const GENERATION: Generation = Generation {
     name: "5.0",
-    capabilities: PARENT.capabilities.with(&[Unlink]),
+    capabilities: PARENT.capabilities.with(&[Unlink, AddOrFind, BucketScan, LongIterators]),
+    hashing: Hashing::SipHash,
     stepping: Stepping::NEXT_BUCKET,
     scanning: Scanning::ReadsNextEarly,
     ..PARENT

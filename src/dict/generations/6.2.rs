@@ -1,11 +1,12 @@
 //! dict.c as of Redis 6.2: resize modes and pauses. It is the last with `privdata`.
 
-use super::*;
-use redis_5_0::GENERATION as PARENT;
+use super::capability::Capability::{LongIterators, ResizeModes};
+use super::redis_5_0::GENERATION as PARENT;
+use super::rules::{Generation, Resizing, Scanning};
 
 pub const GENERATION: Generation = Generation {
     name: "6.2",
-    capabilities: PARENT.capabilities.with(&[ResizeModes]),
+    capabilities: PARENT.capabilities.with(&[ResizeModes]).without(&[LongIterators]),
     resizing: Resizing::FITTING,
     scanning: Scanning::Pauses,
     titles_empty_stats: true,

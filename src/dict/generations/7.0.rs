@@ -1,7 +1,8 @@
 //! dict.c as of Redis 7.0: a smaller struct, callbacks that get the dict, and metadata on entries.
 
-use super::*;
-use redis_6_2::GENERATION as PARENT;
+use super::capability::Capability::{EntryMetadata, Privdata};
+use super::redis_6_2::GENERATION as PARENT;
+use super::rules::Generation;
 
 pub const GENERATION: Generation = Generation {
     name: "7.0",

@@ -1,11 +1,17 @@
 //! dict.c as of Redis 7.2: opaque entries, and sets.
 
-use super::*;
-use redis_7_0::GENERATION as PARENT;
+use super::capability::Capability::{
+    BucketScan, FindByPointer, OpaqueEntries, Sets, TwoPhaseUnlink,
+};
+use super::redis_7_0::GENERATION as PARENT;
+use super::rules::Generation;
 
 pub const GENERATION: Generation = Generation {
     name: "7.2",
-    capabilities: PARENT.capabilities.with(&[OpaqueEntries, Sets, TwoPhaseUnlink, FindByPointer]),
+    capabilities: PARENT
+        .capabilities
+        .with(&[OpaqueEntries, Sets, TwoPhaseUnlink, FindByPointer])
+        .without(&[BucketScan]),
 
     ..PARENT
 };

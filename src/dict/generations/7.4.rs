@@ -1,7 +1,10 @@
 //! dict.c as of Redis 7.4: a dict shrinks by itself, and tells its type about rehashing.
 
-use super::*;
-use redis_7_2::GENERATION as PARENT;
+use super::capability::Capability::{
+    AddedMetadata, AutoShrink, EntryMetadata, HashMacro, StatsObjects, StoredKeys,
+};
+use super::redis_7_2::GENERATION as PARENT;
+use super::rules::{Generation, Resizing, Stepping};
 
 pub const GENERATION: Generation = Generation {
     name: "7.4",

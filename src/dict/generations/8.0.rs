@@ -1,14 +1,18 @@
 //! dict.c as of Redis 8.0: any key of a set can do without an entry, and finds can use lengths.
 
-use super::*;
-use redis_7_4::GENERATION as PARENT;
+use super::capability::Capability::{
+    EvenKeys, FindByHash, FindByHashAndPointer, FindByPointer, ForceFullRehash,
+};
+use super::redis_7_4::GENERATION as PARENT;
+use super::rules::Generation;
 
 pub const GENERATION: Generation = Generation {
     name: "8.0",
     capabilities: PARENT
         .capabilities
-        .with(&[EvenKeys, FindByHash, FindByHashAndPointer])
+        .with(&[EvenKeys, ForceFullRehash, FindByHash, FindByHashAndPointer])
         .without(&[FindByPointer]),
+    full_rehash_flag: Some(2),
     reports_progress_at_start: false,
     ..PARENT
 };

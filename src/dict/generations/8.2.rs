@@ -1,7 +1,8 @@
 //! dict.c as of Redis 8.2: hosts add and delete through links.
 
-use super::*;
-use redis_8_0::GENERATION as PARENT;
+use super::capability::Capability::{FindByHash, GetNext, Links};
+use super::redis_8_0::GENERATION as PARENT;
+use super::rules::Generation;
 
 pub const GENERATION: Generation = Generation {
     name: "8.2",

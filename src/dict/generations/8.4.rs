@@ -1,11 +1,12 @@
 //! dict.c as of Redis 8.4: entries begin with their link.
 
-use super::*;
-use redis_8_2::GENERATION as PARENT;
+use super::capability::Capability::{NextFirstEntries, WidePauses};
+use super::redis_8_2::GENERATION as PARENT;
+use super::rules::Generation;
 
 pub const GENERATION: Generation = Generation {
     name: "8.4",
-    capabilities: PARENT.capabilities.with(&[NextFirstEntries]),
+    capabilities: PARENT.capabilities.with(&[NextFirstEntries, WidePauses]),
 
     ..PARENT
 };

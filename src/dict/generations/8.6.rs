@@ -1,7 +1,8 @@
 //! dict.c as of Redis 8.6: a callback gives the key by which a stored one is looked up.
 
-use super::*;
-use redis_8_4::GENERATION as PARENT;
+use super::capability::Capability::{KeyFromStored, StoredKeys};
+use super::redis_8_4::GENERATION as PARENT;
+use super::rules::Generation;
 
 pub const GENERATION: Generation = Generation {
     name: "8.6",

@@ -1,7 +1,8 @@
 //! dict.c as of Redis 8.8: a type has two more callbacks, which only the server calls.
 
-use super::*;
-use redis_8_6::GENERATION as PARENT;
+use super::capability::Capability::PrefetchCallbacks;
+use super::redis_8_6::GENERATION as PARENT;
+use super::rules::Generation;
 
 pub const GENERATION: Generation = Generation {
     name: "8.8",

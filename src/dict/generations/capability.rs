@@ -11,18 +11,24 @@ macro_rules! capabilities {
         }
 
         impl Capability {
-            /// Every one.
+            /// Every capability.
             pub const ALL: &[Self] = &[$(Self::$name,)*];
         }
     };
 }
 
 capabilities! {
-    /// The dict has a `privdata` for its callbacks, and two `dictht` structs. Without this,
+    /// The dict has a `privdata` for its callbacks, and two `dictht` structs. Otherwise
     /// callbacks get the dict, and it records its tables' sizes as exponents.
     Privdata,
-    /// `dictUnlink`, `dictAddOrFind`, and 64-bit SipHash in place of MurmurHash2.
+    /// `dictUnlink` and `dictFreeUnlinkedEntry`, in place of `dictDeleteNoFree`.
     Unlink,
+    /// `dictAddOrFind`, and a `dictAddRaw` that gives an existing entry, in place of `dictReplaceRaw`.
+    AddOrFind,
+    /// `dictScan` takes a callback for each bucket.
+    BucketScan,
+    /// The dict counts its safe iterators in an `unsigned long`.
+    LongIterators,
     /// A type can copy values with `valDup`.
     ValDup,
     /// The macro `dictHashKey`.
@@ -31,8 +37,8 @@ capabilities! {
     ResizeModes,
     /// A type can ask for bytes after each entry.
     EntryMetadata,
-    /// Entries are used through functions. With that come `dictScanDefrag`, iterators on the stack,
-    /// brief statistics, and bytes after the dict.
+    /// Entries are used through functions. Such generations also have `dictScanDefrag`, iterators
+    /// on the stack, brief statistics, and bytes after the dict.
     OpaqueEntries,
     /// A type can make its dict a set, whose entries have no value.
     Sets,
@@ -40,7 +46,7 @@ capabilities! {
     TwoPhaseUnlink,
     /// `dictFindEntryByPtrAndHash`.
     FindByPointer,
-    /// The same function, called `dictFindByHashAndPtr`.
+    /// `dictFindByHashAndPtr`, which is a later name for `dictFindEntryByPtrAndHash`.
     FindByHashAndPointer,
     /// Deletes shrink a sparse table, and a type hears when rehashing starts and ends.
     AutoShrink,
@@ -50,7 +56,7 @@ capabilities! {
     AddedMetadata,
     /// A type has a second hash and comparison, for keys in the form that entries hold.
     StoredKeys,
-    /// A type has one callback in their place, which turns a stored key into a key for lookups.
+    /// A type has a callback that turns a stored key into a key for lookups.
     KeyFromStored,
     /// An even key of a set needs no entry, as an odd one does not. Also `dictForEach`.
     EvenKeys,
@@ -58,8 +64,12 @@ capabilities! {
     FindByHash,
     /// Adding, replacing and deleting through links, and a cache for comparisons.
     Links,
-    /// Entries begin with `next`, and the count of pauses is an `unsigned`.
+    /// Entries begin with `next`.
     NextFirstEntries,
+    /// The count of pauses is an `unsigned`.
+    WidePauses,
+    /// A type has the flag `force_full_rehash`.
+    ForceFullRehash,
     /// A type has two callbacks for the server's own prefetching.
     PrefetchCallbacks,
     /// `dictGetNext`.
@@ -78,7 +88,7 @@ impl Capabilities {
     /// The empty set.
     pub const NONE: Self = Self(0);
 
-    /// This set and more.
+    /// This set with `more` added.
     pub const fn with(self, more: &[Capability]) -> Self {
         match more {
             [first, rest @ ..] => Self(self.0 | 1 << *first as u32).with(rest),
@@ -86,14 +96,14 @@ impl Capabilities {
         }
     }
 
-    /// This set but for some, each of which it must have.
+    /// This set without `fewer`, each of which it must have.
     pub const fn without(self, fewer: &[Capability]) -> Self {
         let fewer = Self::NONE.with(fewer).0;
         assert!(self.0 & fewer == fewer);
         Self(self.0 & !fewer)
     }
 
-    /// Whether the set has this one.
+    /// Whether the set has a capability.
     pub const fn has(self, capability: Capability) -> bool {
         self.0 & 1 << capability as u32 != 0
     }

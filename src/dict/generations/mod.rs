@@ -7,8 +7,8 @@
 mod capability;
 mod rules;
 
-pub use capability::{Capabilities, Capability, Capability::*};
-pub use rules::{Generation, Growth, Resizing, Scanning, Shrinking, Stepping};
+pub use capability::{Capabilities, Capability};
+pub use rules::{Generation, Growth, Hashing, Resizing, Scanning, Shrinking, Stepping};
 
 #[path = "3.2.rs"]
 mod redis_3_2;
@@ -57,5 +57,5 @@ pub const ALL: &[Generation] = &[
     valkey_9_0::GENERATION,
 ];
 
-/// The one that is built if none is named.
+/// The generation that is built if none is named.
 pub const DEFAULT: Generation = redis_6_2::GENERATION;

@@ -1,14 +1,18 @@
 //! What describes a generation, and the forms of behaviour that several share.
 
-use super::Capabilities;
+use super::capability::Capabilities;
 
 /// A generation of dict.c.
 #[derive(Clone, Copy)]
 pub struct Generation {
-    /// What `ABI=` calls it.
+    /// The generation's name, as `ABI=` takes it.
     pub name: &'static str,
-    /// What its interface has.
+    /// What the generation's interface has.
     pub capabilities: Capabilities,
+    /// The hash function behind `dictGenHashFunction`.
+    pub hashing: Hashing,
+    /// The index of the type's one-bit field that has each rehash done at once, if it has one.
+    pub full_rehash_flag: Option<u32>,
     /// When a resize starts, and to what size.
     pub resizing: Resizing,
     /// Which calls move entries.
@@ -21,6 +25,15 @@ pub struct Generation {
     pub reports_progress_at_start: bool,
 }
 
+/// The hash function behind `dictGenHashFunction`. Rust code sees `cfg(hashing = "siphash")`.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Hashing {
+    /// MurmurHash2, with 32 bits and a number for a seed.
+    Murmur2,
+    /// SipHash-1-2, with 64 bits and a seed of 16 bytes.
+    SipHash,
+}
+
 /// When a resize starts, and to what size.
 #[derive(Clone, Copy)]
 pub struct Resizing {
@@ -28,7 +41,7 @@ pub struct Resizing {
     pub growth: Growth,
     /// When a sparse table shrinks.
     pub shrinking: Shrinking,
-    /// The load at which a table grows even though resizing is being avoided.
+    /// The load factor at which a table grows even though resizing is being avoided.
     pub forced_growth_load: usize,
     /// While resizing is avoided, growth proceeds only if it is by at least this factor.
     pub urgent_growth: usize,
@@ -71,9 +84,9 @@ impl Resizing {
 /// The number of entries that a full table grows to fit.
 #[derive(Clone, Copy)]
 pub enum Growth {
-    /// Twice what it holds.
+    /// Twice what the table holds.
     Double,
-    /// One more than it holds.
+    /// One more than the table holds.
     OneMore,
 }
 

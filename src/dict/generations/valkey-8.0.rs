@@ -1,7 +1,10 @@
 //! dict.c as of Valkey 8.0: entries can hold their keys, and values are never copied.
 
-use super::*;
-use redis_7_4::GENERATION as PARENT;
+use super::capability::Capability::{
+    AddedMetadata, EmbeddedKeys, FindByPointer, GetNext, HashMacro, StoredKeys, ValDup,
+};
+use super::redis_7_4::GENERATION as PARENT;
+use super::rules::Generation;
 
 pub const GENERATION: Generation = Generation {
     name: "valkey-8.0",
@@ -12,6 +15,7 @@ pub const GENERATION: Generation = Generation {
         FindByPointer,
     ]),
 
+    full_rehash_flag: Some(3),
     ..PARENT
 };
 

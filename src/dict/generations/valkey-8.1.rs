@@ -1,7 +1,8 @@
 //! dict.c as of Valkey 8.1: the callbacks for keys and values no longer get the dict.
 
-use super::*;
-use valkey_8_0::GENERATION as PARENT;
+use super::capability::Capability::BareCallbacks;
+use super::rules::Generation;
+use super::valkey_8_0::GENERATION as PARENT;
 
 pub const GENERATION: Generation = Generation {
     name: "valkey-8.1",

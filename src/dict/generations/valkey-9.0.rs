@@ -1,12 +1,14 @@
 //! dict.c as of Valkey 9.0 and 9.1: without what only the keyspace needed, which is no longer a dict.
 
-use super::*;
-use valkey_8_1::GENERATION as PARENT;
+use super::capability::Capability::{EmbeddedKeys, Sets, StatsObjects, TwoPhaseUnlink};
+use super::rules::Generation;
+use super::valkey_8_1::GENERATION as PARENT;
 
 pub const GENERATION: Generation = Generation {
     name: "valkey-9.0",
     capabilities: PARENT.capabilities.without(&[EmbeddedKeys, Sets, StatsObjects, TwoPhaseUnlink]),
 
+    full_rehash_flag: None,
     ..PARENT
 };
 

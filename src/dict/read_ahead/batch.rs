@@ -9,8 +9,9 @@ use super::load::{FEWEST_COLD, LONGEST, load_bytes, load_pointees, with_entries}
 use super::pacing::Pacing;
 use super::server::dictServer;
 use crate::dict::abi::Hasher;
-use crate::dict::table::prefetch::{self, Pointees};
-use crate::dict::table::{BATCH, Dict};
+use crate::dict::chained::{Chained, prefetch};
+use crate::dict::engine::BATCH;
+use crate::dict::engine::prefetch::Pointees;
 use crate::hash::{Hashes, siphash::tail};
 
 /// No more of one command's arguments are loaded, since the lines of more would not stay cached.
@@ -33,11 +34,11 @@ struct Key<'a> {
     is_cached: bool,
     hash: u64,
     /// The keyspace and the expiry dict, where they have entries.
-    dicts: [Option<Dict>; 2],
+    dicts: [Option<Chained>; 2],
     /// The key's object, and what the object points to, or null if it points to nothing.
     object: *mut c_void,
     contents: *const c_void,
-    members: Option<Dict>,
+    members: Option<Chained>,
 }
 
 /// The lookups that are waiting to be loaded.
@@ -274,7 +275,7 @@ impl<'a> Batch<'a> {
                 load_bytes(key.contents, len.min(MOST_BYTES));
             }
             // Many small collections outgrow the cache just as one large one does.
-            let members = key.members.map_or(0, Dict::len).saturating_mul(self.server.keyCount);
+            let members = key.members.map_or(0, Chained::len).saturating_mul(self.server.keyCount);
             if is_small && members < FEWEST_COLD {
                 key.members = None;
             }

@@ -31,7 +31,7 @@ pub enum Command {
     Select,
 }
 
-use Command::*;
+use Command::{Blocks, Counted, Key, Keys, Member, Members, NoKeys, SecondKey, Select, Value};
 
 const EACH_VALUE: Command = Keys { step: 1, reads: true };
 /// As in `EVAL script 2 a b argument`.
@@ -282,7 +282,7 @@ impl Command {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use super::{Command, TABLE, Value};
 
     #[test]
     fn every_command_is_found_in_either_case_and_no_other_is() {

@@ -14,8 +14,9 @@ use super::load::{FEWEST_COLD, LONGEST, load_pointees, with_entries};
 use super::rdb::Skimmer;
 use super::server::dictKeyspaceFunction;
 use crate::dict::abi::{Hasher, dict};
-use crate::dict::table::prefetch::{self, Pointees};
-use crate::dict::table::{BATCH, Dict};
+use crate::dict::chained::{Chained, prefetch};
+use crate::dict::engine::BATCH;
+use crate::dict::engine::prefetch::Pointees;
 use crate::hash::Hashes;
 use crate::runtime::errno;
 
@@ -43,14 +44,14 @@ pub struct dictFileWindow {
 
 /// Lookups that are about to be loaded together.
 struct Lookups {
-    due: List<(Dict, u64, ())>,
+    due: List<(Chained, u64, ())>,
     /// How many have been added in all.
     count: usize,
 }
 
 impl Lookups {
     #[inline(always)]
-    fn add(&mut self, d: Dict, hash: u64) {
+    fn add(&mut self, d: Chained, hash: u64) {
         if self.due.len() == BATCH {
             self.load();
         }

@@ -2,7 +2,7 @@
 
 use core::mem::MaybeUninit;
 
-use crate::dict::table::BATCH;
+use crate::dict::engine::BATCH;
 
 /// A list of at most [`BATCH`] items, which costs nothing to create.
 pub struct List<T> {

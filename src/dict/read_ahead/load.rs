@@ -3,8 +3,8 @@
 use core::ffi::c_void;
 
 use crate::dict::abi::dict;
+use crate::dict::chained::{Chained, Entry};
 use crate::dict::packed::Packed;
-use crate::dict::table::{Dict, Entry};
 use crate::runtime::cpu;
 
 const CACHE_LINE: usize = 64;
@@ -42,10 +42,10 @@ pub fn load_bytes(start: *const c_void, len: usize) {
 /// The dict, if it is an ordinary one that has entries.
 ///
 /// # Safety
-/// `d` is null, or fit for `Dict::new`.
+/// `d` is null, or fit for `Chained::new`.
 #[inline(always)]
-pub unsafe fn with_entries(d: *mut dict) -> Option<Dict> {
+pub unsafe fn with_entries(d: *mut dict) -> Option<Chained> {
     // SAFETY: the dict is live.
-    unsafe { (!d.is_null() && Packed::recognise(d).is_none()).then(|| Dict::new(d)) }
+    unsafe { (!d.is_null() && Packed::recognise(d).is_none()).then(|| Chained::new(d)) }
         .filter(|d| !d.is_empty())
 }

@@ -33,7 +33,7 @@ use requests::Skimmer;
 pub use requests::skim_keys;
 pub use server::{dictKeyspaceFunction, dictServer};
 
-use super::table::BATCH;
+use super::engine::BATCH;
 use crate::arguments::slice;
 
 /// No more parsed requests than this are covered at once, since their lines would not stay cached.

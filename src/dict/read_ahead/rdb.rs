@@ -235,7 +235,7 @@ impl<'a> Skimmer<'a> {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use super::{LONGEST, Skimmer};
 
     /// C can see the keys that a skim finds, but not the members.
     #[test]

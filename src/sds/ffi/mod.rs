@@ -1,6 +1,4 @@
 //! The C functions. Their doc comments become sds.h.
 
-mod room;
-mod text;
-
-pub use {room::*, text::*};
+pub mod room;
+pub mod text;

@@ -1,0 +1,128 @@
+//! The buckets of an ordinary dict, and the links that chains are made of.
+
+use core::ops::Range;
+use core::ptr::{self, NonNull};
+
+use super::entry::Entry;
+use super::handle::Chains;
+use crate::dict::abi::dictEntry;
+use crate::dict::engine::{MIN_SIZE, Table};
+use crate::runtime::cpu;
+
+/// The buckets that a search for an occupied one tests together.
+const RUN: usize = MIN_SIZE;
+
+impl Table<Chains> {
+    /// The bucket for `hash`, or for an index, if the table exists.
+    #[inline(always)]
+    pub(super) fn try_bucket(self, hash: u64) -> Option<Link> {
+        (self.size() != 0).then(|| self.bucket(hash))
+    }
+
+    /// The bucket for `hash`, or for an index. The table must exist.
+    #[inline(always)]
+    pub(super) fn bucket(self, hash: u64) -> Link {
+        assert!(self.size() != 0);
+        // SAFETY: a masked index is below `size`, so the buckets invariant covers it.
+        unsafe { Link::new(self.slots().add(self.index(hash))) }
+    }
+
+    /// The buckets whose indices are in `range`, as far as the table goes.
+    #[inline(always)]
+    pub(super) fn buckets(self, range: Range<usize>) -> impl Iterator<Item = Link> + Clone {
+        // SAFETY: each index is below `size`, so the buckets invariant covers it.
+        (range.start..range.end.min(self.size()))
+            .map(move |i| unsafe { Link::new(self.slots().add(i)) })
+    }
+
+    /// The index and first entry of the first occupied bucket in `range`.
+    ///
+    /// Whether one bucket is occupied is a coin toss to the branch predictor, so this tests
+    /// several together.
+    #[inline(always)]
+    pub(super) fn first_occupied(self, range: Range<usize>) -> Option<(usize, Entry)> {
+        let (mut start, end) = (range.start, range.end.min(self.size()));
+        while start < end {
+            let run = start.min(self.size() - RUN);
+            // SAFETY: a table has at least `RUN` buckets, so the buckets invariant covers these.
+            let slots = unsafe { self.slots().add(run).cast::<[*mut dictEntry; RUN]>().read() };
+            let occupied =
+                slots.iter().rfold(0, |bits, slot| bits << 1 | u32::from(!slot.is_null()));
+            let ahead = occupied >> (start - run);
+            if ahead != 0 {
+                let index = start + ahead.trailing_zeros() as usize;
+                // SAFETY: its bit says that this slot exists and is not null.
+                let entry = unsafe { Entry::live(self.slots().add(index).read()) };
+                return (index < end).then_some((index, entry));
+            }
+            start += RUN;
+        }
+        None
+    }
+
+    /// Whether `link` is one of this table's buckets.
+    pub(super) fn contains(self, link: Link) -> bool {
+        link.as_ptr().addr().wrapping_sub(self.slots().addr()) / size_of::<Link>() < self.size()
+    }
+}
+
+/// Where an entry pointer is: a bucket, or the `next` of an entry.
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+pub struct Link(NonNull<*mut dictEntry>);
+
+impl Link {
+    /// # Safety
+    /// While the handle is in use, `link` is live and keeps the chains invariant.
+    #[inline(always)]
+    pub unsafe fn new(link: *mut *mut dictEntry) -> Self {
+        // SAFETY: a live link is not null.
+        Self(unsafe { NonNull::new_unchecked(link) })
+    }
+
+    /// The pointer that C knows this link by.
+    #[inline(always)]
+    pub fn as_ptr(self) -> *mut *mut dictEntry {
+        self.0.as_ptr()
+    }
+
+    /// The pointer that C knows a link, or the lack of one, by.
+    #[inline(always)]
+    pub fn into_raw(link: Option<Self>) -> *mut *mut dictEntry {
+        link.map_or(ptr::null_mut(), Self::as_ptr)
+    }
+
+    /// The entry that the link leads to.
+    #[inline(always)]
+    pub fn get(self) -> Option<Entry> {
+        // SAFETY: the link is live, and by the chains invariant holds null or a live entry.
+        unsafe { Entry::new(self.0.read()) }
+    }
+
+    #[inline(always)]
+    pub fn set(self, entry: Option<Entry>) {
+        // SAFETY: the link is live.
+        unsafe { self.0.write(Entry::into_raw(entry)) }
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch(self) {
+        cpu::prefetch(self.as_ptr());
+    }
+
+    /// Puts `entry`, which is in no chain, at the head of this one. A bare key needs it empty.
+    #[inline(always)]
+    pub(super) fn push(self, entry: Entry) {
+        if let Some(link) = entry.link() {
+            link.set(self.get());
+        }
+        self.set(Some(entry));
+    }
+
+    /// The entries of the chain. Each one's successor is read before it is yielded, so the
+    /// entry in hand may be moved or freed.
+    #[inline(always)]
+    pub(super) fn entries(self) -> impl Iterator<Item = Entry> {
+        core::iter::successors(self.get(), |entry| entry.next())
+    }
+}

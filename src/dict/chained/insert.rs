@@ -1,0 +1,165 @@
+//! Adding keys and replacing values.
+
+use core::ffi::c_int;
+
+use super::bucket::Link;
+use super::entry::Entry;
+use super::handle::Chained;
+use crate::dict::abi::{DICT_ERR, DICT_OK, EntryKind, GENERATION, Key, Purpose, Side, Value, has};
+use crate::dict::generations::Capability::OpaqueEntries;
+use crate::runtime::fatal::misuse;
+
+/// The outcome of adding a key.
+#[derive(Clone, Copy)]
+pub enum Added {
+    /// The key was absent, and this is its entry.
+    New(Entry),
+    /// This entry already had the key.
+    Existing(Entry),
+}
+
+impl Added {
+    /// The key's entry, whichever way it came.
+    #[inline(always)]
+    pub fn entry(self) -> Entry {
+        let (Self::New(entry) | Self::Existing(entry)) = self;
+        entry
+    }
+
+    /// The entry, if it is new.
+    #[inline(always)]
+    pub fn new_entry(self) -> Option<Entry> {
+        if let Self::New(entry) = self { Some(entry) } else { None }
+    }
+
+    /// The entry, if it is not new.
+    #[inline(always)]
+    pub fn existing(self) -> Option<Entry> {
+        if let Self::Existing(entry) = self { Some(entry) } else { None }
+    }
+}
+
+impl From<Added> for c_int {
+    #[inline(always)]
+    fn from(added: Added) -> Self {
+        if let Added::New(_) = added { DICT_OK } else { DICT_ERR }
+    }
+}
+
+impl Chained {
+    /// Adds `key` and `value`, unless the key is present.
+    #[inline(never)]
+    pub fn add(self, key: Key, value: Value) -> c_int {
+        let lookup = self.callbacks().lookup_key(key);
+        self.add_hashed(key, lookup, self.hash(lookup), value)
+    }
+
+    #[inline(always)]
+    pub(super) fn add_hashed(self, key: Key, lookup: Key, hash: u64, value: Value) -> c_int {
+        let Added::New(entry) = self.add_key_hashed(key, lookup, hash) else { return DICT_ERR };
+        if self.has_values() {
+            entry.set_value(self.callbacks().dup_value(value));
+        }
+        DICT_OK
+    }
+
+    /// Adds `key`, with a zero value, unless it is present.
+    #[inline(never)]
+    pub fn add_key(self, key: Key) -> Added {
+        let lookup = self.callbacks().lookup_key(key);
+        self.add_key_hashed(key, lookup, self.hash(lookup))
+    }
+
+    #[inline(always)]
+    fn add_key_hashed(self, key: Key, lookup: Key, hash: u64) -> Added {
+        self.prepare_insert(hash);
+        match self.locate(lookup, hash, Purpose::Change) {
+            Some(found) => Added::Existing(found.entry),
+            None => Added::New(self.link_copy(key, hash)),
+        }
+    }
+
+    /// Adds `key`, which the caller knows to be absent, with a zero value.
+    pub fn add_absent(self, key: Key, hash: u64) -> Entry {
+        self.prepare_insert(hash);
+        self.link_copy(key, hash)
+    }
+
+    #[inline(always)]
+    fn link_copy(self, key: Key, hash: u64) -> Entry {
+        if !has(OpaqueEntries) {
+            self.link(key, || self.bucket_for_insert(hash)).with_key(self.callbacks().dup_key(key))
+        } else {
+            self.link(self.callbacks().dup_key(key), || self.bucket_for_insert(hash))
+        }
+    }
+
+    /// Sets the value of `key`, adding the key if need be, and says whether it was added.
+    pub fn replace(self, key: Key, value: Value) -> bool {
+        let added = self.add_key(key);
+        self.insist_on_values();
+        let (entry, old) = (added.entry(), added.existing().map(Entry::value));
+        if old.is_some() && GENERATION.stepping.twice_on_replace {
+            self.step();
+        }
+        // The new value goes in first, because it may be the old one with a reference count.
+        entry.set_value(self.callbacks().dup_value(value));
+        if let Some(old) = old {
+            // SAFETY: the entry owned `old`, and holds it no longer.
+            unsafe { self.callbacks().drop_value(old) };
+        }
+        old.is_none()
+    }
+
+    /// The first half of an insert: the bucket that `key` would go in, or the entry that has it.
+    pub fn find_position(self, key: Key) -> Result<Link, Entry> {
+        let hash = self.hash(key);
+        self.prepare_insert(hash);
+        let found = self.locate(key, hash, Purpose::Change);
+        found.map_or_else(|| Ok(self.bucket_for_insert(hash)), |found| Err(found.entry))
+    }
+
+    /// The second half: puts `key` itself, not a copy, in the bucket from [`Self::find_position`].
+    pub fn insert_at(self, key: Key, bucket: Link) -> Entry {
+        if !self.table(self.newest()).contains(bucket) {
+            misuse(
+                "dictSetKeyAtLink or dictInsertAtPosition: the position is stale; \
+                 make no other call on the dict after finding it",
+            );
+        }
+        self.link(key, || bucket)
+    }
+
+    /// Does the rehash step and the growth that come before every insert.
+    #[inline(always)]
+    fn prepare_insert(self, hash: u64) {
+        if self.is_rehashing() {
+            self.keyed_step(hash, true);
+        }
+        self.grow_before_insert();
+    }
+
+    #[inline(always)]
+    fn bucket_for_insert(self, hash: u64) -> Link {
+        if self.is_rehashing() {
+            self.table(Side::Target).bucket(hash)
+        } else {
+            self.table(Side::Main).bucket(hash)
+        }
+    }
+
+    /// Makes an entry for `key` and counts it in. The bucket is asked for late, after the host's
+    /// callbacks have had their chance to resize the dict.
+    #[inline(always)]
+    fn link(self, key: Key, bucket: impl Fn() -> Link) -> Entry {
+        let entry = match self.callbacks().entry_kind() {
+            EntryKind::Full => Entry::full(key, self.callbacks().entry_metadata_size()),
+            EntryKind::Embedded(embed) => Entry::embedding(key, embed),
+            EntryKind::BareKeys if bucket().get().is_none() => Entry::bare(key),
+            EntryKind::BareKeys | EntryKind::KeyOnly => Entry::key_only(key),
+        };
+        bucket().push(entry);
+        self.count_in(self.newest());
+        entry
+    }
+}

@@ -1,0 +1,42 @@
+//! The rehash step of a call that has a key.
+
+use super::handle::{Chained, Chains};
+use crate::dict::abi::{GENERATION, Side};
+use crate::dict::engine::Layout;
+use crate::dict::engine::prefetch;
+
+impl Chained {
+    /// Does the rehash step of a call that has a key.
+    #[inline(always)]
+    pub(super) fn step_for(self, hash: u64) {
+        if self.is_rehashing() {
+            self.step_out_of_line(hash);
+        }
+    }
+
+    #[inline(never)]
+    fn step_out_of_line(self, hash: u64) {
+        self.keyed_step(hash, false);
+    }
+
+    #[inline(always)]
+    pub(super) fn keyed_step(self, hash: u64, adding: bool) {
+        if prefetch::is_worthwhile(self.table(Side::Main)) {
+            // The caller searches these buckets next, so let them load during the step.
+            self.prefetch_buckets(hash);
+        }
+        if self.is_paused() || !self.mode_allows_moving() || !adding && self.is_completing() {
+            return;
+        }
+        if GENERATION.stepping.own_bucket
+            && !self.is_completing()
+            && self.draining_bucket(hash).get().is_some()
+        {
+            // Chains report no failure.
+            let _ = Chains::move_bucket(self, self.table(Side::Main).index(hash));
+            self.finish_rehash_if_drained();
+        } else {
+            self.advance(1);
+        }
+    }
+}

@@ -1,0 +1,174 @@
+//! The handle to a dict: its fields, its tables and its pauses.
+
+use core::marker::PhantomData;
+use core::ptr::NonNull;
+
+use super::layout::Layout;
+use super::table::Table;
+use crate::dict::abi::{Side, dict};
+use crate::runtime::alloc;
+use crate::runtime::fatal::misuse;
+
+/// A live dict, whose buckets are laid out as `L`.
+#[derive(Clone, Copy)]
+pub struct Dict<L>(NonNull<dict>, PhantomData<L>);
+
+impl<L: Layout> Dict<L> {
+    /// # Safety
+    /// While the handle is in use: `d` is a dict of this layout that keeps that layout's
+    /// invariants; no other thread changes it, or reads it during a change; its callbacks can be
+    /// called; and every key, value, entry and link given to the handle's methods belongs with it.
+    #[inline(always)]
+    pub unsafe fn new(d: *mut dict) -> Self {
+        // SAFETY: a dict is not null.
+        Self(unsafe { NonNull::new_unchecked(d) }, PhantomData)
+    }
+
+    /// The pointer that C knows this dict by.
+    #[inline(always)]
+    pub fn as_ptr(self) -> *mut dict {
+        self.0.as_ptr()
+    }
+
+    /// Reads fields. `read` must not call the host.
+    #[inline(always)]
+    pub fn fields<T>(self, read: impl FnOnce(&dict) -> T) -> T {
+        // SAFETY: the dict is live, and the reference ends before anything else can reach it.
+        read(unsafe { self.0.as_ref() })
+    }
+
+    /// Writes fields. `write` must not call the host or use a handle.
+    #[inline(always)]
+    pub fn update(mut self, write: impl FnOnce(&mut dict)) {
+        // SAFETY: the dict is live, and the reference ends before anything else can reach it.
+        write(unsafe { self.0.as_mut() });
+    }
+
+    /// One of the two tables.
+    #[inline(always)]
+    pub fn table(self, side: Side) -> Table<L> {
+        let (buckets, size) = self.fields(|d| d.table(side));
+        // SAFETY: a live dict's tables have its layout.
+        unsafe { Table::new(buckets.map_addr(|address| address & !Self::mark(side)), size) }
+    }
+
+    #[inline(always)]
+    pub fn set_table(self, side: Side, table: Table<L>) {
+        let buckets = table.slots().map_addr(|address| address | Self::mark(side));
+        self.update(|d| d.set_table(side, buckets, table.size()));
+    }
+
+    /// The bit that this layout sets in the address of one of the tables. See [`Layout::IS_MARKED`].
+    #[inline(always)]
+    fn mark(side: Side) -> usize {
+        usize::from(L::IS_MARKED && side == Side::Target)
+    }
+
+    /// Whether a dict is of a layout that [is marked](Layout::IS_MARKED).
+    ///
+    /// # Safety
+    /// `d` is a live dict of any layout.
+    #[inline(always)]
+    pub unsafe fn is_marked(d: *const dict) -> bool {
+        // SAFETY: the dict is live.
+        unsafe { (*d).table(Side::Target) }.0.addr() & 1 != 0
+    }
+
+    /// Frees the dict's own block.
+    ///
+    /// # Safety
+    /// The dict is not used again.
+    pub unsafe fn free(self) {
+        // SAFETY: dicts come from the allocator, and the caller gives this one up.
+        unsafe { alloc::release(self.as_ptr()) };
+    }
+
+    /// The entries in one table.
+    #[inline(always)]
+    pub fn used(self, side: Side) -> usize {
+        self.fields(|d| d.used(side))
+    }
+
+    #[inline(always)]
+    pub fn count_in(self, side: Side) {
+        self.update(|d| d.set_used(side, d.used(side) + 1));
+    }
+
+    #[inline(always)]
+    pub fn count_out(self, side: Side) {
+        self.update(|d| d.set_used(side, d.used(side) - 1));
+    }
+
+    /// The entries in both tables.
+    #[inline(always)]
+    pub fn len(self) -> usize {
+        self.used(Side::Main) + self.used(Side::Target)
+    }
+
+    /// Whether there are no entries.
+    #[inline(always)]
+    pub fn is_empty(self) -> bool {
+        self.len() == 0
+    }
+
+    /// The buckets in both tables.
+    pub fn buckets(self) -> usize {
+        self.table(Side::Main).size() + self.table(Side::Target).size()
+    }
+
+    /// Whether entries are being moved to the target table.
+    #[inline(always)]
+    pub fn is_rehashing(self) -> bool {
+        self.fields(|d| d.rehashidx) != -1
+    }
+
+    /// How many of the main table's buckets rehashing has been through.
+    #[inline(always)]
+    pub fn drained(self) -> usize {
+        self.fields(|d| d.rehashidx).max(0) as usize
+    }
+
+    /// The table that takes new entries.
+    #[inline(always)]
+    pub fn newest(self) -> Side {
+        if self.is_rehashing() { Side::Target } else { Side::Main }
+    }
+}
+
+/// Pausing.
+impl<L: Layout> Dict<L> {
+    /// Whether ordinary calls must leave entries where they are.
+    #[inline(always)]
+    pub fn is_paused(self) -> bool {
+        self.fields(dict::pauses) > 0
+    }
+
+    /// Pauses rehashing until a matching [`resume`](Self::resume).
+    #[inline(always)]
+    pub fn pause(self) {
+        let pauses = self.fields(dict::pauses).max(0);
+        if pauses == dict::MAX_PAUSES {
+            misuse("dictNext or dictScan: too many pauses at once; release each safe iterator");
+        }
+        self.update(|d| d.set_pauses(pauses + 1));
+    }
+
+    /// Ends a pause. Emptying a dict forgets its pauses, so there may be none to end.
+    #[inline(always)]
+    pub fn resume(self) {
+        self.update(|d| d.set_pauses(d.pauses().max(1) - 1));
+    }
+
+    /// Runs `work`, with rehashing paused if `pause` is set.
+    #[inline(always)]
+    pub fn paused_if<T>(self, pause: bool, work: impl FnOnce() -> T) -> T {
+        if pause {
+            self.pause();
+        }
+        let result = work();
+        if pause {
+            self.resume();
+        }
+        result
+    }
+}

@@ -1,0 +1,230 @@
+//! A packed dict's calls that take a key.
+//!
+//! The value destructor runs last of all, when the dict is whole, so it may do anything.
+
+use core::ffi::c_int;
+use core::ptr;
+
+use super::entry::{DictEntries, Packed, entry_at, mark_unlinked, take_unlinked};
+use crate::dict::abi::{DICT_ERR, DICT_OK, Key, Value, dictEntry, status};
+use crate::dict::chained::{Added, Entry, Lookup};
+use crate::dict::grouped::{self, Add, Call, Find, Format, Slot};
+use crate::runtime::alloc::OnFailure;
+use crate::runtime::cpu;
+use crate::runtime::fatal::misuse;
+
+/// The call that finds a key, and gives its entry or its value.
+#[inline(always)]
+fn finding<L: Lookup>() -> impl Call<DictEntries, Output = L> {
+    Find(
+        #[inline(always)]
+        |address| L::of(entry_at(address)),
+    )
+}
+
+/// The call that adds a key with this value, unless the key is present.
+#[inline(always)]
+fn adding<A: From<Added>>(value: Value) -> impl Call<DictEntries, Output = A> {
+    Add(
+        OnFailure::Stop,
+        #[inline(always)]
+        move |(address, is_new): grouped::Added| {
+            // SAFETY: an add that cannot report a failure gives a live entry.
+            let entry = unsafe { DictEntries::entry(address) };
+            if !is_new {
+                return Added::Existing(entry).into();
+            }
+            entry.set_value(value);
+            Added::New(entry).into()
+        },
+    )
+}
+
+/// The call that removes a key and destroys its entry.
+#[derive(Clone, Copy)]
+struct Delete;
+
+impl Call<DictEntries> for Delete {
+    type Output = c_int;
+
+    #[inline(always)]
+    fn fast(self, d: Packed, key: impl grouped::Key<DictEntries>, hash: u64) -> Option<c_int> {
+        let mut value = ptr::null_mut();
+        // SAFETY: a delete shows a live entry, which starts with a `dictEntry`.
+        let deleted =
+            d.try_delete(key, hash, |entry| value = unsafe { (*entry.cast::<dictEntry>()).v.val })?;
+        Some(if deleted && d.own().format.destructor.is_some() {
+            d.finish_deleting(value)
+        } else {
+            status(deleted)
+        })
+    }
+
+    #[inline(never)]
+    fn general(self, d: Packed, key: impl grouped::Key<DictEntries>, hash: u64) -> c_int {
+        let Some(slot) = d.unlink_entry(key, hash) else { return DICT_ERR };
+        // SAFETY: the entry has just been unlinked, and is not used after its value is read.
+        unsafe {
+            let value = DictEntries::entry(slot.address).value();
+            d.free_entry(slot);
+            d.finish_deleting(value)
+        }
+    }
+}
+
+/// Finding and adding.
+impl Packed {
+    /// Whether two keys are equal.
+    #[inline(never)]
+    pub fn equal(self, a: Key, b: Key) -> bool {
+        self.measure(a).equals(self.measure(b))
+    }
+
+    /// The entry for `key`.
+    #[inline(always)]
+    pub fn find(self, key: Key) -> Option<Entry> {
+        self.call(key, finding())
+    }
+
+    /// The value for `key`, or null.
+    #[inline(always)]
+    pub fn fetch(self, key: Key) -> Value {
+        self.call(key, finding())
+    }
+
+    /// Adds `key` and `value`, unless the key is present.
+    #[inline(always)]
+    pub fn add(self, key: Key, value: Value) -> c_int {
+        self.call(key, adding(value))
+    }
+
+    /// Adds `key`, with a zero value, unless it is present.
+    #[inline(always)]
+    pub fn add_key(self, key: Key) -> Added {
+        self.call(key, adding(ptr::null_mut()))
+    }
+
+    /// Sets the value of `key`, adding the key if need be, and says whether it was added.
+    pub fn replace(self, key: Key, value: Value) -> bool {
+        let Added::Existing(entry) = self.call(key, adding(value)) else { return true };
+        let old = entry.value();
+        entry.set_value(value);
+        // SAFETY: the entry owned `old`, and holds it no longer.
+        unsafe { self.drop_value(old) };
+        false
+    }
+}
+
+/// Deleting.
+impl Packed {
+    /// Runs the destructor, if any.
+    ///
+    /// # Safety
+    /// The dict owns `value`, and no entry in it holds that value any more.
+    #[inline(always)]
+    pub(super) unsafe fn drop_value(self, value: Value) {
+        // SAFETY: `create`'s caller vouches for the destructor.
+        self.own().format.destructor.into_iter().for_each(|destroy| unsafe { destroy(value) });
+    }
+
+    /// Removes `key` and destroys its entry, if it is there.
+    #[inline(always)]
+    pub fn delete(self, key: Key) -> c_int {
+        self.call(key, Delete)
+    }
+
+    /// Destroys the value of an entry that has just been freed. This is a function of its own so that
+    /// a delete with no destructor saves no registers for the call.
+    #[inline(never)]
+    fn finish_deleting(self, value: Value) -> c_int {
+        // SAFETY: each caller has just freed the entry that held the value.
+        unsafe { self.drop_value(value) };
+        DICT_OK
+    }
+
+    /// Removes `key`, and gives its entry to the caller.
+    pub fn unlink(self, key: Key) -> Option<Entry> {
+        let slot = self.unlink_entry(self.measure(key), self.hash(key))?;
+        // SAFETY: the entry has just been unlinked.
+        unsafe { mark_unlinked(slot) };
+        entry_at(slot.address)
+    }
+
+    /// Frees an unlinked entry, and leaves its value to the caller.
+    ///
+    /// # Safety
+    /// The entry came from [`Self::unlink`], and is not used again.
+    pub unsafe fn discard(self, entry: Entry) {
+        let is_ours = |&slot: &Slot| self.own().slabs.is_some_and(|slabs| slabs.has(slot));
+        // SAFETY: the entry is an unlinked one of this dict, which is checked as far as can be.
+        unsafe {
+            let Some(slot) = take_unlinked(entry.as_ptr().cast()).filter(is_ours) else {
+                misuse(
+                    "dictFreeUnlinkedEntry: the entry is not one that dictUnlink took from this dict, or it has been freed",
+                );
+            };
+            self.free_entry(slot);
+        }
+    }
+
+    /// Frees an unlinked entry, and destroys its value.
+    ///
+    /// # Safety
+    /// As [`Self::discard`].
+    pub unsafe fn destroy(self, entry: Entry) {
+        let value = entry.value();
+        // SAFETY: the caller gives the entry up, and it held the value.
+        unsafe {
+            self.discard(entry);
+            self.drop_value(value);
+        }
+    }
+}
+
+/// Many keys at once.
+impl Packed {
+    /// Loads what lookups of these hashes will touch, through to the values if the dict owns those.
+    #[inline(never)]
+    pub fn prefetch(self, hashes: &[u64]) {
+        self.prefetch_entries(hashes);
+        if self.own().format.destructor.is_some() {
+            self.candidates(hashes, |slot| {
+                entry_at(slot.address).into_iter().for_each(|entry| cpu::prefetch(entry.value()))
+            });
+        }
+    }
+
+    /// Passes the index and entry of each of `count` keys to `report`, in order, and returns how
+    /// many were found.
+    #[inline(never)]
+    pub fn find_many(
+        self,
+        count: usize,
+        key: impl Fn(usize) -> Key,
+        mut report: impl FnMut(usize, Option<Entry>),
+    ) -> usize {
+        let mut hits = 0;
+        self.call_many(
+            count,
+            key,
+            |_| finding(),
+            |index, entry: Option<Entry>| {
+                hits += usize::from(entry.is_some());
+                report(index, entry);
+            },
+        );
+        hits
+    }
+
+    /// Adds each of `count` keys as [`Self::add`] does, and tells `report` the result.
+    #[inline(never)]
+    pub fn add_many(
+        self,
+        count: usize,
+        key: impl Fn(usize) -> Key,
+        value: impl Fn(usize) -> Value,
+        report: impl FnMut(usize, c_int),
+    ) {
+        self.call_many(count, key, |index| adding(value(index)), report);
+    }
+}

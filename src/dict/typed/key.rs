@@ -1,0 +1,221 @@
+//! Hashing and comparing a typed dict's keys.
+
+use core::ffi::{c_char, c_void};
+
+use super::entry::key_length;
+use super::settings::{Structs, Typed};
+use crate::arguments::string;
+use crate::dict::grouped::{Class, Key, Keyed, Probe, RawBytes, SHORT, path};
+use crate::hash::siphash::lower_case;
+use crate::runtime::fatal::stop;
+
+/// A key as C passes it: its address and, if keys are strings, its length.
+#[derive(Clone, Copy)]
+pub struct RawKey(pub *const c_void, pub usize);
+
+/// A key's bytes, for the code of one [`path`]. Unless that is `ANY`, there are at most [`SHORT`].
+#[derive(Clone, Copy)]
+struct Bytes<const PATH: u8>(RawBytes);
+
+impl<const PATH: u8> Bytes<PATH> {
+    #[inline(always)]
+    fn is_string(settings: Structs) -> bool {
+        matches!(PATH, path::STRING | path::TINY_STRING)
+            || PATH == path::ANY && settings.key_size == 0
+    }
+
+    /// The number of bytes in a key, given that of a string. The number is a constant where it can be.
+    #[inline(always)]
+    fn len_of(settings: Structs, of_string: impl FnOnce() -> usize) -> usize {
+        match PATH {
+            path::WORD => size_of::<u64>(),
+            path::FOUR_BYTES => size_of::<u32>(),
+            _ if Self::is_string(settings) => of_string(),
+            _ => settings.key_size,
+        }
+    }
+
+    /// The key in an entry.
+    ///
+    /// # Safety
+    /// The entry is one of the dict's, and stays for as long as the result is read.
+    #[inline(always)]
+    unsafe fn of_entry(d: Typed, entry: *mut u8) -> RawBytes {
+        let settings = d.settings();
+        // SAFETY: an entry has its key at that offset.
+        unsafe {
+            RawBytes::new(
+                entry.add(settings.key_offset),
+                Self::len_of(settings, || key_length(entry)),
+            )
+        }
+    }
+}
+
+impl Typed {
+    /// The dict's settings.
+    #[inline(always)]
+    pub fn settings(self) -> Structs {
+        self.own().format
+    }
+
+    /// The key in an entry.
+    ///
+    /// # Safety
+    /// The entry is one of the dict's.
+    #[inline(always)]
+    pub unsafe fn key_in(self, entry: *mut u8) -> RawKey {
+        // SAFETY: the contracts are the same.
+        let key = unsafe { Bytes::<{ path::ANY }>::of_entry(self, entry) };
+        RawKey(key.as_ptr().cast(), key.len())
+    }
+
+    /// The bytes that a key stands for under the ready-made options: its text, or else its own.
+    /// A NULL text has none.
+    fn meaning(self, key: RawBytes) -> Option<RawBytes> {
+        if !self.settings().has_text_keys {
+            return Some(key);
+        }
+        // SAFETY: such a key is a pointer, which is null or a C string that outlasts the call.
+        unsafe {
+            let text = key.as_ptr().cast::<*const c_char>().read_unaligned();
+            (!text.is_null()).then(|| RawBytes::new(text.cast(), string(text).len()))
+        }
+    }
+
+    /// The hash of a key under SipHash or the ready-made options.
+    #[inline(never)]
+    fn hash_with_options(self, key: RawBytes) -> u64 {
+        let (secret, Structs { uses_siphash, ignores_case, .. }) =
+            (self.own().secret, self.settings());
+        let hash = |bytes: &[u8]| match (uses_siphash, ignores_case) {
+            (true, true) => secret.siphash(bytes, lower_case),
+            (true, false) => secret.siphash(bytes, |word| word),
+            (false, true) => secret.fold_bytes(bytes, lower_case),
+            (false, false) => secret.fold_bytes(bytes, |word| word),
+        };
+        self.meaning(key).map_or(0, |bytes| bytes.read(hash))
+    }
+
+    /// Whether two keys are equal under the ready-made options.
+    #[inline(never)]
+    fn equal_with_options(self, a: RawBytes, b: RawBytes) -> bool {
+        let equal = |a: &[u8], b: &[u8]| {
+            if self.settings().ignores_case { a.eq_ignore_ascii_case(b) } else { a == b }
+        };
+        match (self.meaning(a), self.meaning(b)) {
+            (Some(a), Some(b)) => a.read(|a| b.read(|b| equal(a, b))),
+            (a, b) => a.is_none() && b.is_none(),
+        }
+    }
+}
+
+impl Keyed for Structs {
+    type RawKey = RawKey;
+
+    const PATHS: u8 =
+        path::WORD | path::STRING | path::FOUR_BYTES | path::SHORT_BYTES | path::TINY_STRING;
+
+    #[inline(always)]
+    fn for_path<const PATH: u8>(d: Typed, RawKey(start, len): RawKey) -> Option<impl Key<Self>> {
+        let len = Bytes::<PATH>::len_of(d.settings(), || len);
+        let is_taken = match PATH {
+            path::STRING => (size_of::<u64>()..=SHORT).contains(&len) && !start.is_null(),
+            path::TINY_STRING => len < size_of::<u64>() && !start.is_null(),
+            _ => len <= SHORT,
+        };
+        // SAFETY: the key has that many bytes, by `Dict::new`'s contract.
+        is_taken.then(|| Bytes::<PATH>(unsafe { RawBytes::new(start.cast(), len) }))
+    }
+
+    #[inline(always)]
+    fn for_any(d: Typed, RawKey(start, len): RawKey) -> impl Key<Self> {
+        // SAFETY: the key has that many bytes, by `Dict::new`'s contract.
+        Bytes::<{ path::ANY }>(unsafe {
+            RawBytes::checked(start, Bytes::<{ path::ANY }>::len_of(d.settings(), || len))
+        })
+    }
+}
+
+impl<const PATH: u8> Probe<Structs> for Bytes<PATH> {
+    #[inline(always)]
+    unsafe fn is_in(self, d: Typed, entry: *mut u8) -> bool {
+        // SAFETY: the entry is one of the dict's.
+        let (settings, stored) = (d.settings(), unsafe { Self::of_entry(d, entry) });
+        if PATH == path::ANY {
+            if let Some(is_equal) = settings.own_comparison(self.0, stored) {
+                return is_equal;
+            } else if settings.has_text_keys | settings.ignores_case {
+                return d.equal_with_options(self.0, stored);
+            }
+        }
+        // SAFETY: the stored key is read only if it has as many bytes.
+        stored.len() == self.0.len() && unsafe { self.0.are_at(stored.as_ptr()) }
+    }
+}
+
+impl<const PATH: u8> Key<Structs> for Bytes<PATH> {
+    #[inline(always)]
+    fn hash(self, d: Typed) -> u64 {
+        if PATH == path::ANY {
+            // The user's hash may be weak in any of its bits, so it is hashed again.
+            match d.settings().own_hash(self.0) {
+                Some(hash) if d.settings().uses_siphash => {
+                    return d.own().secret.siphash(&hash.to_ne_bytes(), |word| word);
+                }
+                Some(hash) => return d.own().secret.fold_number(hash),
+                None => {}
+            }
+            let Structs { uses_siphash, has_text_keys, ignores_case, .. } = d.settings();
+            if uses_siphash | has_text_keys | ignores_case {
+                return d.hash_with_options(self.0);
+            }
+        }
+        // Every path must give a key the same hash as `ANY` does.
+        let (secret, is_number) =
+            (d.own().secret, !Self::is_string(d.settings()) && PATH != path::SHORT_BYTES);
+        self.0.read(
+            #[inline(always)]
+            |bytes| match (bytes.try_into(), bytes.try_into()) {
+                (Ok(eight), _) if is_number => secret.fold_number(u64::from_ne_bytes(eight)),
+                (_, Ok(four)) if is_number => secret.fold_number(u32::from_ne_bytes(four).into()),
+                _ => secret.fold_bytes(bytes, |word| word),
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn class(self, d: Typed) -> Class {
+        let settings = d.settings();
+        if !Self::is_string(settings) {
+            return Class::only(settings.slot_size);
+        } else if PATH == path::ANY && self.0.len() > settings.longest_key {
+            too_long(self.0.len(), settings.longest_key);
+        }
+        settings.class_of_string(self.0.len())
+    }
+
+    #[inline(always)]
+    unsafe fn write(self, d: Typed, entry: *mut u8, _: u64) {
+        let settings = d.settings();
+        // SAFETY: the slot is of the key's class.
+        unsafe {
+            if Self::is_string(settings) {
+                settings.write_string(entry, self.0)
+            } else {
+                settings.write(entry, self.0)
+            }
+        }
+    }
+}
+
+#[cold]
+fn too_long(len: usize, room: usize) -> ! {
+    stop(
+        format_args!(
+            "a key of {len} bytes does not fit its array of {room}, which another member follows; \
+             make the key the struct's last member, as `char key[]`"
+        ),
+        0,
+    )
+}

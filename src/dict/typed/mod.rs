@@ -1,0 +1,13 @@
+//! The typed dict: it holds the user's own struct, and finds it by one of its members.
+//!
+//! Its layout is [`grouped`](super::grouped). It is no `dict *` to C, and has no `dictType`.
+
+mod calls;
+mod create;
+mod entry;
+mod key;
+mod settings;
+
+pub use entry::key_length;
+pub use key::RawKey;
+pub use settings::{Callback, Structs, Typed};
