@@ -14,12 +14,12 @@ const BLOCKS_BEFORE_POOL: usize = 8;
 
 /// The slots to give the next slab of a class whose `slots`, of `stride` bytes each, are all taken.
 ///
-/// A new slab is unused room, and the dict must stay within 1.25 times an ordinary one. So the slab
-/// gets as many bytes for each existing entry as that bound leaves: the 12 to 20 bytes that an ordinary
-/// dict spends on malloc's headers, and a quarter of the entry, or an eighth where sizes vary and
-/// several classes have unused room at once.
+/// A new slab is unused room, and the dict must stay within 1.25 times an ordinary one. So the slab gets
+/// an allowance of bytes for each existing entry. With one size, that is a quarter of the entry and the 12
+/// bytes that an ordinary dict spends on malloc's headers. With many sizes it is far less, because under
+/// churn every class keeps the room that its own peak needed.
 fn new_slots(slots: usize, stride: usize, has_one_size: bool) -> usize {
-    let allowance = if has_one_size { stride / 4 + 12 } else { stride / 8 + 20 };
+    let allowance = if has_one_size { stride / 4 + 12 } else { stride / 16 + 4 };
     slots.min(u16::MAX.into()) * allowance.min(stride) / stride
 }
 
