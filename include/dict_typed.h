@@ -146,7 +146,7 @@ struct dictTypedRun {
     const size_t *changes;
     /** The count of changes when the run was made. Once the count differs, the run is out of date. */
     size_t seen;
-    /** The position of the run's last entry. */
+    /** The position of the run's last entry. Nothing lies below position 0. */
     uint32_t end;
     /** The difference between the positions of one entry and the next. */
     uint32_t step;
@@ -534,6 +534,7 @@ DICT_RS_INLINE void *dictRsNext(dictRsWalk *dictRsOf) {
         return dictRsRun->left--, dictRsRun->entry -= dictRsRun->stride;
     if (dictRsRun->blocksLeft && *dictRsRun->changes == dictRsRun->seen)
         return dictRsRun->blocksLeft--, *--dictRsRun->blocks + dictRsRun->stride;
+    if (!dictRsRun->end && !dictRsRun->left && !dictRsRun->blocksLeft) return NULL;
     {
         /* The run is returned into a copy, so that the compiler can keep the walk itself in registers. */
         size_t dictRsLeft = dictRsRun->left + dictRsRun->blocksLeft;

@@ -186,6 +186,7 @@ DICT_RS_INLINE void *dictRsNext(dictRsWalk *dictRsOf) {
         return dictRsRun->left--, dictRsRun->entry -= dictRsRun->stride;
     if (dictRsRun->blocksLeft && *dictRsRun->changes == dictRsRun->seen)
         return dictRsRun->blocksLeft--, *--dictRsRun->blocks + dictRsRun->stride;
+    if (!dictRsRun->end && !dictRsRun->left && !dictRsRun->blocksLeft) return NULL;
     {
         /* The run is returned into a copy, so that the compiler can keep the walk itself in registers. */
         size_t dictRsLeft = dictRsRun->left + dictRsRun->blocksLeft;

@@ -9,7 +9,7 @@ use core::ptr;
 use crate::arguments::string;
 use crate::dict::abi::{DICT_ERR, status};
 use crate::dict::checked;
-use crate::dict::grouped::{MOST_ALIGNMENT, Run, START, UNIT};
+use crate::dict::grouped::{MOST_ALIGNMENT, Run, START, UNIT, path};
 use crate::dict::typed::{Callback, RawKey, Structs, Typed, key_length};
 use crate::runtime::alloc::OnFailure;
 use crate::runtime::fatal::misuse;
@@ -91,7 +91,7 @@ pub struct dictTypedRun {
     pub changes: *const usize,
     /// The count of changes when the run was made. Once the count differs, the run is out of date.
     pub seen: usize,
-    /// The position of the run's last entry.
+    /// The position of the run's last entry. Nothing lies below position 0.
     pub end: u32,
     /// The difference between the positions of one entry and the next.
     pub step: u32,
@@ -197,6 +197,7 @@ unsafe fn create(
         uses_siphash: options.sipHash != 0,
         has_text_keys,
         ignores_case,
+        own_hash_path: path::ANY,
     };
     // SAFETY: the caller vouches for the struct and the functions.
     let Ok(d) = (unsafe { Typed::create(settings, options.seed, on_failure) }) else {

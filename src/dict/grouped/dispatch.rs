@@ -14,8 +14,8 @@ use crate::dict::engine::{in_batches, prefetch};
 use crate::runtime::alloc::OnFailure;
 use crate::runtime::cpu;
 
-/// The kinds of key that get code of their own. All are for foldhash and plain comparison. Each is a
-/// bit of the dict's flags, so that choosing one takes direct branches and no table of jumps.
+/// The kinds of key that get code of their own. All are compared as plain bytes, and hashed with foldhash
+/// or the user's own hash. Each is a bit, so that choosing one takes direct branches and no table of jumps.
 pub mod path {
     /// A key of 8 bytes, or an integer that was cast to a pointer.
     pub const WORD: u8 = 1;
@@ -38,7 +38,13 @@ pub trait Keyed: Format {
     /// The paths that the format has.
     const PATHS: u8;
 
-    /// The key in the form for one of those paths, unless that path cannot take it.
+    /// The path of a dict that has the user's own hash, and is otherwise fit for a path. It is not in the flags.
+    #[inline(always)]
+    fn own_hash_path(_: Grouped<Self>) -> u8 {
+        path::ANY
+    }
+
+    /// The key in the form for one of the format's paths, unless that path cannot take it.
     fn for_path<const PATH: u8>(d: Grouped<Self>, raw: Self::RawKey) -> Option<impl Key<Self>>;
 
     /// The key in the form for [`path::ANY`].
@@ -112,13 +118,13 @@ impl KnownHash for u64 {
     }
 }
 
-/// Evaluates `$work` with the constant `$PATH` as the dict's path, or else evaluates `$otherwise`.
+/// Evaluates `$work` with the constant `$PATH` as the path that is in `$flags`, or else evaluates `$otherwise`.
 macro_rules! by_path {
-    ($d:ident, $PATH:ident => $work:expr, $otherwise:expr) => {
-        by_path!(@ $d, $PATH, $work, $otherwise, WORD STRING FOUR_BYTES SHORT_BYTES)
+    ($flags:expr, $PATH:ident => $work:expr, $otherwise:expr) => {
+        by_path!(@ $flags, $PATH, $work, $otherwise, WORD STRING FOUR_BYTES SHORT_BYTES)
     };
-    (@ $d:ident, $PATH:ident, $work:expr, $otherwise:expr, $($path:ident)*) => {
-        $(if $d.own().secret.flags() & F::PATHS & path::$path != 0 {
+    (@ $flags:expr, $PATH:ident, $work:expr, $otherwise:expr, $($path:ident)*) => {
+        $(if $flags & F::PATHS & path::$path != 0 {
             const $PATH: u8 = path::$path;
             $work
         } else)* {
@@ -132,19 +138,34 @@ impl<F: Keyed> Grouped<F> {
     /// Makes a call with a key.
     #[inline(always)]
     pub fn call<C: Call<F>>(self, raw: F::RawKey, call: C) -> C::Output {
-        by_path!(self, PATH => self.call_on::<PATH, C>(raw, call), self.call_on_any(raw, (), call))
+        by_path!(
+            self.own().secret.flags(),
+            PATH => self.call_on::<PATH, false, C>(raw, call),
+            by_path!(
+                F::own_hash_path(self),
+                PATH => self.call_on::<PATH, true, C>(raw, call),
+                self.call_on_any(raw, (), call)
+            )
+        )
     }
 
     #[inline(never)]
-    fn call_on<const PATH: u8, C: Call<F>>(self, raw: F::RawKey, call: C) -> C::Output {
+    fn call_on<const PATH: u8, const HAS_OWN_HASH: bool, C: Call<F>>(
+        self,
+        raw: F::RawKey,
+        call: C,
+    ) -> C::Output {
         match F::for_path::<PATH>(self, raw) {
             Some(key) => {
-                if let Some(output) = call.fast(self, key, key.hash(self)) {
+                let hash = if HAS_OWN_HASH { key.own_hash(self) } else { key.hash(self) };
+                if let Some(output) = call.fast(self, key, hash) {
                     return output;
+                } else if HAS_OWN_HASH {
+                    return self.call_on_any(raw, hash, call);
                 }
             }
             None if PATH == path::STRING && F::PATHS & path::TINY_STRING != 0 => {
-                return self.call_on::<{ path::TINY_STRING }, C>(raw, call);
+                return self.call_on::<{ path::TINY_STRING }, HAS_OWN_HASH, C>(raw, call);
             }
             None => return self.call_on_any(raw, (), call),
         }
@@ -171,7 +192,7 @@ impl<F: Keyed> Grouped<F> {
     /// The hash of a key.
     #[inline(always)]
     pub fn hash(self, raw: F::RawKey) -> u64 {
-        by_path!(self, PATH => self.hash_on::<PATH>(raw), self.hash_on_any(raw))
+        by_path!(self.own().secret.flags(), PATH => self.hash_on::<PATH>(raw), self.hash_on_any(raw))
     }
 
     #[inline(always)]
@@ -201,7 +222,7 @@ impl<F: Keyed> Grouped<F> {
         report: impl FnMut(usize, C::Output),
     ) {
         by_path!(
-            self,
+            self.own().secret.flags(),
             PATH => self.call_many_on::<PATH, C>(count, key, call, report),
             self.call_many_on::<{ path::ANY }, C>(count, key, call, report)
         )

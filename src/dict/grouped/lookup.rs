@@ -35,6 +35,12 @@ pub trait Probe<F: Format>: Copy {
 pub trait Key<F: Format>: Probe<F> {
     fn hash(self, d: Grouped<F>) -> u64;
 
+    /// The key's hash, in a dict that has an [`own_hash_path`](super::Keyed::own_hash_path).
+    #[inline(always)]
+    fn own_hash(self, d: Grouped<F>) -> u64 {
+        self.hash(d)
+    }
+
     /// The slot that an entry for this key needs.
     fn class(self, d: Grouped<F>) -> Class;
 
@@ -111,7 +117,7 @@ impl<F: Format> Grouped<F> {
     #[inline(always)]
     pub(super) fn try_find(self, key: impl Probe<F>, hash: u64) -> Option<*mut u8> {
         let first = if self.is_rehashing() {
-            cpu::unlikely(self.home(hash)?.1)
+            cpu::unlikely(self).home(hash)?.1
         } else {
             self.table(Side::Main).group(hash)?
         };

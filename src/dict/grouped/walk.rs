@@ -17,7 +17,7 @@ pub struct Run {
     /// Null if the entries lie side by side in a slab. Otherwise each has a block of its own, and the
     /// addresses of the blocks that are `left` come before this one in the directory.
     pub blocks: *const *mut u8,
-    /// The position of the last entry.
+    /// The position of the last entry. Nothing lies below position 0.
     pub end: u32,
     /// How far each entry's position is from the next one's.
     pub step: u32,
@@ -64,7 +64,9 @@ impl<F: Format> Grouped<F> {
                 None => (0, 0, ptr::null(), 0),
             }
         };
-        Run { entry: slot.address, left, stride, blocks, end: slot.id.0 - left as u32 * step, step }
+        // A loose entry is alone in its block, so the start of the block serves as its position.
+        let first = if blocks.is_null() { slot.id.0 } else { slot.id.0 & !(step - 1) };
+        Run { entry: slot.address, left, stride, blocks, end: first - left as u32 * step, step }
     }
 
     /// Reports up to `most` entries from `cursor` on, and returns the next cursor, or 0 at the end.

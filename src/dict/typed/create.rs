@@ -1,8 +1,9 @@
 //! Creating, reserving, copying, clearing and releasing a typed dict.
 
 use super::settings::{Structs, Typed};
-use crate::dict::grouped::{Format, Keyed, START, SameEntry, Secret};
+use crate::dict::grouped::{Format, Keyed, START, SameEntry, Secret, path};
 use crate::runtime::alloc::{NoMemory, OnFailure};
+use crate::runtime::checkers;
 
 impl Typed {
     /// Creates an empty dict. A `seed` of 0 has it keyed from the system.
@@ -14,11 +15,11 @@ impl Typed {
         seed: u64,
         on_failure: OnFailure,
     ) -> Result<Self, NoMemory> {
-        Self::with_secret(
-            settings,
-            Self::secret_for(seed, settings.uses_siphash, settings.path()),
-            on_failure,
-        )
+        let path = if checkers::are_watching() { path::ANY } else { settings.path() };
+        let (path, own_hash_path) =
+            if settings.hash.is_some() { (path::ANY, path) } else { (path, path::ANY) };
+        let secret = Self::secret_for(seed, settings.uses_siphash, path);
+        Self::with_secret(Structs { own_hash_path, ..settings }, secret, on_failure)
     }
 
     fn with_secret(
@@ -123,6 +124,7 @@ mod tests {
                 uses_siphash,
                 has_text_keys: false,
                 ignores_case: false,
+                own_hash_path: 0,
             };
             let key = &[b'k'; 40][..if key_size == 0 { 9 } else { key_size }];
             // SAFETY: the settings describe a struct, and have no functions.

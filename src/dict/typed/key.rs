@@ -117,6 +117,11 @@ impl Keyed for Structs {
         path::WORD | path::STRING | path::FOUR_BYTES | path::SHORT_BYTES | path::TINY_STRING;
 
     #[inline(always)]
+    fn own_hash_path(d: Typed) -> u8 {
+        d.settings().own_hash_path
+    }
+
+    #[inline(always)]
     fn for_path<const PATH: u8>(d: Typed, RawKey(start, len): RawKey) -> Option<impl Key<Self>> {
         let len = Bytes::<PATH>::len_of(d.settings(), || len);
         let is_taken = match PATH {
@@ -182,6 +187,13 @@ impl<const PATH: u8> Key<Structs> for Bytes<PATH> {
                 _ => secret.fold_bytes(bytes, |word| word),
             },
         )
+    }
+
+    #[inline(always)]
+    fn own_hash(self, d: Typed) -> u64 {
+        // SAFETY: only a dict that has the user's own hash is given such a path.
+        let hash = unsafe { d.settings().own_hash(self.0).unwrap_unchecked() };
+        d.own().secret.fold_number(hash)
     }
 
     #[inline(always)]

@@ -58,17 +58,19 @@ pub struct Structs {
     /// Whether a key is a `const char *` that stands for its text.
     pub has_text_keys: bool,
     pub ignores_case: bool,
+    /// The value of `Keyed::own_hash_path`, which creating the dict works out.
+    pub own_hash_path: u8,
 }
 
 /// A live typed dict.
 pub type Typed = Grouped<Structs>;
 
 impl Structs {
-    /// The code that suits these settings.
+    /// The path that suits these settings with or without the user's own hash.
     pub fn path(self) -> u8 {
         match self.key_size {
             _ if self.uses_siphash
-                || self.hash.is_some()
+                || self.compare.is_some()
                 || self.has_text_keys
                 || self.ignores_case =>
             {

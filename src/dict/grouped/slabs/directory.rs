@@ -35,6 +35,8 @@ pub struct Header {
     /// The entries that are hidden and not yet freed.
     pub hidden: u32,
     pub shape: Shape,
+    /// Whether any entry has been freed other than by the fast path, which shows that keys come and go.
+    pub has_churned: bool,
 }
 
 /// A live directory. Growing moves it, which leaves any copy of the handle stale.
@@ -48,7 +50,15 @@ impl Directory {
 
     pub fn new(shape: Shape, on_failure: OnFailure) -> Result<Self, NoMemory> {
         Self::with(
-            Header { pool: None, len: 0, capacity: 1, vacant: NONE, hidden: 0, shape },
+            Header {
+                pool: None,
+                len: 0,
+                capacity: 1,
+                vacant: NONE,
+                hidden: 0,
+                shape,
+                has_churned: false,
+            },
             on_failure,
         )
     }

@@ -67,7 +67,7 @@ impl Slabs {
     /// The slot is taken and hidden, and is not used again.
     #[inline(always)]
     pub unsafe fn free_entry(self, id: SlotId, size: usize, entries: Option<usize>) {
-        self.0.edit(|header| header.hidden -= 1);
+        self.0.edit(|header| (header.hidden, header.has_churned) = (header.hidden - 1, true));
         let class = if self.shape().has_one_size { Class::only(size) } else { Class::of(size) };
         // SAFETY: the contracts are the same.
         unsafe { self.free(id, class, entries) }

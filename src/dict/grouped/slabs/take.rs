@@ -3,7 +3,7 @@
 use core::hint::select_unpredictable;
 use core::ptr::{self, NonNull};
 
-use super::directory::Kind;
+use super::directory::{Header, Kind};
 use super::pool::{self, NONE, Pool, Stock};
 use super::slab::{OFFSET_BITS, Plan, Slab};
 use super::{Class, FEWEST_SLOTS, Slabs, Slot};
@@ -15,11 +15,15 @@ const BLOCKS_BEFORE_POOL: usize = 8;
 /// The slots to give the next slab of a class whose `slots`, of `stride` bytes each, are all taken.
 ///
 /// A new slab is unused room, and the dict must stay within 1.25 times an ordinary one. So the slab gets
-/// an allowance of bytes for each existing entry. With one size, that is a quarter of the entry and the 12
-/// bytes that an ordinary dict spends on malloc's headers. With many sizes it is far less, because under
-/// churn every class keeps the room that its own peak needed.
-fn new_slots(slots: usize, stride: usize, has_one_size: bool) -> usize {
-    let allowance = if has_one_size { stride / 4 + 12 } else { stride / 16 + 4 };
+/// an allowance of bytes for each existing entry: the 12 to 20 bytes that an ordinary dict spends on
+/// malloc's headers, and a quarter of the entry, or an eighth where several classes have unused room at once.
+/// Under churn each of those classes keeps the room that its own peak needed, so the allowance is far less.
+fn new_slots(slots: usize, stride: usize, header: &Header) -> usize {
+    let allowance = match (header.shape.has_one_size, header.has_churned) {
+        (true, _) => stride / 4 + 12,
+        (false, false) => stride / 8 + 20,
+        (false, true) => stride / 16 + 4,
+    };
     slots.min(u16::MAX.into()) * allowance.min(stride) / stride
 }
 
@@ -70,7 +74,8 @@ impl Slabs {
             let (shape, mut number) = (self.shape(), (&raw mut (*stock).spare).replace(NONE));
             if number == NONE {
                 let stride = class.stride(shape.has_one_size);
-                let wanted = new_slots((*stock).slots as usize, stride, shape.has_one_size);
+                let wanted =
+                    self.0.read(|header| new_slots((*stock).slots as usize, stride, header));
                 if wanted < FEWEST_SLOTS {
                     return self.allocate_loose(class, on_failure).inspect(|_| (*stock).slots += 1);
                 }

@@ -37,7 +37,7 @@ impl Slabs {
     }
 
     /// The next entry below a position.
-    #[inline]
+    #[inline(always)]
     pub fn slot_below(self, position: u32) -> Option<Slot> {
         let len = self.0.read(|header| header.len);
         let (mut number, mut end) =
