@@ -4,7 +4,7 @@ import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, FuncFormatter, LogLocator, NullFormatter
 
-from programs import BASELINE, OURS, PACKED, TYPED
+from programs import BASELINE, OURS, OWN_HASH, PACKED, TYPED
 from race import Figures
 
 PANELS = {
@@ -45,7 +45,7 @@ def draw(results: dict[int, dict[str, Figures]], path: str) -> None:
     sizes = list(results)
     for number, (workload, title) in enumerate(PANELS.items(), start=1):
         axes = figure.add_subplot(2, 3, number, title=title, xscale="log", xlabel="keys")
-        for table in results[sizes[0]]:
+        for table in (table for table in results[sizes[0]] if table != OWN_HASH):
             figures = [results[size][table][workload] for size in sizes]
             label = LABELS.get(table, table)
             width = 2.5 if table == TYPED else 1.2

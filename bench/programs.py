@@ -11,6 +11,7 @@ from pathlib import Path
 OURS = "dict-rs"
 PACKED = "packed"
 TYPED = "typed"
+OWN_HASH = "own-hash"
 BASELINE = "baseline"
 
 CC = [*shlex.split(os.environ.get("CC", "cc")), "-x", "c"]
@@ -68,6 +69,7 @@ class Builder:
         typed = ['-DTABLE="tables/typed_table.h"', self._archive()]
         programs = {
             TYPED: self._build("rival", TYPED, CC, typed),
+            OWN_HASH: self._build("rival", OWN_HASH, CC, ["-DOWN_HASH", *typed]),
             PACKED: self._build("rival", PACKED, CC, [adapter, "-DPACKED", self._archive()]),
         }
         programs |= self.ours_and_baseline("rival", adapter)

@@ -63,7 +63,7 @@ def bench_rivals(builder: Builder, most_keys: int, chart: str) -> None:
     programs = builder.tables()
     with_strings = {}
     for kind, name in KINDS.items():
-        for keys in (10**power for power in range(3, 8) if 10**power <= most_keys):
+        for keys in [8, *(10**power for power in range(3, 8) if 10**power <= most_keys)]:
             progress(f"rivals: {keys:,} {name} keys")
             rows = race(programs, kind, keys, rounds_for(keys))
             for table, program in programs.items():

@@ -20,7 +20,7 @@ $(call need,valgrind,make $@)
      && echo "ABI under $@: $$(tail -n 1 $(BUILD)/ABI/$@.log)" || { cat $(BUILD)/ABI/$@.log; exit 1; }'
 endef
 
-.PHONY: test lint harnesses valgrind helgrind fuzz platforms mutants
+.PHONY: test test-all lint harnesses valgrind helgrind fuzz platforms mutants
 
 # A test of case needs a Turkish locale. Without the sources for one it tries C, unless STRICT=1.
 LOCALES := $(abspath $(BUILD))/locales
@@ -28,10 +28,17 @@ WITH_LOCALES = $$([ -d "$(LOCALES)/tr_TR.ISO-8859-9" ] || [ -n "$(STRICT)" ] && 
 $(LOCALES):
 	@mkdir -p $@ && { localedef -i tr_TR -f ISO-8859-9 $@/tr_TR.ISO-8859-9 2>/dev/null || rm -rf $@/*; }
 
-test: $(LOCALES) ## run the tests of every generation, or of ABI
-	$(call need,$(CARGO),make test)
-	@env $(WITH_LOCALES) MAKE="$(MAKE)" CC="$(CC)" CARGO="$(CARGO)" sh tests/run.sh $(EACH_ABI)
+RUN_TESTS = env $(WITH_LOCALES) MAKE="$(MAKE)" CC="$(CC)" CARGO="$(CARGO)" sh tests/run.sh
 
+test: $(LOCALES) ## run the C harness and the traces of every generation (2 minutes), or every test of ABI
+	$(call need,$(CARGO),make test)
+	@$(RUN_TESTS) $(if $(word 2,$(EACH_ABI)),--quick) $(EACH_ABI)
+
+test-all: $(LOCALES) ## run every test of every generation, on the libraries as they ship (15 minutes)
+	$(call need,$(CARGO),make test-all)
+	@$(RUN_TESTS) $(EACH_ABI)
+
+PYTHON_SOURCES := bench packaging/dict_rs_gdb.py
 lint: ## run the formatters, linters and type checkers
 	$(call need,ruff,make lint)
 	$(call need,mypy,make lint)
@@ -41,16 +48,17 @@ lint: ## run the formatters, linters and type checkers
 	$(call for_each_abi,sh -c '$(CARGO) check --quiet --release --features standalone && $(CARGO) clippy --quiet --all-targets -- -D warnings')
 	$(CARGO) clippy --quiet --manifest-path fuzz/Cargo.toml --no-default-features --target-dir $(TARGET_DIR) -- -D warnings
 	$(CC) -Wall -Wextra -Werror -Iinclude -fsyntax-only src/sds/ffi/variadic.c packaging/*.c
-	ruff check bench && ruff format --check bench && mypy --strict bench
+	ruff check $(PYTHON_SOURCES) && ruff format --check $(PYTHON_SOURCES) && mypy --strict $(PYTHON_SOURCES)
 
 # The conformance programs are part of the harness, each with its main function renamed.
 HARNESS := $(BUILD)/$(ABI)/harness
 HARNESS_SOURCES := $(wildcard c_tests/*.c c_tests/conformance/*.c)
+HARNESS_FLAGS ?= -O1 -g
 HARNESS_COMPILED := $(BUILD)/$(ABI)/objects/compiled
 $(HARNESS_COMPILED): $(STAMP) $(HEADERS) $(shell find c_tests glue -name '*.[ch]')
 	@rm -rf $(@D) && mkdir -p $(@D)
 	@printf '%s\n' $(HARNESS_SOURCES) | xargs -P 4 -I FILE sh -c 'name=$$(basename FILE .c); \
-	    $(CC) -std=gnu11 -O1 -g -D_GNU_SOURCE $(if $(FEATURES),-DCHECKED) $(WARNINGS) $(INCLUDES) -c FILE -o $(@D)/$$name.o \
+	    $(CC) -std=gnu11 $(HARNESS_FLAGS) -D_GNU_SOURCE $(if $(FEATURES),-DCHECKED) $(WARNINGS) $(INCLUDES) -c FILE -o $(@D)/$$name.o \
 	    $$(case FILE in */conformance/*) echo -Dmain=$${name}_main;; esac)'
 	@touch $@
 

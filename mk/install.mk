@@ -19,7 +19,7 @@ OBJECTS := $(NAME).o $(NAME)-full.o
 # What `make drop-in` would build in a host, which finds these files in its place.
 FOR_HOSTS := $(DESTDIR)$(includedir)/dict-rs
 HOOKS := glue/read_ahead.h glue/read_ahead_file.h
-SHARED_FILES := glue/dict.c $(HOOKS) LICENSE NOTICES
+SHARED_FILES := glue/dict.c $(HOOKS) packaging/dict_rs_gdb.py LICENSE NOTICES
 
 # $(call fill,TEMPLATE,OUTPUT[,SED OPTIONS])
 fill = sed -e 's|@PREFIX@|$(prefix)|; s|@LIBDIR@|$(libdir)|g; s|@INCLUDEDIR@|$(includedir)|' \

@@ -1,9 +1,11 @@
 #!/bin/sh
-# Runs every test of the given generations, as many at a time as there are cores. `make test` calls this.
-# Usage, from the top of the repository: run.sh ABI...
+# Runs the tests of the given generations, as many at a time as there are cores.
+# Usage, from the top of the repository: run.sh [--quick] ABI...
+# With --quick it runs only the C harness, which has the traces, on libraries that are quick to compile.
 set -eu
 : "${MAKE:=make}" "${CARGO:=cargo}"
 unset MAKEFLAGS
+quick= && [ "$1" != --quick ] || { quick=quick- && shift; }
 generations=$* queue=$(mktemp -d) target=${CARGO_TARGET_DIR:-$PWD/target}
 trap 'rm -rf "$queue"' EXIT
 # Each generation is compiled from nothing and the lanes fill the cores, so these settings take the least time.
@@ -15,6 +17,12 @@ case " $* " in *" 7.4 "*) one=7.4 ;; *) one=$1 ;; esac
 
 run_job() {
     case $1 in
+    quick-*)
+        set -- "${1#quick-}" "${CARGO_TARGET_DIR:-$target}/quick"
+        CARGO_PROFILE_RELEASE_OPT_LEVEL=1 CARGO_PROFILE_RELEASE_LTO=off CARGO_TERM_QUIET=true \
+            $MAKE --silent BUILD=build/quick CARGO_TARGET_DIR="$2" HARNESS_FLAGS=-O0 ABI="$1" "build/quick/$1/harness" &&
+            "build/quick/$1/harness"
+        ;;
     tools) $CARGO test --quiet --features tools,headers --test headers --bin drop-in-tool ;;
     checked)
         $MAKE --silent CHECKED=1 BUILD=build/checked ABI="$one" "build/checked/$one/harness" &&
@@ -22,6 +30,7 @@ run_job() {
             PROPTEST_CASES=64 DICT_ABI=$one $CARGO test --quiet --features checked --test properties
         ;;
     drop_in | install) sh "tests/$1/run.sh" $generations ;;
+    shipping) sh tests/drop_in/shipping.sh $generations ;;
     builds) sh tests/builds/run.sh ;;
     "$one") DICT_ABI=$1 $CARGO test --quiet ;;
     *) DICT_ABI=$1 $CARGO test --quiet --test c_harness --test examples --test properties ;;
@@ -35,7 +44,7 @@ run_lane() {
     for job; do
         if [ -e "$queue/failed" ] || ! mkdir "$queue/$job" 2>/dev/null; then continue; fi
         run_job "$job" >"$queue/$job/log" 2>&1 || echo "$job" >>"$queue/failed"
-        printf '== %s\n%s\n' "$job" "$(grep -Ev '^(ok  .*|running .*|\.*)$' "$queue/$job/log")"
+        printf '%-12s%s\n' "${job#quick-}" "$(grep -Ev '^(ok  .*|running .*|\.*)$' "$queue/$job/log")"
     done
 }
 
@@ -46,7 +55,12 @@ run_all() {
     [ ! -e "$queue/failed" ] || { echo "FAILED:" $(cat "$queue/failed"); exit 1; }
 }
 
-# The longest jobs start first. The second round installs and drops in what the first has built.
-run_all builds checked "$@"
-run_all drop_in install tools
+echo "Testing $# generation(s), $lanes jobs at a time. Each prints its result as it ends."
+if [ "$quick" ]; then
+    run_all $(printf 'quick-%s ' "$@")
+else
+    # The longest jobs start first. The second round installs and drops in what the first has built.
+    run_all builds checked "$@"
+    run_all drop_in install shipping tools
+fi
 echo "All tests passed."

@@ -1,4 +1,4 @@
-/* Typed dicts. */
+/* Typed dicts, with -DOWN_HASH under the program's own hash. */
 #include <dict_typed.h>
 
 typedef struct { void *value; char key[]; } with_string;
@@ -9,7 +9,21 @@ DICT_DEFINE(int_table, with_int, key)
 static string_table *by_string;
 static int_table *by_int;
 
-static void table_create(void) { strings ? (void)(by_string = string_tableCreate(NULL)) : (void)(by_int = int_tableCreate(NULL)); }
+#ifdef OWN_HASH
+/* A cheap hash, such as a program might bring: it multiplies in eight bytes at a time, and then the rest. */
+static uint64_t own_hash(const void *key, size_t len) {
+    const unsigned char *bytes = key;
+    uint64_t hash = len, word;
+    for (; len >= 8; len -= 8, bytes += 8) memcpy(&word, bytes, 8), hash = (hash ^ hash >> 32 ^ word) * 0x9e3779b97f4a7c15;
+    while (len--) hash = hash * 131 + bytes[len];
+    return hash;
+}
+static const dictTypedOptions options = {.size = sizeof options, .hashFunction = own_hash};
+#else
+static const dictTypedOptions options = {.size = sizeof options};
+#endif
+
+static void table_create(void) { strings ? (void)(by_string = string_tableCreate(&options)) : (void)(by_int = int_tableCreate(&options)); }
 static void table_release(void) { string_tableRelease(by_string), int_tableRelease(by_int); }
 
 static int table_add(void *key, void *value) {

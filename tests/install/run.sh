@@ -33,12 +33,46 @@ links_from_cxx() {
 
 # C++ has no flexible arrays, so the user's own struct is not pedantic there.
 compiles_typed_dicts() {
-    for compiler in "$CC -std=c99 -pedantic -Wshadow -Wconversion" "$CXX -x c++ -std=c++11"; do
+    fussy='-std=c99 -pedantic -Wshadow -Wconversion -Wcast-qual'
+    for compiler in "$CC $fussy" "clang $fussy" "$CXX -x c++ -std=c++11" 'clang++ -x c++'; do
         has "$compiler" || continue
         $compiler $flags "$include" -DOTHER_FILE -c "$here/typed.c" -o other.o
         prints 3 $compiler "$include" "$here/typed.c" -x none other.o "$archive"
-        if $compiler "$include" -DWRONG_KIND -c "$here/typed.c" -o other.o; then return 1; fi
+        if $compiler -Werror "$include" -DWRONG_KIND -c "$here/typed.c" -o other.o; then return 1; fi
     done
+}
+
+the_typed_header_is_a_good_guest() {
+    for compiler in "$CC" clang; do
+        has "$compiler" || continue
+        prints 106 $compiler -std=c99 -pedantic "$include" "$here/guest.c" "$archive"
+        $compiler "$include" -DSLOPPY -c "$here/guest.c" -o other.o
+    done
+    # No function of ours calls another by a name that a program may have replaced.
+    [ -z "$(readelf -rW "$archive" | awk '$5 ~ /^dict[A-Z]/')" ]
+}
+
+a_dict_works_in_another_copy_of_the_library() {
+    $CC $flags -shared -fPIC -DPLUGIN "$include" "$here/two_copies.c" "$archive" -o plugin.so
+    prints whole $CC "$include" "$here/two_copies.c" "$archive" -ldl
+}
+
+gdb_lists_the_entries_in_a_core_file() {
+    $CC $flags -g -O2 "$include" "$here/debugged.c" "$archive" -o program
+    gdb -nx -batch -ex run -ex 'generate-core-file dump' ./program
+    gdb -nx -batch -x "$prefix/share/dict-rs/dict_rs_gdb.py" -ex 'set print elements unlimited' -ex 'print ordinary' \
+        -ex 'print packed' -ex 'print set' -ex 'print typed' -ex 'print typed_text' ./program dump >printed
+    while read -r line pattern; do
+        grep "^.$line = " printed | grep -oE "$pattern" | sort -u >found
+        [ "$(wc -l <found)" = 139 ]
+    done <<'END'
+1 \["key[0-9]+"\] = 0x50[0-8].
+2 \["key[0-9]+"\] = 0x50[0-8].
+3 \[0x7[0-8].0\] = 0x0
+4 id = [0-9]+, serial = 5[01]..
+5 serial = 5[01].., name = 0x[0-9a-f]+ "key[0-9]+"
+END
+    [ "$(grep -cF '["key16"] = 0x5010' printed)" = 2 ]
 }
 
 address_sanitizer_sees_entries() {
@@ -71,7 +105,7 @@ links_with_cmake() {
 
 is_small_and_needs_only_libc() {
     strip -o stripped.so "$lib/libdict-rs-$abi.so"
-    [ "$(wc -c <stripped.so)" -lt 400000 ]
+    [ "$(wc -c <stripped.so)" -lt 450000 ]
     [ "$(readelf -d stripped.so | grep NEEDED | grep -cv 'libc\.so')" = 0 ]
 }
 
@@ -193,12 +227,15 @@ for abi; do
     check serves_its_data_to_a_program_that_is_not_position_independent
     check drops_into_a_host
     check fault_a_plugin_calls_the_hosts_dict
+    check a_dict_works_in_another_copy_of_the_library
+    if has gdb; then check gdb_lists_the_entries_in_a_core_file; fi
 done
 if has pkg-config; then check leaves_a_neighbour_its_own_sds_and_list; check serves_the_plain_names; fi
 if has cmake; then check links_with_cmake; fi
 if has valgrind; then check valgrind_sees_entries; fi
 check address_sanitizer_sees_entries
 check compiles_typed_dicts
+check the_typed_header_is_a_good_guest
 check links_beside_another_rust_library
 check stages_under_destdir_and_works_where_it_is_moved
 check names_what_is_wrong

@@ -6,9 +6,8 @@ pub use dict_rs::dict::abi::*;
 #[cfg(has = "opaque_entries")]
 pub use dict_rs::dict::ffi::entries::*;
 pub use dict_rs::dict::ffi::{
-    add::*, batch::*, create::*, delete::*, draw::*, extras::*, find::*, hash::*, iterate::*,
-    memory::*, packed::*, prefetch::*, read_ahead::*, ready_made::*, resize::*, scan::*, stats::*,
-    typed::*,
+    add::*, batch::*, create::*, delete::*, draw::*, extras::*, find::*, iterate::*, memory::*,
+    packed::*, read_ahead::*, ready_made::*, resize::*, scan::*, stats::*, typed::*,
 };
 
 pub type Visit<'a> = &'a dyn Fn(*const dictEntry);

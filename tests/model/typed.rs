@@ -1,7 +1,8 @@
 //! The same sequences of calls on a typed dict, checked against an ordered map.
 
+use std::cell::Cell;
 use std::collections::{BTreeMap, BTreeSet};
-use std::ffi::{c_int, c_ulong};
+use std::ffi::{c_int, c_ulong, c_void};
 use std::ptr::null_mut;
 
 use super::api::*;
@@ -11,11 +12,31 @@ use super::memory::{self, FAILURES, HELD, needing_none};
 /// An entry is an id, which the model writes, and then the key.
 const KEY_OFFSET: usize = size_of::<usize>();
 
+thread_local!(static HASHED: Cell<usize> = const { Cell::new(0) });
+
+/// Counts a step of the dict's: every key that it looks up or moves to a larger table is hashed.
+extern "C" fn counting_hash(key: *const c_void, _: usize) -> u64 {
+    HASHED.set(HASHED.get() + 1);
+    unsafe { key.cast::<u16>().read_unaligned() }.into()
+}
+
+/// Runs a call that may take no more than so many steps, whatever the dict's size and past.
+fn within_steps<T>(most: usize, call: impl FnOnce() -> T) -> T {
+    let (before, result) = (HASHED.get(), call());
+    let steps = HASHED.get() - before;
+    assert!(cfg!(feature = "checked") || steps <= most, "{steps} steps");
+    result
+}
+
+/// A small table is rehashed in one call, and this is more than the keys that such a table can have.
+const STEPS_TO_CHANGE: usize = 600;
+
 struct Model {
     d: *mut dictTyped,
     key_size: usize,
     alignment: usize,
     entries: BTreeMap<usize, *mut usize>,
+    reserved: usize,
     cursor: c_ulong,
     owed_by_scan: BTreeSet<usize>,
 }
@@ -30,6 +51,7 @@ pub fn check([shape, hash, seed]: [u8; 3], calls: impl IntoIterator<Item = Call>
         size: size_of::<dictTypedOptions>(),
         expectedKeys: usize::from(hash).saturating_sub(200),
         sipHash: (hash % 4 == 0).into(),
+        hashFunction: (hash % 3 == 0).then_some(counting_hash),
         seed: u64::from(seed) + 1,
         ..dictTypedOptions::default()
     };
@@ -40,6 +62,7 @@ pub fn check([shape, hash, seed]: [u8; 3], calls: impl IntoIterator<Item = Call>
         key_size,
         alignment,
         entries: BTreeMap::new(),
+        reserved: options.expectedKeys,
         cursor: 0,
         owed_by_scan: BTreeSet::new(),
     };
@@ -76,14 +99,15 @@ impl Model {
 
     fn find(&self, id: usize) -> *mut usize {
         let key = self.key(id);
-        unsafe { dictTypedFind(self.d, key.as_ptr().cast(), key.len()) }.cast()
+        within_steps(1, || unsafe { dictTypedFind(self.d, key.as_ptr().cast(), key.len()) }.cast())
     }
 
     fn add(&mut self, id: usize) {
         let (key, mut added): (_, c_int) = (self.key(id), 7);
-        let entry: *mut usize =
+        let entry: *mut usize = within_steps(STEPS_TO_CHANGE, || {
             unsafe { dictTypedTryAddOrFind(self.d, key.as_ptr().cast(), key.len(), &mut added) }
-                .cast();
+                .cast()
+        });
         match self.entries.get(&id) {
             Some(&known) => assert_eq!((entry, added), (known, 0)),
             None if entry.is_null() => {
@@ -101,7 +125,16 @@ impl Model {
 
     fn delete(&mut self, id: usize) {
         let key = self.key(id);
-        let deleted = unsafe { dictTypedDelete(self.d, key.as_ptr().cast(), key.len()) } == DICT_OK;
+        let deleted =
+            within_steps(STEPS_TO_CHANGE, || match self.entries.get(&id).filter(|_| id % 3 == 1) {
+                Some(entry) => {
+                    unsafe { dictTypedDeleteEntry(self.d, entry.cast()) };
+                    true
+                }
+                None => {
+                    DICT_OK == unsafe { dictTypedDelete(self.d, key.as_ptr().cast(), key.len()) }
+                }
+            });
         assert_eq!(deleted, self.entries.remove(&id).is_some(), "deleting {id}");
         self.owed_by_scan.remove(&id);
     }
@@ -119,24 +152,46 @@ impl Model {
                 }
             }
             Call::Draw { .. } if !self.entries.is_empty() => {
-                _ = self.id_of(unsafe { dictTypedRandom(self.d) }.cast())
+                _ = self.id_of(within_steps(0, || unsafe { dictTypedRandom(self.d) }.cast()))
             }
             Call::Iterate { delete_one_in } => self.iterate(delete_one_in),
             Call::Scan { calls, deleting } => (0..calls).for_each(|_| self.scan_once(deleting)),
             Call::Expand(size) => {
-                assert!(unsafe { dictTypedReserve(self.d, size) } == DICT_OK || FAILURES.get() != 0)
+                match within_steps(STEPS_TO_CHANGE, || unsafe { dictTypedReserve(self.d, size) }) {
+                    DICT_OK => self.reserved = size,
+                    _ => assert_ne!(FAILURES.get(), 0),
+                }
             }
             Call::ResizeMode(mode) => set_resize_mode(mode),
             Call::Escape { id, returns } => FAILURES.set(if returns == 0 { 0 } else { id as u8 }),
             Call::Shrink => self.replace_with_clone(),
             Call::Relocate => (5..1100).for_each(|id| self.delete(id)),
             Call::Empty => {
-                unsafe { dictTypedClear(self.d) };
+                // The second Clear finds that no memory has been used since the first.
+                (0..2).for_each(|_| within_steps(0, || unsafe { dictTypedClear(self.d) }));
                 self.entries.clear();
                 self.owed_by_scan.clear();
+                self.check_bytes();
+            }
+            Call::Rehash(_) => {
+                let is_done = unsafe { dictTypedCompact(self.d) } == DICT_OK;
+                assert!(is_done || FAILURES.get() != 0);
+                if is_done && FAILURES.get() == 0 {
+                    self.check_bytes();
+                }
             }
             _ => {}
         }
+    }
+
+    /// The bound on a dict that has nothing spare. Each entry may be the last in its slab.
+    fn check_bytes(&self) {
+        let (held, len) = (HELD.get() as usize, self.entries.len());
+        let slabs = (len * 66_000).min(1100 * 2 * 400);
+        assert!(
+            held <= 3000 + 40 * self.reserved.max(len) + slabs,
+            "{held} bytes for {len} entries"
+        );
     }
 
     fn replace_with_clone(&mut self) {
@@ -145,24 +200,31 @@ impl Model {
             return assert_ne!(FAILURES.get(), 0);
         }
         unsafe { dictTypedRelease(std::mem::replace(&mut self.d, copy)) };
-        (self.entries, self.cursor) =
-            (self.entries.keys().map(|&id| (id, self.find(id))).collect(), 0);
+        (self.entries, self.cursor, self.reserved) =
+            (self.entries.keys().map(|&id| (id, self.find(id))).collect(), 0, 0);
     }
 
     /// Takes the steps of DICT_FOREACH.
     fn iterate(&mut self, delete_one_in: Option<usize>) {
         let mut unseen: BTreeSet<_> = self.entries.keys().copied().collect();
-        let mut walk = dictTypedIterator { d: self.d, ..unsafe { std::mem::zeroed() } };
+        let mut run = dictTypedRun { end: u32::MAX, ..unsafe { std::mem::zeroed() } };
         loop {
-            if walk.left > 0 && unsafe { *walk.removals } == walk.seen {
-                (walk.left, walk.entry) = (walk.left - 1, walk.entry.wrapping_sub(walk.stride));
-            } else if unsafe { dictTypedNextRun(&mut walk) }.is_null() {
+            let left = run.left + run.blocksLeft;
+            if left == 0 || unsafe { *run.changes } != run.seen {
+                run = unsafe { dictTypedRunBelow(self.d, run.end + left as u32 * run.step) };
+            } else if run.left > 0 {
+                (run.left, run.entry) = (run.left - 1, run.entry.wrapping_sub(run.stride));
+            } else {
+                (run.blocksLeft, run.blocks) = (run.blocksLeft - 1, run.blocks.wrapping_sub(1));
+                run.entry = unsafe { *run.blocks }.wrapping_add(run.stride);
+            }
+            if run.entry.is_null() {
                 return assert!(
                     unseen.iter().all(|&id| id >= 1000 || !self.entries.contains_key(&id)),
                     "keys were skipped"
                 );
             }
-            let id = self.id_of(walk.entry.cast());
+            let id = self.id_of(run.entry.cast());
             assert!(unseen.remove(&id) || id >= 1000, "{id} was repeated");
             match delete_one_in {
                 Some(one_in) if id.is_multiple_of(one_in) => {

@@ -157,8 +157,7 @@ impl Slabs {
     }
 }
 
-/// Each class's list of the slabs that have room. `previous` is kept only from the third on, because
-/// churn puts a slab at the front and takes it off again, and should not have to touch a second.
+/// Each class's doubly linked list of the slabs that have room. The first slab's `previous` is stale.
 impl Slabs {
     /// # Safety
     /// The number is the slab's. The slab has room, and is in no list.
@@ -169,10 +168,8 @@ impl Slabs {
             let second =
                 self.stock_of(slab, |stock| core::mem::replace(&mut stock.with_room, number));
             slab.edit(|slab| slab.next = second);
-            let third =
-                if second == NONE { NONE } else { self.slab(second).read(|slab| slab.next) };
-            if third != NONE {
-                self.slab(third).edit(|slab| slab.previous = second);
+            if second != NONE {
+                self.slab(second).edit(|slab| slab.previous = number);
             }
         }
     }
@@ -188,8 +185,6 @@ impl Slabs {
             if first == number {
                 return self.stock_of(slab, |stock| stock.with_room = next);
             }
-            let is_second = self.slab(first).read(|slab| slab.next == number);
-            let previous = if is_second { first } else { previous };
             self.slab(previous).edit(|slab| slab.next = next);
             if next != NONE {
                 self.slab(next).edit(|slab| slab.previous = previous);
