@@ -15,7 +15,7 @@
 #define DICT_HOST_REALLOCATE(block, size) zrealloc(block, size)
 #define DICT_HOST_RELEASE(block) zfree(block)
 
-/* The rest are optional. Hosts older than Redis 6.2 lack the first two, and get NULL for them. */
+/* These hooks are optional. A host older than Redis 6.2 has no forms of malloc that may fail, and gets NULL. */
 extern void *ztrymalloc(size_t size) __attribute__((weak));
 extern void *ztrycalloc(size_t size) __attribute__((weak));
 #define DICT_HOST_TRY_ALLOCATE ztrymalloc

@@ -31,7 +31,7 @@ impl Seed {
         bytes
     }
 
-    /// Replaces them.
+    /// Replaces the bytes of the seed.
     pub fn set(&self, bytes: [u8; 16]) {
         for (bytes, word) in bytes.as_chunks().0.iter().zip(&self.0) {
             word.swap(usize::from_ne_bytes(*bytes), Relaxed);

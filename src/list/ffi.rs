@@ -131,7 +131,7 @@ pub unsafe extern "C" fn listRewindTail(l: *mut list, iter: *mut listIter) {
 /// Returns the next node, or NULL at the end. The caller may delete that node, but no other.
 ///
 /// # Safety
-/// `iter` is a live iterator, whose list has changed only in that way.
+/// `iter` is a live iterator, whose list has changed only by deleting the node last returned.
 #[unsafe(export_name = "dict_rs_listNext")]
 pub unsafe extern "C" fn listNext(iter: *mut listIter) -> *mut listNode {
     // SAFETY: the iterator is live, and so is the node that it has not yet returned.
@@ -193,7 +193,7 @@ pub unsafe extern "C" fn listRotateHeadToTail(l: *mut list) {
 /// Moves every node of `other` to the end of `l`. `other` is left empty, and still needs releasing.
 ///
 /// # Safety
-/// Both are live lists, and are not the same one.
+/// `l` and `other` are two different live lists.
 #[unsafe(export_name = "dict_rs_listJoin")]
 pub unsafe extern "C" fn listJoin(l: *mut list, other: *mut list) {
     // SAFETY: the caller's contract is the handles'.

@@ -1,6 +1,6 @@
 //! The doubly linked list.
 //!
-//! As in `table`, the handles wrap raw pointers and hold no reference across a callback. The
+//! As in `dict::chained`, the handles wrap raw pointers and hold no reference across a callback. The
 //! invariant is **links**: `head`, `tail` and every `prev` and `next` are null or live nodes of
 //! the same list, and agree with each other.
 
@@ -258,7 +258,7 @@ impl List {
     /// Deletes every node, from the head.
     ///
     /// # Safety
-    /// None of them is used again.
+    /// None of the nodes is used again.
     pub unsafe fn clear(self) {
         while let Some(node) = self.end(End::Head).get() {
             // SAFETY: the caller gives the nodes up.
@@ -269,7 +269,7 @@ impl List {
     /// Deletes every node and frees the list.
     ///
     /// # Safety
-    /// Neither it nor its nodes are used again.
+    /// Neither the list nor its nodes are used again.
     pub unsafe fn release(self) {
         // SAFETY: lists come from the allocator, and the caller gives this one up.
         unsafe {
@@ -307,7 +307,7 @@ impl List {
         }
     }
 
-    /// Moves the node at the other end to this one.
+    /// Moves the node at the opposite end to `end`.
     #[inline(always)]
     pub fn rotate_to(self, end: End) {
         if let Some(node) = self.end(end.opposite()).get() {

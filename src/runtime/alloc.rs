@@ -7,7 +7,7 @@ use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use super::fatal::{misuse, out_of_memory};
 
 /// A host's allocator, for `dictSetAllocator`. Blocks must be aligned to 8 bytes.
-/// The first four members are required. Those that allocate may return NULL or never return.
+/// The first four members are required. The functions that allocate may return NULL or never return.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct dictAllocator {
@@ -23,7 +23,7 @@ pub struct dictAllocator {
     pub usableSize: Option<unsafe extern "C" fn(block: *mut c_void) -> usize>,
     /// Optional, for a host whose `allocate` aborts on failure: a form that returns NULL.
     pub tryAllocate: Option<unsafe extern "C" fn(size: usize) -> *mut c_void>,
-    /// Optional: the same for `allocateZeroed`.
+    /// Optional, for a host whose `allocateZeroed` aborts on failure: a form that returns NULL.
     pub tryAllocateZeroed: Option<unsafe extern "C" fn(size: usize) -> *mut c_void>,
 }
 

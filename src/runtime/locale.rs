@@ -5,7 +5,7 @@ use core::ffi::c_int;
 
 /// Asks one of libc's `<ctype.h>` functions about a byte.
 fn ask(function: unsafe extern "C" fn(c_int) -> c_int, byte: u8) -> c_int {
-    // SAFETY: these functions are defined for every value of an unsigned char.
+    // SAFETY: libc's character functions are defined for every value of an unsigned char.
     unsafe { function(byte.into()) }
 }
 

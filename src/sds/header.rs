@@ -176,13 +176,13 @@ impl Sds {
     /// The bytes.
     #[inline(always)]
     pub fn bytes(&self) -> &[u8] {
-        // SAFETY: by the layout invariant there are `len` of them.
+        // SAFETY: by the layout invariant the string has `len` bytes.
         unsafe { core::slice::from_raw_parts(self.at(0), self.len()) }
     }
 
     #[inline(always)]
     pub(super) fn bytes_mut(&mut self) -> &mut [u8] {
-        // SAFETY: by the layout invariant there are `len` of them, and only this handle writes.
+        // SAFETY: by the layout invariant the string has `len` bytes, and only this handle writes.
         unsafe { core::slice::from_raw_parts_mut(self.at(0), self.len()) }
     }
 

@@ -11,20 +11,20 @@ use crate::source::{self, Builds, Item};
 pub struct Definition<'a> {
     pub item: Item<'a>,
     pub names: Vec<String>,
-    /// Whether it gives a variable its storage.
+    /// Whether the definition gives a variable its storage.
     pub is_variable: bool,
     pub is_in_header: bool,
-    /// Its file and line, as a compiler would name them.
+    /// The definition's file and line, as a compiler would name them.
     pub place: String,
 }
 
 impl Definition<'_> {
-    /// Whether it is a function with a body, or a variable, rather than a mention of one.
+    /// Whether the definition is a function with a body, or a variable, rather than a mention of one.
     pub fn has_storage(&self) -> bool {
         self.item.is_function() || self.is_variable
     }
 
-    /// Whether it is a macro that renames. With the host's spelling undone, such a macro defines a
+    /// Whether the definition is a macro that renames. With the host's spelling undone, such a macro defines a
     /// name as itself.
     pub fn only_renames(&self) -> bool {
         matches!(self.item.tokens[..], ["#", "define", a, b] if a == b)

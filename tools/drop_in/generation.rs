@@ -20,7 +20,7 @@ pub struct Generation {
 /// How a host differs from a generation.
 #[derive(Default)]
 struct Differences {
-    /// Those that would break the host.
+    /// The differences that would break the host.
     mismatches: Vec<String>,
     /// A measure of the others.
     distance: usize,

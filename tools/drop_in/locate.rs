@@ -17,7 +17,7 @@ const SOURCES: [&str; 4] = ["c", "cc", "cpp", "cxx"];
 /// A codebase. Its paths are absolute, and lead through no symbolic link.
 pub struct Tree {
     pub root: PathBuf,
-    /// Its dict.h, whatever that is called.
+    /// The host's dict.h, whatever that is called.
     pub header: PathBuf,
     /// Every C and C++ file as it now is, but for those in our folder.
     pub files: BTreeMap<PathBuf, String>,

@@ -20,14 +20,14 @@ pub enum Builds {
 
 /// A directive, a declaration or a definition.
 pub struct Item<'a> {
-    /// Without comments. A directive's first is `#`, and those inside other items are left out.
+    /// The tokens, without comments. A directive starts with `#`. Directives inside another item are left out.
     pub tokens: Vec<&'a str>,
-    /// Counted from 0, and widened so that neither end is inside a comment.
+    /// The lines, counted from 0 and widened so that neither end is inside a comment.
     pub lines: Range<usize>,
     pub builds: Builds,
-    /// Whether it starts and ends in different branches of an `#if`.
+    /// Whether the item starts and ends in different branches of an `#if`.
     pub straddles_branches: bool,
-    /// The tokens of the directives inside it.
+    /// The tokens of the directives inside the item.
     pub directives: Vec<&'a str>,
 }
 

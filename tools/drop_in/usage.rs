@@ -13,7 +13,7 @@ use crate::source::{self, Builds};
 pub struct Usage {
     /// Each name that they use and do not define, with the builds and a file that use it.
     pub used: BTreeMap<String, (Builds, PathBuf)>,
-    /// Those of the names that are used by a file which includes dict.c, and so sees its statics.
+    /// The names that are used by a file which includes dict.c, and so sees its statics.
     pub used_from_inside: BTreeSet<String>,
     /// The functions, variables and macros that the users of dict.h define.
     pub defined: BTreeSet<String>,

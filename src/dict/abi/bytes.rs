@@ -8,7 +8,7 @@ use core::ffi::c_void;
 pub struct dictBytes {
     /// The bytes; may be NULL if there are none.
     pub data: *const c_void,
-    /// How many.
+    /// How many bytes there are.
     pub len: usize,
 }
 

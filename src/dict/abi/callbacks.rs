@@ -344,7 +344,7 @@ impl Callbacks {
     pub fn metadata_size(self) -> usize {
         #[cfg(has = "opaque_entries")]
         if let Some(size) = self.of_type().dictMetadataBytes {
-            // SAFETY: the type's callbacks can be called, and this one expects no dict from dictCreate.
+            // SAFETY: the type's callbacks can be called, and dictMetadataBytes expects no dict from dictCreate.
             return unsafe {
                 size(
                     #[cfg(has = "auto_shrink")]

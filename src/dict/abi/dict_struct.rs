@@ -15,9 +15,9 @@ pub struct dictht {
     pub table: *mut *mut dictEntry,
     /// How many buckets: 0 or a power of two.
     pub size: c_ulong,
-    /// size - 1, or 0.
+    /// The mask that turns a hash into an index: size - 1, or 0 with no table.
     pub sizemask: c_ulong,
-    /// How many entries.
+    /// How many entries the table has.
     pub used: c_ulong,
 }
 
@@ -25,9 +25,9 @@ pub struct dictht {
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct dict {
-    /// Its callbacks.
+    /// The dict's callbacks.
     pub r#type: *mut dictType,
-    /// The first argument of its callbacks.
+    /// The first argument of the dict's callbacks.
     #[cfg(has = "privdata")]
     pub privdata: *mut c_void,
     /// The main table, and the one being rehashed into.
@@ -36,7 +36,7 @@ pub struct dict {
     /// The buckets of the main table, and of the one being rehashed into.
     #[cfg(not(has = "privdata"))]
     pub ht_table: [*mut *mut dictEntry; 2],
-    /// The entries in each.
+    /// The number of entries in each of the two tables.
     #[cfg(not(has = "privdata"))]
     pub ht_used: [c_ulong; 2],
     /// The next bucket to rehash, or -1.
@@ -53,7 +53,7 @@ pub struct dict {
     /// Rehashing is paused while this is positive.
     #[cfg(has = "wide_pauses")]
     pub pauserehash: c_uint,
-    /// Rehashing is paused while the first is positive. For the second see dictUseStoredKeyApi.
+    /// Rehashing is paused while pauserehash is positive. dictUseStoredKeyApi sets useStoredKeyApi.
     /// In C: `unsigned pauserehash : 15, useStoredKeyApi : 1;`
     #[cfg(all(has = "stored_keys", not(has = "wide_pauses")))]
     pub pause_bits: CountAndFlag,
@@ -63,8 +63,8 @@ pub struct dict {
     /// Adds and deletes start no resize while this is positive.
     #[cfg(all(has = "auto_shrink", not(all(has = "stored_keys", has = "wide_pauses"))))]
     pub pauseAutoResize: i16,
-    /// Adds and deletes start no resize while the first is positive. For the second see
-    /// dictUseStoredKeyApi.
+    /// Adds and deletes start no resize while pauseAutoResize is positive. dictUseStoredKeyApi
+    /// sets useStoredKeyApi.
     /// In C: `signed pauseAutoResize : 15; unsigned useStoredKeyApi : 1;`
     #[cfg(all(has = "stored_keys", has = "wide_pauses"))]
     pub resize_pause_bits: CountAndFlag,
@@ -148,7 +148,7 @@ impl dict {
     }
 }
 
-/// The counts of pauses, and the flag that shares a word with one of them.
+/// The counts of pauses, and the stored-key flag, which shares a word with a count.
 #[allow(dead_code, reason = "no one generation needs every method")]
 impl dict {
     /// The most pauses of rehashing that can be counted.

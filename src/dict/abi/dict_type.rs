@@ -60,9 +60,9 @@ pub union dictCmpCacheData {
 #[cfg(has = "links")]
 #[repr(C)]
 pub struct dictCmpCache {
-    /// For keyCompare to set once it has filled the rest.
+    /// For keyCompare to set once it has filled `data`.
     pub useCache: c_int,
-    /// Anything.
+    /// Whatever keyCompare wants to keep.
     pub data: [dictCmpCacheData; 2],
 }
 
@@ -108,10 +108,10 @@ pub struct dictType {
     /// Frees a value that leaves the dict or is replaced.
     #[cfg(has = "bare_callbacks")]
     pub valDestructor: Option<unsafe extern "C" fn(val: *mut c_void)>,
-    /// Returns 0 to put off growth, given the new table's bytes and the present load.
+    /// Returns 0 to put off growth, given the new table's bytes and the present load factor.
     #[cfg(all(has = "resize_modes", not(has = "auto_shrink")))]
     pub expandAllowed: Option<unsafe extern "C" fn(moreMem: usize, usedRatio: f64) -> c_int>,
-    /// Returns 0 to put off a resize, given the new table's bytes and the present load.
+    /// Returns 0 to put off a resize, given the new table's bytes and the present load factor.
     #[cfg(has = "auto_shrink")]
     pub resizeAllowed: Option<unsafe extern "C" fn(moreMem: usize, usedRatio: f64) -> c_int>,
     /// Called when a new table is in place, the first included.
@@ -169,12 +169,12 @@ pub struct dictType {
     /// Hashes a key in the form that entries hold, if lookups use another. See dictUseStoredKeyApi.
     #[cfg(has = "stored_keys")]
     pub storedHashFunction: Option<unsafe extern "C" fn(key: *const c_void) -> dictHashValue>,
-    /// Compares two keys in that form.
+    /// Compares two keys in the form that entries hold.
     #[cfg(all(has = "stored_keys", not(has = "links")))]
     pub storedKeyCompare: Option<
         unsafe extern "C" fn(context: dictContext, a: *const c_void, b: *const c_void) -> c_int,
     >,
-    /// Compares two keys in that form.
+    /// Compares two keys in the form that entries hold.
     #[cfg(all(has = "stored_keys", has = "links"))]
     pub storedKeyCompare: Option<
         unsafe extern "C" fn(cache: *mut dictCmpCache, a: *const c_void, b: *const c_void) -> c_int,
@@ -189,7 +189,7 @@ pub struct dictType {
     /// Returns the length of a key.
     #[cfg(has = "find_by_hash")]
     pub keyLen: keyLenFunc,
-    /// If both this and keyLen are set, finds use it in place of keyCompare.
+    /// Compares keys of known lengths. If keyLen is set too, finds use this in place of keyCompare.
     #[cfg(has = "find_by_hash")]
     pub keyCompareWithLen: keyCmpFuncWithLen,
     /// Returns the address to prefetch for an entry's key. Only the host calls it.

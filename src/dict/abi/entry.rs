@@ -31,7 +31,7 @@ pub struct dictEntry {
     /// The next entry in the same bucket, or NULL.
     #[cfg(not(has = "next_first_entries"))]
     pub next: *mut dictEntry,
-    /// See dictMetadata.
+    /// The bytes that the type's dictEntryMetadataBytes asked for.
     /// In C: `DICT_RS_EXTENSION void *metadata[];`
     #[cfg(all(has = "entry_metadata", not(has = "opaque_entries")))]
     pub metadata: [*mut c_void; 0],
@@ -55,7 +55,7 @@ pub struct dictIterator {
     pub safe: c_int,
     /// The entry last returned.
     pub entry: *mut dictEntry,
-    /// Its successor, read early so that `entry` may be deleted.
+    /// The entry after `entry` in its chain, read early so that `entry` may be deleted.
     pub nextEntry: *mut dictEntry,
     /// What a plain iterator saw of the dict when it started.
     pub fingerprint: c_ulonglong,

@@ -51,7 +51,7 @@ impl Table<Chains> {
             let ahead = occupied >> (start - run);
             if ahead != 0 {
                 let index = start + ahead.trailing_zeros() as usize;
-                // SAFETY: its bit says that this slot exists and is not null.
+                // SAFETY: the slot's bit says that the slot exists and is not null.
                 let entry = unsafe { Entry::live(self.slots().add(index).read()) };
                 return (index < end).then_some((index, entry));
             }
@@ -110,7 +110,7 @@ impl Link {
         cpu::prefetch(self.as_ptr());
     }
 
-    /// Puts `entry`, which is in no chain, at the head of this one. A bare key needs it empty.
+    /// Puts `entry`, which is in no chain, at the head of this chain. A bare key needs the chain empty.
     #[inline(always)]
     pub(super) fn push(self, entry: Entry) {
         if let Some(link) = entry.link() {

@@ -12,7 +12,7 @@ pub type Relocate = unsafe extern "C" fn(*mut c_void) -> *mut c_void;
 
 /// What a host offers to move blocks with.
 pub trait Defragmenter {
-    /// Its functions for entries, keys and values.
+    /// The defragmenter's functions for entries, keys and values.
     fn functions(&self) -> [Option<Relocate>; 3];
 
     /// Hears that an entry is about to be offered, and the key inside it with it.

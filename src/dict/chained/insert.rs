@@ -119,7 +119,7 @@ impl Chained {
         found.map_or_else(|| Ok(self.bucket_for_insert(hash)), |found| Err(found.entry))
     }
 
-    /// The second half: puts `key` itself, not a copy, in the bucket from [`Self::find_position`].
+    /// The second half of an insert: puts `key` itself, not a copy, in the bucket from [`Self::find_position`].
     pub fn insert_at(self, key: Key, bucket: Link) -> Entry {
         if !self.table(self.newest()).contains(bucket) {
             misuse(

@@ -109,7 +109,7 @@ impl Chained {
         Some((found.side, found.link))
     }
 
-    /// The second half: unlinks and destroys the entry, and resumes rehashing.
+    /// The second half of a delete: unlinks and destroys the entry, and resumes rehashing.
     ///
     /// # Safety
     /// The table and link came from [`Self::begin_delete`], and the link still leads to `entry`.

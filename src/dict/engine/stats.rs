@@ -30,15 +30,15 @@ impl Detail {
 pub struct Stats {
     /// Which table.
     pub side: Side,
-    /// Its buckets.
+    /// The table's buckets.
     pub size: usize,
-    /// Its entries, as the dict counts them.
+    /// The table's entries, as the dict counts them.
     pub used: usize,
     /// The buckets that hold a chain.
     pub occupied: usize,
     /// The length of the longest chain.
     pub longest: usize,
-    /// Its entries, as counted in the chains.
+    /// The table's entries, as counted in the chains.
     pub counted: usize,
     /// How many chains there are of each length.
     pub histogram: [usize; HISTOGRAM_LEN],

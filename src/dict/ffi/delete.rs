@@ -84,7 +84,7 @@ pub unsafe extern "C" fn dictTwoPhaseUnlinkFind(
     Entry::into_raw(link.get())
 }
 
-/// Removes and destroys that entry, and resumes rehashing. Does nothing if `de` is NULL.
+/// Removes and destroys the entry that dictTwoPhaseUnlinkFind found, and resumes rehashing. Does nothing if `de` is NULL.
 ///
 /// # Safety
 /// The arguments came from dictTwoPhaseUnlinkFind, and nothing has been added or deleted since.
@@ -96,7 +96,7 @@ pub unsafe extern "C" fn dictTwoPhaseUnlinkFree(
     plink: *mut *mut dictEntry,
     table_index: c_int,
 ) {
-    // SAFETY: these are the parts of what `begin_delete` found, and the chain is unchanged.
+    // SAFETY: the arguments are the parts of what `begin_delete` found, and the chain is unchanged.
     unsafe {
         let Some(entry) = Entry::new(de) else { return };
         let (side, link) = (Side::from_index(table_index), Link::new(plink));
@@ -123,7 +123,7 @@ pub unsafe extern "C" fn dictTwoPhaseUnlinkFind(
     Link::into_raw(link)
 }
 
-/// Removes and destroys that entry, and resumes rehashing. Does nothing if `link` is NULL.
+/// Removes and destroys the entry that dictTwoPhaseUnlinkFind found, and resumes rehashing. Does nothing if `link` is NULL.
 ///
 /// # Safety
 /// The arguments came from dictTwoPhaseUnlinkFind, and nothing has been added or deleted since.
@@ -134,7 +134,7 @@ pub unsafe extern "C" fn dictTwoPhaseUnlinkFree(
     link: dictEntryLink,
     table_index: c_int,
 ) {
-    // SAFETY: these are what `begin_delete` found, and the chain is unchanged.
+    // SAFETY: the arguments are what `begin_delete` found, and the chain is unchanged.
     unsafe {
         if let Some(entry) = link.as_ref().and_then(|entry| Entry::new(*entry)) {
             Chained::new(d).finish_delete(Side::from_index(table_index), Link::new(link), entry);

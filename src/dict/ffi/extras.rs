@@ -56,7 +56,7 @@ pub unsafe extern "C" fn dictMurmurHash3String(key: *const c_void) -> dictHashVa
 }
 
 /// Chooses whether every delete in the process is followed by dictShrinkIfNeeded. Off at first.
-/// It makes no difference from 7.4, where deletes always do that.
+/// The choice makes no difference from 7.4, where deletes always do that.
 #[unsafe(no_mangle)]
 pub extern "C" fn dictSetAutoShrink(enabled: c_int) {
     set_auto_shrink(enabled != 0);

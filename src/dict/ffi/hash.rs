@@ -56,7 +56,7 @@ pub extern "C" fn dictSetHashFunctionSeed(seed: c_uint) {
     Hasher::replace_seed(seed);
 }
 
-/// Returns the seed.
+/// Returns the seed of the hash functions.
 #[cfg(not(hashing = "siphash"))]
 #[unsafe(no_mangle)]
 pub extern "C" fn dictGetHashFunctionSeed() -> c_uint {

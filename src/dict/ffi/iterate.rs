@@ -33,7 +33,7 @@ fn heap_iterator(d: *mut dict, safe: bool) -> *mut dictIterator {
 /// `iter` is a live iterator of a live dict, which has changed only as that iterator allows.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictNext(iter: *mut dictIterator) -> *mut dictEntry {
-    // SAFETY: both are live, and neither kind of iterator allows deleting the next entry.
+    // SAFETY: the iterator and its dict are live, and neither kind of iterator allows deleting the next entry.
     Entry::into_raw(unsafe {
         checked::starting(&*iter);
         match Either::new((*iter).d) {
@@ -68,7 +68,7 @@ pub unsafe extern "C" fn dictReleaseIterator(iter: *mut dictIterator) {
 #[cfg(has = "opaque_entries")]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictInitIterator(iter: *mut dictIterator, d: *mut dict) {
-    // SAFETY: the caller says that it can be written.
+    // SAFETY: the caller says that `iter` can be written.
     unsafe { iter.write(dictIterator::new(d, false)) }
 }
 
@@ -79,7 +79,7 @@ pub unsafe extern "C" fn dictInitIterator(iter: *mut dictIterator, d: *mut dict)
 #[cfg(has = "opaque_entries")]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictInitSafeIterator(iter: *mut dictIterator, d: *mut dict) {
-    // SAFETY: the caller says that it can be written.
+    // SAFETY: the caller says that `iter` can be written.
     unsafe { iter.write(dictIterator::new(d, true)) }
 }
 
@@ -91,14 +91,14 @@ pub unsafe extern "C" fn dictInitSafeIterator(iter: *mut dictIterator, d: *mut d
 #[cfg(has = "opaque_entries")]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictResetIterator(iter: *mut dictIterator) {
-    // SAFETY: the caller vouches for both.
+    // SAFETY: the caller vouches for the iterator and its dict.
     unsafe { reset(iter) }
 }
 
 /// # Safety
 /// `iter` is a live iterator. If it has started, its dict is live.
 unsafe fn reset(iter: *mut dictIterator) {
-    // SAFETY: the caller vouches for both.
+    // SAFETY: the caller vouches for the iterator and its dict.
     let is_unchanged = unsafe {
         checked::ending(&*iter);
         match (*iter).has_started().then(|| Either::new((*iter).d)) {

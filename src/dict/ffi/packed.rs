@@ -56,7 +56,7 @@ pub struct dictPackedOptions {
     pub valDestructor: Option<unsafe extern "C" fn(val: *mut c_void)>,
     /// How many keys to make the index for at once.
     pub expectedKeys: usize,
-    /// How to hash.
+    /// Which hash function the dict uses.
     /// In C: `dictPackedHash hash;`
     pub hash: c_uint,
     /// Fixes the hashes, for runs that repeat. With 0 they are keyed from the system.
@@ -89,7 +89,7 @@ pub unsafe extern "C" fn dictCreatePacked(
     // SAFETY: the caller vouches for the destructor.
     let d = unsafe { Packed::create(keys, options.hash != 0, options.valDestructor, options.seed) };
     if options.expectedKeys > UNINDEXED {
-        // It is only a hint, so a dict that cannot have such an index starts without.
+        // `expectedKeys` is only a hint, so a dict that cannot have such an index starts without.
         let _ = d.expand(options.expectedKeys, OnFailure::Report);
     }
     d.as_ptr()

@@ -1,6 +1,6 @@
 //! Prefetching
 //!
-//! These are hints: they load what lookups will soon touch, through to the keys and values. They
+//! The prefetch functions are hints: they load what lookups will soon touch, through to the keys and values. They
 //! write nothing, take no rehash step and read no stored key, so they suit a dict in any state.
 //! About 64 keys at a time is best. Thousands push each other out of the cache before their use.
 

@@ -2,7 +2,7 @@
 //!
 //! dict.c has nothing from here on. Every generation has it all.
 //!
-//! Pass the address of one to dictCreate. They hash with the seed, so call dictSeedFromSystem
+//! Pass a type's address to dictCreate. These types hash with the seed, so call dictSeedFromSystem
 //! first if keys come from untrusted sources. They allocate and free through the library's
 //! allocator, and what they take ownership of must have come from it. A NULL value is allowed.
 

@@ -13,11 +13,11 @@ use crate::runtime::fatal::misuse;
 #[cfg(has = "resize_modes")]
 #[repr(C)]
 pub enum dictResizeEnable {
-    /// Whenever the load calls for it; the mode at first.
+    /// Tables resize whenever the load factor calls for it. This is the mode at first.
     DICT_RESIZE_ENABLE,
-    /// Only when the load is far out.
+    /// Tables resize only when the load factor is far too high or too low.
     DICT_RESIZE_AVOID,
-    /// Never, and a rehash under way waits.
+    /// No table resizes, and a rehash under way waits.
     DICT_RESIZE_FORBID,
 }
 
@@ -46,7 +46,7 @@ pub unsafe extern "C" fn dictTryExpand(d: *mut dict, size: c_ulong) -> c_int {
     status(outcome != Err(Refusal::NoMemory))
 }
 
-/// Grows the table if an add would. Returns DICT_ERR if the load calls for nothing, and DICT_OK
+/// Grows the table if an add would. Returns DICT_ERR if the load factor calls for nothing, and DICT_OK
 /// if it does (even when resizeAllowed refuses) or the dict is already rehashing.
 ///
 /// # Safety
@@ -70,7 +70,7 @@ pub unsafe extern "C" fn dictShrink(d: *mut dict, size: c_ulong) -> c_int {
     status(unsafe { either!(d.shrink(size as usize), writing()) })
 }
 
-/// Shrinks the table if a delete would: at a load of 1/8, or 1/32 while resizing is avoided.
+/// Shrinks the table if a delete would: at a load factor of 1/8, or 1/32 while resizing is avoided.
 /// Returns as dictExpandIfNeeded does, and also DICT_OK for a table of the smallest size.
 ///
 /// # Safety
@@ -94,7 +94,7 @@ pub unsafe extern "C" fn dictResize(d: *mut dict) -> c_int {
     status(unsafe { either!(d.fit(), writing()) })
 }
 
-/// An addition. Starts a shrink to fit if the load is below 0.1, and returns DICT_OK. Returns DICT_ERR
+/// An addition. Starts a shrink to fit if the load factor is below 0.1, and returns DICT_OK. Returns DICT_ERR
 /// if it is not, the dict is rehashing or paused (as by a safe iterator), or resizing is not enabled.
 ///
 /// # Safety

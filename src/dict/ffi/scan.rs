@@ -42,16 +42,16 @@ pub type dictDefragEntryCb = unsafe extern "C" fn(*mut c_void, *mut c_void);
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct dictDefragFunctions {
-    /// For entries.
+    /// Moves an entry.
     pub defragAlloc: Option<unsafe extern "C" fn(block: *mut c_void) -> *mut c_void>,
-    /// For keys; may be NULL.
+    /// Moves a key. May be NULL.
     pub defragKey: Option<unsafe extern "C" fn(key: *mut c_void) -> *mut c_void>,
-    /// For values; may be NULL.
+    /// Moves a value. May be NULL.
     pub defragVal: Option<unsafe extern "C" fn(val: *mut c_void) -> *mut c_void>,
-    /// For a dict with embedded_entry: gets each entry just before it is offered.
+    /// For a dict with embedded_entry: gets each entry just before it is offered to defragAlloc.
     #[cfg(has = "embedded_keys")]
     pub defragEntryStartCb: Option<unsafe extern "C" fn(privdata: *mut c_void, entry: *mut c_void)>,
-    /// Then gets its new address, or NULL if it stayed.
+    /// For a dict with embedded_entry: gets each entry's new address, or NULL if the entry stayed.
     #[cfg(has = "embedded_keys")]
     pub defragEntryFinishCb:
         Option<unsafe extern "C" fn(privdata: *mut c_void, entry: *mut c_void)>,

@@ -158,11 +158,11 @@ pub unsafe extern "C" fn dictGetStatsHt(d: *mut dict, htidx: c_int, full: c_int)
 /// Adds `from` to `into`. The caller still owns both.
 ///
 /// # Safety
-/// Both came from dictGetStatsHt and are live.
+/// Both objects came from dictGetStatsHt and are live.
 #[cfg(has = "stats_objects")]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictCombineStats(from: *mut dictStats, into: *mut dictStats) {
-    // SAFETY: both are live, and each has its histogram.
+    // SAFETY: both objects are live, and each has its histogram.
     unsafe {
         let mut sum = (*into).read();
         sum.absorb(&(*from).read());

@@ -75,7 +75,7 @@ impl RawBytes {
     /// Copies the bytes.
     ///
     /// # Safety
-    /// `target` has room for them, and is no part of them.
+    /// `target` has room for the bytes, and does not overlap them.
     #[inline(always)]
     pub unsafe fn copy_to(self, target: *mut u8) {
         // SAFETY: every write is within `len` bytes of the target.

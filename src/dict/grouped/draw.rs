@@ -8,7 +8,7 @@ use crate::runtime::random::Random;
 /// Trying a bucket costs about as much as counting the entries of this many slabs.
 const BLOCKS_PER_TRY: usize = 8;
 
-/// So many buckets are worth trying even in a dict that has few slabs.
+/// This many buckets are worth trying even in a dict that has few slabs.
 const FEWEST_TRIES: usize = 8;
 
 impl<F: Format> Grouped<F> {

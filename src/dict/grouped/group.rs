@@ -227,7 +227,7 @@ impl Group {
     /// Empties the group, down to its last byte, so that its page can be given back.
     #[inline(always)]
     pub fn clear(self) {
-        // SAFETY: the group has that many bytes, and zeroes make it an empty one.
+        // SAFETY: the group has that many bytes, and zeroes make an empty group.
         unsafe { self.as_ptr().write_bytes(0, SIZE) };
     }
 }

@@ -206,7 +206,7 @@ impl<F: Format> Grouped<F> {
         unsafe { self.slabs_in_use().slot(SlotId(group.id(lane))) }
     }
 
-    /// The group that one of this dict's has overflowed into.
+    /// The group that a group of this dict has overflowed into.
     #[inline(always)]
     pub(super) fn next_group(self, group: Group) -> Option<Group> {
         // SAFETY: by the ids invariant the id is that of a slot, which `vacancy` made a group.

@@ -145,7 +145,7 @@ pub(super) fn entry_at(address: *mut u8) -> Option<Entry> {
 /// `entry` is a packed one.
 #[inline(always)]
 unsafe fn marks(entry: *mut u8) -> (u32, u32) {
-    // SAFETY: both are in the header.
+    // SAFETY: both numbers are in the entry's header.
     unsafe {
         let word = entry.add(offset_of!(dictEntry, next)).cast::<usize>().read() as u64;
         (
@@ -168,7 +168,7 @@ const fn tagged(state: usize) -> u32 {
 /// `entry` has room for a header.
 #[inline(always)]
 unsafe fn mark(entry: *mut u8, state: usize, extra: u32) {
-    // SAFETY: both are in the header.
+    // SAFETY: both numbers are in the entry's header.
     unsafe {
         entry
             .add(offset_of!(dictEntry, next))

@@ -30,7 +30,7 @@ const RECENT_KEYS: usize = 4;
 struct Key<'a> {
     bytes: &'a [u8],
     reads_value: bool,
-    /// Whether its entry is in the cache already, so that only its members need loading.
+    /// Whether the key's entry is in the cache already, so that only its members need loading.
     is_cached: bool,
     hash: u64,
     /// The keyspace and the expiry dict, where they have entries.

@@ -7,27 +7,27 @@ use crate::hash::siphash::{lower_case, tail};
 /// What a command looks up.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Command {
-    /// Its first argument, whose value it reads. Any command that is not in the table is one.
+    /// The command reads the value of its first argument. So does any command that is not in the table.
     Value,
-    /// Its first argument, and not what the value points to.
+    /// The command looks up its first argument, and does not read what the value points to.
     Key,
-    /// Every `step`th argument from the first, and their values if it `reads` them.
+    /// The command looks up every `step`th argument from the first, and perhaps `reads` their values.
     Keys { step: u8, reads: bool },
-    /// Its second argument, as in `OBJECT ENCODING key`.
+    /// The command looks up its second argument, as in `OBJECT ENCODING key`.
     SecondKey,
     /// The argument at index `at` says how many keys follow it, each `step` after the last. If the
     /// command `stores`, its first argument is a key too.
     Counted { at: u8, step: u8, stores: bool },
     /// None of its arguments is a key.
     NoKeys,
-    /// Its first argument, and in that collection the argument at this index.
+    /// The command looks up its first argument, and in that collection the argument at this index.
     Member(u8),
-    /// Its first argument, and in that collection every `step`th argument from index `first` on.
+    /// The command looks up its first argument, and in that collection every `step`th argument from index `first` on.
     /// Options may come before them, so the last is known instead: it is `from_end` before the end.
     Members { first: u8, step: u8, from_end: u8 },
-    /// It may wait, so anything loaded for the requests after it would be gone again by their turn.
+    /// The command may wait, so anything loaded for the requests after it would be gone again by their turn.
     Blocks,
-    /// It switches databases, so the requests after it have other dicts.
+    /// The command switches databases, so the requests after it have other dicts.
     Select,
 }
 
@@ -273,7 +273,7 @@ impl Command {
         matches!(self, Member(_) | Members { .. })
     }
 
-    /// Whether it reads what its keys' objects point to.
+    /// Whether the command reads what its keys' objects point to.
     #[inline(always)]
     pub fn reads_values(self) -> bool {
         !matches!(self, Key | Keys { reads: false, .. } | Counted { step: 2, .. })

@@ -7,12 +7,12 @@ use crate::dict::abi::{dict, dictBytes, dictEntry};
 use crate::runtime::fatal::misuse;
 
 /// Stores the keyspace's dict for a key in `dicts[0]` and the expiry dict in `dicts[1]`, or leaves them
-/// NULL. Returns nonzero if every key has those same two.
+/// NULL. Returns nonzero if every key has the same two dicts.
 pub type dictKeyspaceFunction =
     unsafe extern "C" fn(context: *mut c_void, key: dictBytes, dicts: *mut *mut dict) -> c_int;
 
 /// How to see into a Redis-like server. No function may change the server. objectOf and membersOf
-/// may both be NULL, and then only keys are loaded. The members after those may be zero.
+/// may both be NULL, and then only keys are loaded. Every member after membersOf may be zero.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct dictServer {

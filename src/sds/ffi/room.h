@@ -20,7 +20,7 @@ struct __attribute__((__packed__)) sdshdr5 {
     __extension__ char buf[];
 };
 
-/** The others: sdshdr8, sdshdr16, sdshdr32 and sdshdr64. `alloc` excludes header and terminator. */
+/** The larger headers: sdshdr8, sdshdr16, sdshdr32 and sdshdr64. `alloc` excludes header and terminator. */
 #define SDS_RS_HEADER(bits) \
     struct __attribute__((__packed__)) sdshdr##bits { \
         uint##bits##_t len, alloc; \
@@ -74,7 +74,7 @@ static inline void sdssetlen(sds s, size_t len) {
 #undef SDS_RS_DO
 }
 
-/** Adds to the length in the header, in the same way. */
+/** Adds to the length in the header. It checks nothing and writes no terminator: see sdsIncrLen. */
 static inline void sdsinclen(sds s, size_t more) { sdssetlen(s, sdslen(s) + more); }
 
 /** Sets what sdsalloc returns, where the header records it. It allocates nothing. */

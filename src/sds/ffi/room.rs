@@ -120,7 +120,7 @@ pub unsafe extern "C" fn sdscat(s: sds, t: *const c_char) -> sds {
 /// Appends `t`, which may be `s` itself.
 ///
 /// # Safety
-/// Both are live strings, and the result is used afterwards in place of `s`.
+/// `s` and `t` are live strings, and the result is used afterwards in place of `s`.
 #[unsafe(export_name = "dict_rs_sdscatsds")]
 pub unsafe extern "C" fn sdscatsds(s: sds, t: sds) -> sds {
     // SAFETY: the caller vouches for the strings.
@@ -247,10 +247,10 @@ pub extern "C" fn sds_malloc(size: usize) -> *mut c_void {
     alloc::checked_allocate(size).map_or(core::ptr::null_mut(), |block| block.as_ptr())
 }
 
-/// As realloc, from that allocator.
+/// As realloc, from the allocator that strings use.
 ///
 /// # Safety
-/// `ptr` is NULL or from that allocator, and is not used after a success.
+/// `ptr` is NULL or from the allocator that strings use, and is not used after a success.
 #[unsafe(export_name = "dict_rs_sds_realloc")]
 pub unsafe extern "C" fn sds_realloc(ptr: *mut c_void, size: usize) -> *mut c_void {
     alloc::mark_in_use();
@@ -259,10 +259,10 @@ pub unsafe extern "C" fn sds_realloc(ptr: *mut c_void, size: usize) -> *mut c_vo
     block.map_or(core::ptr::null_mut(), |block| block.as_ptr())
 }
 
-/// As free, to that allocator.
+/// As free, to the allocator that strings use.
 ///
 /// # Safety
-/// `ptr` is NULL or from that allocator, and is not used again.
+/// `ptr` is NULL or from the allocator that strings use, and is not used again.
 #[unsafe(export_name = "dict_rs_sds_free")]
 pub unsafe extern "C" fn sds_free(ptr: *mut c_void) {
     // SAFETY: the contracts are the same.

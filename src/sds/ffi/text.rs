@@ -79,7 +79,7 @@ pub unsafe extern "C" fn sdsmapchars(
 /// Compares as memcmp does. If one is the start of the other, the longer is greater.
 ///
 /// # Safety
-/// Both are live strings.
+/// Both arguments are live strings.
 #[unsafe(export_name = "dict_rs_sdscmp")]
 pub unsafe extern "C" fn sdscmp(s1: sds, s2: sds) -> c_int {
     // SAFETY: the caller vouches for the strings.
@@ -151,7 +151,7 @@ pub unsafe extern "C" fn sdssplitargs(line: *const c_char, argc: *mut c_int) -> 
 /// Frees the result of a split. Does nothing for NULL.
 ///
 /// # Safety
-/// `tokens` is NULL, or such a result whose first `count` strings are live or NULL. None of it is
+/// `tokens` is NULL, or the result of a split whose first `count` strings are live or NULL. None of it is
 /// used again.
 #[unsafe(export_name = "dict_rs_sdsfreesplitres")]
 pub unsafe extern "C" fn sdsfreesplitres(tokens: *mut sds, count: c_int) {

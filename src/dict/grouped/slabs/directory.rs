@@ -222,7 +222,7 @@ impl Directory {
     /// # Safety
     /// The directory is not used again.
     pub unsafe fn release(self) {
-        // SAFETY: it is a block from the allocator, which the caller gives up.
+        // SAFETY: the directory is a block from the allocator, which the caller gives up.
         unsafe { alloc::release(self.0.as_ptr()) }
     }
 }

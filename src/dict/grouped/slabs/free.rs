@@ -115,7 +115,7 @@ impl Slabs {
             });
         }
         if !block.is_null() {
-            // SAFETY: it is from the allocator, and nothing refers to it.
+            // SAFETY: the block is from the allocator, and nothing refers to it.
             unsafe { alloc::release(block) }
         }
     }
@@ -225,7 +225,7 @@ impl Slabs {
     /// # Safety
     /// Neither the handle nor any slot is used again.
     pub unsafe fn release(self) {
-        // SAFETY: each is from the allocator, and the directory goes after its last use.
+        // SAFETY: each block is from the allocator, and the directory goes after its last use.
         unsafe {
             self.0.blocks().for_each(|(_, _, block)| alloc::release(block));
             self.0.read(|header| header.pool).into_iter().for_each(|pool| pool.release());

@@ -177,7 +177,7 @@ impl Slabs {
     /// # Safety
     /// The number is that of a slab in its class's list.
     unsafe fn leave_list(self, number: u32) {
-        // SAFETY: its neighbours in the list are slabs too.
+        // SAFETY: the slab's neighbours in the list are slabs too.
         unsafe {
             let slab = self.slab(number);
             let (previous, next) = slab.read(|slab| (slab.previous, slab.next));

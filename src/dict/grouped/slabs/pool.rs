@@ -95,7 +95,7 @@ impl Pool {
     pub unsafe fn release(self) {
         for block in [self.edit(|header| header.spare), self.0.as_ptr().cast()] {
             if !block.is_null() {
-                // SAFETY: both are from the allocator, and the caller gives them up.
+                // SAFETY: both blocks are from the allocator, and the caller gives them up.
                 unsafe { alloc::release(block) }
             }
         }
