@@ -53,11 +53,12 @@ lint: ## run the formatters, linters and type checkers
 # The conformance programs are part of the harness, each with its main function renamed.
 HARNESS := $(BUILD)/$(ABI)/harness
 HARNESS_SOURCES := $(wildcard c_tests/*.c c_tests/conformance/*.c)
+HARNESS_FLAGS ?= -O1 -g
 HARNESS_COMPILED := $(BUILD)/$(ABI)/objects/compiled
 $(HARNESS_COMPILED): $(STAMP) $(HEADERS) $(shell find c_tests glue -name '*.[ch]')
 	@rm -rf $(@D) && mkdir -p $(@D)
 	@printf '%s\n' $(HARNESS_SOURCES) | xargs -P 4 -I FILE sh -c 'name=$$(basename FILE .c); \
-	    $(CC) -std=gnu11 -O1 -g -D_GNU_SOURCE $(if $(FEATURES),-DCHECKED) $(WARNINGS) $(INCLUDES) -c FILE -o $(@D)/$$name.o \
+	    $(CC) -std=gnu11 $(HARNESS_FLAGS) -D_GNU_SOURCE $(if $(FEATURES),-DCHECKED) $(WARNINGS) $(INCLUDES) -c FILE -o $(@D)/$$name.o \
 	    $$(case FILE in */conformance/*) echo -Dmain=$${name}_main;; esac)'
 	@touch $@
 

@@ -1,7 +1,7 @@
 #!/bin/sh
 # Runs the tests of the given generations, as many at a time as there are cores.
 # Usage, from the top of the repository: run.sh [--quick] ABI...
-# With --quick it runs only the C harness, which includes the conformance traces.
+# With --quick it runs only the C harness, which includes the conformance traces, and optimises less.
 set -eu
 : "${MAKE:=make}" "${CARGO:=cargo}"
 unset MAKEFLAGS
@@ -17,7 +17,11 @@ case " $* " in *" 7.4 "*) one=7.4 ;; *) one=$1 ;; esac
 
 run_job() {
     case $1 in
-    quick-*) CARGO_TERM_QUIET=true $MAKE --silent ABI="${1#quick-}" "build/${1#quick-}/harness" && "build/${1#quick-}/harness" ;;
+    quick-*)
+        set -- "${1#quick-}" "${CARGO_TARGET_DIR:-$target}/quick"
+        CARGO_PROFILE_RELEASE_OPT_LEVEL=1 CARGO_TERM_QUIET=true $MAKE --silent BUILD=build/quick PACKAGING=portable \
+            CARGO_TARGET_DIR="$2" HARNESS_FLAGS=-O0 ABI="$1" "build/quick/$1/harness" && "build/quick/$1/harness"
+        ;;
     tools) $CARGO test --quiet --features tools,headers --test headers --bin drop-in-tool ;;
     checked)
         $MAKE --silent CHECKED=1 BUILD=build/checked ABI="$one" "build/checked/$one/harness" &&

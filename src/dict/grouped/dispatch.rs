@@ -38,6 +38,9 @@ pub trait Keyed: Format {
     /// The paths that the format has.
     const PATHS: u8;
 
+    /// Whether a dict of this format can have the user's own hash.
+    const TAKES_OWN_HASH: bool = false;
+
     /// The path of a dict that has the user's own hash, and is otherwise fit for a path. It is not in the flags.
     #[inline(always)]
     fn own_hash_path(_: Grouped<Self>) -> u8 {
@@ -119,12 +122,13 @@ impl KnownHash for u64 {
 }
 
 /// Evaluates `$work` with the constant `$PATH` as the path that is in `$flags`, or else evaluates `$otherwise`.
+/// The `const` blocks here and in the formats keep the compiler from generating code that it would discard.
 macro_rules! by_path {
     ($flags:expr, $PATH:ident => $work:expr, $otherwise:expr) => {
         by_path!(@ $flags, $PATH, $work, $otherwise, WORD STRING FOUR_BYTES SHORT_BYTES)
     };
     (@ $flags:expr, $PATH:ident, $work:expr, $otherwise:expr, $($path:ident)*) => {
-        $(if $flags & F::PATHS & path::$path != 0 {
+        $(if const { F::PATHS & path::$path != 0 } && $flags & path::$path != 0 {
             const $PATH: u8 = path::$path;
             $work
         } else)* {
@@ -141,11 +145,15 @@ impl<F: Keyed> Grouped<F> {
         by_path!(
             self.own().secret.flags(),
             PATH => self.call_on::<PATH, false, C>(raw, call),
-            by_path!(
-                F::own_hash_path(self),
-                PATH => self.call_on::<PATH, true, C>(raw, call),
+            if F::TAKES_OWN_HASH {
+                by_path!(
+                    F::own_hash_path(self),
+                    PATH => self.call_on::<PATH, true, C>(raw, call),
+                    self.call_on_any(raw, (), call)
+                )
+            } else {
                 self.call_on_any(raw, (), call)
-            )
+            }
         )
     }
 
@@ -164,7 +172,7 @@ impl<F: Keyed> Grouped<F> {
                     return self.call_on_any(raw, hash, call);
                 }
             }
-            None if PATH == path::STRING && F::PATHS & path::TINY_STRING != 0 => {
+            None if const { PATH == path::STRING && F::PATHS & path::TINY_STRING != 0 } => {
                 return self.call_on::<{ path::TINY_STRING }, HAS_OWN_HASH, C>(raw, call);
             }
             None => return self.call_on_any(raw, (), call),
@@ -174,7 +182,12 @@ impl<F: Keyed> Grouped<F> {
 
     #[inline(never)]
     fn call_in_general<C: Call<F>>(self, raw: F::RawKey, call: C) -> C::Output {
-        call.general(self, F::for_any(self, raw), self.hash(raw))
+        call.general(self, F::for_any(self, raw), self.hash_out_of_line(raw))
+    }
+
+    #[inline(never)]
+    fn hash_out_of_line(self, raw: F::RawKey) -> u64 {
+        self.hash(raw)
     }
 
     #[inline(never)]
@@ -197,9 +210,12 @@ impl<F: Keyed> Grouped<F> {
 
     #[inline(always)]
     fn hash_on<const PATH: u8>(self, raw: F::RawKey) -> u64 {
-        match F::for_path::<PATH>(self, raw).filter(|_| PATH != path::ANY) {
-            Some(key) => key.hash(self),
-            None => self.hash_on_any(raw),
+        if const { PATH != path::ANY }
+            && let Some(key) = F::for_path::<PATH>(self, raw)
+        {
+            key.hash(self)
+        } else {
+            self.hash_on_any(raw)
         }
     }
 
@@ -249,9 +265,12 @@ impl<F: Keyed> Grouped<F> {
             #[inline(always)]
             |index, hash| {
                 let (raw, call) = (key(index), call(index));
-                let output = match F::for_path::<PATH>(self, raw).filter(|_| PATH != path::ANY) {
-                    Some(key) => call.fast(self, key, hash),
-                    None => None,
+                let output = if const { PATH != path::ANY }
+                    && let Some(key) = F::for_path::<PATH>(self, raw)
+                {
+                    call.fast(self, key, hash)
+                } else {
+                    None
                 };
                 report(index, output.unwrap_or_else(|| self.call_on_any(raw, hash, call)));
             },

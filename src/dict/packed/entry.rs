@@ -261,7 +261,7 @@ impl Keyed for DictEntries {
     fn for_path<const PATH: u8>(_: Packed, raw: abi::Key) -> Option<impl Key<Self>> {
         let keys = if PATH == path::WORD { KeyKind::Integer } else { KeyKind::String };
         // SAFETY: the key belongs with the dict, by `Dict::new`'s contract, and the path says its kind.
-        let key = (PATH != path::ANY).then(|| unsafe { Kind::new(keys, false).measure(raw) })?;
+        let key = unsafe { Kind::new(keys, false).measure(raw) };
         (key.bytes.len() <= SHORT).then_some(key)
     }
 

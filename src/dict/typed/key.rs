@@ -116,6 +116,8 @@ impl Keyed for Structs {
     const PATHS: u8 =
         path::WORD | path::STRING | path::FOUR_BYTES | path::SHORT_BYTES | path::TINY_STRING;
 
+    const TAKES_OWN_HASH: bool = true;
+
     #[inline(always)]
     fn own_hash_path(d: Typed) -> u8 {
         d.settings().own_hash_path
@@ -147,7 +149,7 @@ impl<const PATH: u8> Probe<Structs> for Bytes<PATH> {
     unsafe fn is_in(self, d: Typed, entry: *mut u8) -> bool {
         // SAFETY: the entry is one of the dict's.
         let (settings, stored) = (d.settings(), unsafe { Self::of_entry(d, entry) });
-        if PATH == path::ANY {
+        if const { PATH == path::ANY } {
             if let Some(is_equal) = settings.own_comparison(self.0, stored) {
                 return is_equal;
             } else if settings.has_text_keys | settings.ignores_case {
@@ -162,7 +164,7 @@ impl<const PATH: u8> Probe<Structs> for Bytes<PATH> {
 impl<const PATH: u8> Key<Structs> for Bytes<PATH> {
     #[inline(always)]
     fn hash(self, d: Typed) -> u64 {
-        if PATH == path::ANY {
+        if const { PATH == path::ANY } {
             // The user's hash may be weak in any of its bits, so it is hashed again.
             match d.settings().own_hash(self.0) {
                 Some(hash) if d.settings().uses_siphash => {
@@ -201,7 +203,7 @@ impl<const PATH: u8> Key<Structs> for Bytes<PATH> {
         let settings = d.settings();
         if !Self::is_string(settings) {
             return Class::only(settings.slot_size);
-        } else if PATH == path::ANY && self.0.len() > settings.longest_key {
+        } else if const { PATH == path::ANY } && self.0.len() > settings.longest_key {
             too_long(self.0.len(), settings.longest_key);
         }
         settings.class_of_string(self.0.len())
