@@ -37,6 +37,9 @@ installs_from_the_source_archive() {
     tar -xzf dist/dict-rs-*.tar.gz -C archive --strip-components 1
     CARGO_HOME=$work/no-home CARGO_NET_OFFLINE=true installs_from archive 2>compiled
     [ "$(grep -c Compiling compiled)" -le 8 ]
+    [ "$(du -sk --apparent-size --exclude=build --exclude=target archive | cut -f1)" -lt 12000 ]
+    $CC -O2 -s -Iprefix/include/dict-rs/6.2 hello.c prefix/lib/libdict-rs-6.2.a -Wl,--gc-sections -o hello
+    [ "$(wc -c <hello)" -lt 100000 ]
 }
 
 installs_from_the_crate() {
@@ -55,11 +58,27 @@ builds_with_debians_flags_and_lto() {
     eval "$(DEB_BUILD_MAINT_OPTIONS='hardening=+all optimize=+lto' dpkg-buildflags --export=sh)"
     builds_again debian
     readelf -d prefix/lib/libdict-rs-6.2.so | grep BIND_NOW
+    readelf --debug-dump=rawline prefix/lib/libdict-rs-6.2.so | grep -F lookup.rs
 }
 
 builds_with_clang_and_lld() {
     export CC=clang CFLAGS='-O2 -flto=thin' LDFLAGS=-fuse-ld=lld
     builds_again clang LD=ld.lld
+}
+
+# Cargo's folder still has an unchecked library from the builds that named no target.
+packages_what_cargo_built_for_the_target_in_the_environment() {
+    CARGO_BUILD_TARGET=$(rustc --print host-tuple) CARGO_PROFILE_RELEASE_OPT_LEVEL=0 builds_again targeted CHECKED=1
+    grep 'already been released' prefix/lib/libdict-rs-6.2.a
+}
+
+serves_a_rust_program_that_aborts_on_panic() {
+    mkdir -p user/src
+    printf '%s\n' '[package]' 'name = "user"' 'edition = "2024"' '[dependencies]' "dict-rs.path = '$top'" \
+        '[profile.dev]' 'panic = "abort"' 'debug = false' >user/Cargo.toml
+    echo 'fn main() { assert_eq!(dict_rs::dict::ffi::extras::dictSeedFromSystem(), 0); }' >user/src/main.rs
+    cp "$top/Cargo.lock" user
+    (cd user && $CARGO run --offline)
 }
 
 keeps_the_shadow_stack_mark_and_says_what_is_lost() {
@@ -85,10 +104,14 @@ cmake_builds() {
 
 builds_by_fetch_content() { cmake_builds fetched -DURL="file://$top"; }
 
+# The parent is a Cargo workspace too, and has a sanitizer and warnings of its own.
 builds_by_add_subdirectory() {
+    printf '%s\n' '[workspace]' 'members = []' >Cargo.toml
     cp -R archive 'a folder'
     find 'a folder' | sort >before
-    cmake_builds 'added here' -DFOLDER="$work/a folder" -DDICT_RS_ABI=valkey-8.0
+    cmake_builds 'added here' -DFOLDER="$work/a folder" -DDICT_RS_ABI=valkey-8.0 \
+        -DCMAKE_C_FLAGS='-fsanitize=address -Wdeclaration-after-statement -Wmissing-prototypes'
+    rm Cargo.toml
     find 'a folder' | sort | diff before -
     readelf -d 'added here/shared' | grep -F libdict-rs-valkey-8.0.so.1
 }
@@ -112,6 +135,8 @@ if has dpkg-buildflags; then check builds_with_debians_flags_and_lto; fi
 if has clang && has ld.lld; then check builds_with_clang_and_lld; fi
 if [ "$(uname -m)" = x86_64 ]; then check keeps_the_shadow_stack_mark_and_says_what_is_lost; fi
 check builds_without_binutils
+check packages_what_cargo_built_for_the_target_in_the_environment
+check serves_a_rust_program_that_aborts_on_panic
 if [ -e .git ] && has git && has cmake; then check builds_by_fetch_content; fi
 if has cmake; then check builds_by_add_subdirectory; fi
 if has meson; then check builds_as_a_meson_subproject; fi
