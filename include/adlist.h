@@ -155,7 +155,7 @@ void listRewindTail(list *l, listIter *iter);
 /**
  * Returns the next node, or NULL at the end. The caller may delete that node, but no other.
  *
- * Requires: `iter` is a live iterator, whose list has changed only in that way.
+ * Requires: `iter` is a live iterator, whose list has changed only by deleting the node last returned.
  */
 listNode *listNext(listIter *iter);
 
@@ -199,7 +199,7 @@ void listRotateHeadToTail(list *l);
 /**
  * Moves every node of `other` to the end of `l`. `other` is left empty, and still needs releasing.
  *
- * Requires: Both are live lists, and are not the same one.
+ * Requires: `l` and `other` are two different live lists.
  */
 void listJoin(list *l, list *other);
 

@@ -136,7 +136,7 @@ sds sdscat(sds s, const char *t);
 /**
  * Appends `t`, which may be `s` itself.
  *
- * Requires: Both are live strings, and the result is used afterwards in place of `s`.
+ * Requires: `s` and `t` are live strings, and the result is used afterwards in place of `s`.
  */
 sds sdscatsds(sds s, sds t);
 
@@ -224,16 +224,16 @@ void *sdsAllocPtr(sds s);
 void *sds_malloc(size_t size);
 
 /**
- * As realloc, from that allocator.
+ * As realloc, from the allocator that strings use.
  *
- * Requires: `ptr` is NULL or from that allocator, and is not used after a success.
+ * Requires: `ptr` is NULL or from the allocator that strings use, and is not used after a success.
  */
 void *sds_realloc(void *ptr, size_t size);
 
 /**
- * As free, to that allocator.
+ * As free, to the allocator that strings use.
  *
- * Requires: `ptr` is NULL or from that allocator, and is not used again.
+ * Requires: `ptr` is NULL or from the allocator that strings use, and is not used again.
  */
 void sds_free(void *ptr);
 
@@ -259,7 +259,7 @@ struct __attribute__((__packed__)) sdshdr5 {
     __extension__ char buf[];
 };
 
-/** The others: sdshdr8, sdshdr16, sdshdr32 and sdshdr64. `alloc` excludes header and terminator. */
+/** The larger headers: sdshdr8, sdshdr16, sdshdr32 and sdshdr64. `alloc` excludes header and terminator. */
 #define SDS_RS_HEADER(bits) \
     struct __attribute__((__packed__)) sdshdr##bits { \
         uint##bits##_t len, alloc; \
@@ -313,7 +313,7 @@ static inline void sdssetlen(sds s, size_t len) {
 #undef SDS_RS_DO
 }
 
-/** Adds to the length in the header, in the same way. */
+/** Adds to the length in the header. It checks nothing and writes no terminator: see sdsIncrLen. */
 static inline void sdsinclen(sds s, size_t more) { sdssetlen(s, sdslen(s) + more); }
 
 /** Sets what sdsalloc returns, where the header records it. It allocates nothing. */
@@ -371,7 +371,7 @@ sds sdsmapchars(sds s, const char *from, const char *to, size_t setlen);
 /**
  * Compares as memcmp does. If one is the start of the other, the longer is greater.
  *
- * Requires: Both are live strings.
+ * Requires: Both arguments are live strings.
  */
 int sdscmp(sds s1, sds s2);
 
@@ -407,7 +407,7 @@ sds *sdssplitargs(const char *line, int *argc);
 /**
  * Frees the result of a split. Does nothing for NULL.
  *
- * Requires: `tokens` is NULL, or such a result whose first `count` strings are live or NULL. None of it is
+ * Requires: `tokens` is NULL, or the result of a split whose first `count` strings are live or NULL. None of it is
  * used again.
  */
 void sdsfreesplitres(sds *tokens, int count);

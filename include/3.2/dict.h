@@ -109,7 +109,7 @@ struct dictIterator {
     int safe;
     /** The entry last returned. */
     struct dictEntry *entry;
-    /** Its successor, read early so that `entry` may be deleted. */
+    /** The entry after `entry` in its chain, read early so that `entry` may be deleted. */
     struct dictEntry *nextEntry;
     /** What a plain iterator saw of the dict when it started. */
     unsigned long long fingerprint;
@@ -146,17 +146,17 @@ struct dictht {
     dictEntry **table;
     /** How many buckets: 0 or a power of two. */
     unsigned long size;
-    /** size - 1, or 0. */
+    /** The mask that turns a hash into an index: size - 1, or 0 with no table. */
     unsigned long sizemask;
-    /** How many entries. */
+    /** How many entries the table has. */
     unsigned long used;
 };
 
 /** A hash table. Programs may read these fields; the macros cover most needs. */
 struct dict {
-    /** Its callbacks. */
+    /** The dict's callbacks. */
     dictType *type;
-    /** The first argument of its callbacks. */
+    /** The first argument of the dict's callbacks. */
     void *privdata;
     /** The main table, and the one being rehashed into. */
     struct dictht ht[2];
@@ -170,13 +170,13 @@ struct dict {
 struct dictBytes {
     /** The bytes; may be NULL if there are none. */
     const void *data;
-    /** How many. */
+    /** How many bytes there are. */
     size_t len;
 };
 
 /**
  * A host's allocator, for `dictSetAllocator`. Blocks must be aligned to 8 bytes.
- * The first four members are required. Those that allocate may return NULL or never return.
+ * The first four members are required. The functions that allocate may return NULL or never return.
  */
 struct dictAllocator {
     /** As malloc. */
@@ -191,19 +191,19 @@ struct dictAllocator {
     size_t (*usableSize)(void *block);
     /** Optional, for a host whose `allocate` aborts on failure: a form that returns NULL. */
     void *(*tryAllocate)(size_t size);
-    /** Optional: the same for `allocateZeroed`. */
+    /** Optional, for a host whose `allocateZeroed` aborts on failure: a form that returns NULL. */
     void *(*tryAllocateZeroed)(size_t size);
 };
 
 /**
  * Stores the keyspace's dict for a key in `dicts[0]` and the expiry dict in `dicts[1]`, or leaves them
- * NULL. Returns nonzero if every key has those same two.
+ * NULL. Returns nonzero if every key has the same two dicts.
  */
 typedef int (*dictKeyspaceFunction)(void *context, dictBytes key, dict **dicts);
 
 /**
  * How to see into a Redis-like server. No function may change the server. objectOf and membersOf
- * may both be NULL, and then only keys are loaded. The members after those may be zero.
+ * may both be NULL, and then only keys are loaded. Every member after membersOf may be zero.
  */
 struct dictServer {
     /** sizeof(dictServer), which lets later releases add members. */
@@ -465,7 +465,7 @@ int dictExpand(dict *d, unsigned long size);
 int dictResize(dict *d);
 
 /**
- * An addition. Starts a shrink to fit if the load is below 0.1, and returns DICT_OK. Returns DICT_ERR
+ * An addition. Starts a shrink to fit if the load factor is below 0.1, and returns DICT_OK. Returns DICT_ERR
  * if it is not, the dict is rehashing or paused (as by a safe iterator), or resizing is not enabled.
  *
  * Requires: `d` is a live dict.
@@ -556,7 +556,7 @@ dictHashValue dictGenCaseHashFunction(const unsigned char *key, dictKeyLength le
 /** Sets the seed of the hash functions, which starts as 5381. Do it before any dict has keys. */
 void dictSetHashFunctionSeed(unsigned int seed);
 
-/** Returns the seed. */
+/** Returns the seed of the hash functions. */
 unsigned int dictGetHashFunctionSeed(void);
 
 /** The type's hash of a key. */
@@ -566,7 +566,7 @@ unsigned int dictGetHashFunctionSeed(void);
  *
  * dict.c has nothing from here on. Every generation has it all.
  *
- * Pass the address of one to dictCreate. They hash with the seed, so call dictSeedFromSystem
+ * Pass a type's address to dictCreate. These types hash with the seed, so call dictSeedFromSystem
  * first if keys come from untrusted sources. They allocate and free through the library's
  * allocator, and what they take ownership of must have come from it. A NULL value is allowed. */
 
@@ -641,7 +641,7 @@ struct dictPackedOptions {
     void (*valDestructor)(void *val);
     /** How many keys to make the index for at once. */
     size_t expectedKeys;
-    /** How to hash. */
+    /** Which hash function the dict uses. */
     dictPackedHash hash;
     /** Fixes the hashes, for runs that repeat. With 0 they are keyed from the system. */
     uint64_t seed;
@@ -685,7 +685,7 @@ dictEntry *dictFindWithHash(dict *d, const void *key, uint64_t hash);
 
 /* ---- Prefetching ----
  *
- * These are hints: they load what lookups will soon touch, through to the keys and values. They
+ * The prefetch functions are hints: they load what lookups will soon touch, through to the keys and values. They
  * write nothing, take no rehash step and read no stored key, so they suit a dict in any state.
  * About 64 keys at a time is best. Thousands push each other out of the cache before their use. */
 
@@ -810,7 +810,7 @@ dictHashValue dictMurmurHash3String(const void *key);
 
 /**
  * Chooses whether every delete in the process is followed by dictShrinkIfNeeded. Off at first.
- * It makes no difference from 7.4, where deletes always do that.
+ * The choice makes no difference from 7.4, where deletes always do that.
  */
 void dictSetAutoShrink(int enabled);
 

@@ -136,7 +136,7 @@ struct dictIterator {
     int safe;
     /** The entry last returned. */
     struct dictEntry *entry;
-    /** Its successor, read early so that `entry` may be deleted. */
+    /** The entry after `entry` in its chain, read early so that `entry` may be deleted. */
     struct dictEntry *nextEntry;
     /** What a plain iterator saw of the dict when it started. */
     unsigned long long fingerprint;
@@ -165,9 +165,9 @@ union dictCmpCacheData {
  * all zeroes at the first comparison of each search.
  */
 struct dictCmpCache {
-    /** For keyCompare to set once it has filled the rest. */
+    /** For keyCompare to set once it has filled `data`. */
     int useCache;
-    /** Anything. */
+    /** Whatever keyCompare wants to keep. */
     union dictCmpCacheData data[2];
 };
 
@@ -185,7 +185,7 @@ struct dictType {
     void (*keyDestructor)(dict *d, void *key);
     /** Frees a value that leaves the dict or is replaced. */
     void (*valDestructor)(dict *d, void *val);
-    /** Returns 0 to put off a resize, given the new table's bytes and the present load. */
+    /** Returns 0 to put off a resize, given the new table's bytes and the present load factor. */
     int (*resizeAllowed)(size_t moreMem, double usedRatio);
     /** Called when a new table is in place, the first included. */
     void (*rehashingStarted)(dict *d);
@@ -214,11 +214,11 @@ struct dictType {
 
 /** A hash table. Programs may read these fields; the macros cover most needs. */
 struct dict {
-    /** Its callbacks. */
+    /** The dict's callbacks. */
     dictType *type;
     /** The buckets of the main table, and of the one being rehashed into. */
     dictEntry **ht_table[2];
-    /** The entries in each. */
+    /** The number of entries in each of the two tables. */
     unsigned long ht_used[2];
     /** The next bucket to rehash, or -1. */
     long rehashidx;
@@ -236,13 +236,13 @@ struct dict {
 struct dictBytes {
     /** The bytes; may be NULL if there are none. */
     const void *data;
-    /** How many. */
+    /** How many bytes there are. */
     size_t len;
 };
 
 /**
  * A host's allocator, for `dictSetAllocator`. Blocks must be aligned to 8 bytes.
- * The first four members are required. Those that allocate may return NULL or never return.
+ * The first four members are required. The functions that allocate may return NULL or never return.
  */
 struct dictAllocator {
     /** As malloc. */
@@ -257,19 +257,19 @@ struct dictAllocator {
     size_t (*usableSize)(void *block);
     /** Optional, for a host whose `allocate` aborts on failure: a form that returns NULL. */
     void *(*tryAllocate)(size_t size);
-    /** Optional: the same for `allocateZeroed`. */
+    /** Optional, for a host whose `allocateZeroed` aborts on failure: a form that returns NULL. */
     void *(*tryAllocateZeroed)(size_t size);
 };
 
 /**
  * Stores the keyspace's dict for a key in `dicts[0]` and the expiry dict in `dicts[1]`, or leaves them
- * NULL. Returns nonzero if every key has those same two.
+ * NULL. Returns nonzero if every key has the same two dicts.
  */
 typedef int (*dictKeyspaceFunction)(void *context, dictBytes key, dict **dicts);
 
 /**
  * How to see into a Redis-like server. No function may change the server. objectOf and membersOf
- * may both be NULL, and then only keys are loaded. The members after those may be zero.
+ * may both be NULL, and then only keys are loaded. Every member after membersOf may be zero.
  */
 struct dictServer {
     /** sizeof(dictServer), which lets later releases add members. */
@@ -501,11 +501,13 @@ void dictFreeUnlinkedEntry(dict *d, dictEntry *de);
 dictEntryLink dictTwoPhaseUnlinkFind(dict *d, const void *key, int *table_index);
 
 /**
- * Removes and destroys that entry, and resumes rehashing. Does nothing if `link` is NULL.
+ * Removes and destroys the entry that dictTwoPhaseUnlinkFind found, and resumes rehashing. Does nothing if `link` is NULL.
  *
  * Requires: The arguments came from dictTwoPhaseUnlinkFind, and nothing has been added or deleted since.
  */
-void dictTwoPhaseUnlinkFree(dict *d, dictEntryLink link, int table_index);
+void dictTwoPhaseUnlinkFree(dict *d,
+                            dictEntryLink link,
+                            int table_index);
 
 /* ---- Reading and writing entries ---- */
 
@@ -716,11 +718,11 @@ typedef void(dictScanFunction)(void *privdata, const dictEntry *de, dictEntry **
 
 /** A defragmenter. Each function moves a block and returns its new address, or returns NULL. */
 struct dictDefragFunctions {
-    /** For entries. */
+    /** Moves an entry. */
     void *(*defragAlloc)(void *block);
-    /** For keys; may be NULL. */
+    /** Moves a key. May be NULL. */
     void *(*defragKey)(void *key);
-    /** For values; may be NULL. */
+    /** Moves a value. May be NULL. */
     void *(*defragVal)(void *val);
 };
 
@@ -749,11 +751,11 @@ unsigned long dictScanDefrag(dict *d,
 
 /** How freely dicts resize. Hosts restrict it while a forked child shares their pages. */
 enum dictResizeEnable {
-    /** Whenever the load calls for it; the mode at first. */
+    /** Tables resize whenever the load factor calls for it. This is the mode at first. */
     DICT_RESIZE_ENABLE,
-    /** Only when the load is far out. */
+    /** Tables resize only when the load factor is far too high or too low. */
     DICT_RESIZE_AVOID,
-    /** Never, and a rehash under way waits. */
+    /** No table resizes, and a rehash under way waits. */
     DICT_RESIZE_FORBID
 };
 typedef enum dictResizeEnable dictResizeEnable;
@@ -776,7 +778,7 @@ int dictExpand(dict *d, unsigned long size);
 int dictTryExpand(dict *d, unsigned long size);
 
 /**
- * Grows the table if an add would. Returns DICT_ERR if the load calls for nothing, and DICT_OK
+ * Grows the table if an add would. Returns DICT_ERR if the load factor calls for nothing, and DICT_OK
  * if it does (even when resizeAllowed refuses) or the dict is already rehashing.
  *
  * Requires: `d` is a live dict.
@@ -792,7 +794,7 @@ int dictExpandIfNeeded(dict *d);
 int dictShrink(dict *d, unsigned long size);
 
 /**
- * Shrinks the table if a delete would: at a load of 1/8, or 1/32 while resizing is avoided.
+ * Shrinks the table if a delete would: at a load factor of 1/8, or 1/32 while resizing is avoided.
  * Returns as dictExpandIfNeeded does, and also DICT_OK for a table of the smallest size.
  *
  * Requires: `d` is a live dict.
@@ -942,7 +944,7 @@ struct dictStats *dictGetStatsHt(dict *d, int htidx, int full);
 /**
  * Adds `from` to `into`. The caller still owns both.
  *
- * Requires: Both came from dictGetStatsHt and are live.
+ * Requires: Both objects came from dictGetStatsHt and are live.
  */
 void dictCombineStats(struct dictStats *from, struct dictStats *into);
 
@@ -1014,7 +1016,7 @@ uint64_t dictGetHash(dict *d, const void *key);
  *
  * dict.c has nothing from here on. Every generation has it all.
  *
- * Pass the address of one to dictCreate. They hash with the seed, so call dictSeedFromSystem
+ * Pass a type's address to dictCreate. These types hash with the seed, so call dictSeedFromSystem
  * first if keys come from untrusted sources. They allocate and free through the library's
  * allocator, and what they take ownership of must have come from it. A NULL value is allowed. */
 
@@ -1089,7 +1091,7 @@ struct dictPackedOptions {
     void (*valDestructor)(void *val);
     /** How many keys to make the index for at once. */
     size_t expectedKeys;
-    /** How to hash. */
+    /** Which hash function the dict uses. */
     dictPackedHash hash;
     /** Fixes the hashes, for runs that repeat. With 0 they are keyed from the system. */
     uint64_t seed;
@@ -1133,7 +1135,7 @@ dictEntry *dictFindWithHash(dict *d, const void *key, uint64_t hash);
 
 /* ---- Prefetching ----
  *
- * These are hints: they load what lookups will soon touch, through to the keys and values. They
+ * The prefetch functions are hints: they load what lookups will soon touch, through to the keys and values. They
  * write nothing, take no rehash step and read no stored key, so they suit a dict in any state.
  * About 64 keys at a time is best. Thousands push each other out of the cache before their use. */
 
@@ -1258,7 +1260,7 @@ dictHashValue dictMurmurHash3String(const void *key);
 
 /**
  * Chooses whether every delete in the process is followed by dictShrinkIfNeeded. Off at first.
- * It makes no difference from 7.4, where deletes always do that.
+ * The choice makes no difference from 7.4, where deletes always do that.
  */
 void dictSetAutoShrink(int enabled);
 
