@@ -397,8 +397,10 @@ size_t dictTypedKeyLength(const void *entry);
         type *dictRsOf = dictRsUnknown; \
         size_t dictRsRoom = DICT_RS_ARRAY_SIZE(DICT_RS_MEMBER(type, member), sizeof(type) + 1); \
         if (offsetof(type, member) + dictRsRoom + __alignof__(type) <= sizeof(type)) return dictRsRoom; \
-        /* Only the compiler knows whether the few bytes after the array are padding or a member. */ \
-        return __builtin_object_size(dictRsOf->member, 1) == dictRsRoom && dictRsRoom > 1 ? dictRsRoom : SIZE_MAX; \
+        /* Only the compiler knows whether the few bytes after the array are padding or a member, \
+         * and GCC is wrong about the last array of a nested struct. */ \
+        if (dictRsRoom <= 1 || __builtin_strchr(#member, '.')) return SIZE_MAX; \
+        return __builtin_object_size(dictRsOf->member, 1) == dictRsRoom ? dictRsRoom : SIZE_MAX; \
     } \
     DICT_RS_DEFINE(name, type, offsetof(type, member), 0, name##RsLongestKey()) \
     DICT_RS_KEYED(name, type, (const void *dictRsWanted, size_t dictRsLen), dictRsWanted, dictRsLen) \
@@ -423,6 +425,14 @@ size_t dictTypedKeyLength(const void *entry);
 #define DICT_RS_POINTER(type, pointer) DICT_RS_CAST(type, DICT_RS_CAST(void *, pointer))
 #define DICT_RS_UNTYPED(d) DICT_RS_POINTER(dictTyped *, d)
 #define DICT_RS_UNWRAP(...) __VA_ARGS__
+
+/* The program may have declared a dict's type already, and before C11 a repeated typedef draws a warning. */
+#ifdef __clang__
+#define DICT_RS_MAY_REPEAT(declaration) \
+    _Pragma("clang diagnostic push") _Pragma("clang diagnostic ignored \"-Wtypedef-redefinition\"") declaration _Pragma("clang diagnostic pop")
+#else
+#define DICT_RS_MAY_REPEAT(declaration) __extension__ declaration
+#endif
 
 #ifdef __has_builtin
 #if __has_builtin(__builtin_clear_padding)
@@ -462,7 +472,7 @@ template <class T> inline T *dictRsWithoutPadding(T *key) { return dictRsPadding
 
 /* Create names the type `name##RsEntry`, so that the debugging information has it for the pretty-printer. */
 #define DICT_RS_DEFINE(name, type, keyOffset, keySize, longestKey) \
-    __extension__ typedef struct name name; \
+    DICT_RS_MAY_REPEAT(typedef struct name name;) \
     typedef type name##Entry; \
     typedef type name##RsEntry; \
     DICT_RS_INLINE const dictTyped *name##Untyped(const name *dictRsDict) { \

@@ -31,6 +31,14 @@ def pointer_to(name: str, address: int) -> Any:
     return gdb.Value(address).cast(gdb.parse_and_eval(f"({name} *)0").type)
 
 
+def is_generation(name: str) -> bool:
+    """Whether the program has the symbol that marks this generation's library."""
+    try:
+        return bool(gdb.parse_and_eval(f"&dict_h_is_{name}_so_link_libdict_rs_{name}"))
+    except gdb.error:
+        return False
+
+
 def round_up(number: int, multiple: int) -> int:
     return number + -number % multiple
 
@@ -85,12 +93,8 @@ class Dict:
             sizes = [0 if exponent < 0 else 1 << exponent for exponent in exponents]
             self.tables = [(int(self.fields["ht_table"][side]), sizes[side]) for side in (0, 1)]
         self.is_packed = self.tables[1][0] & 1
-        symbols = gdb.execute("info variables ^dict_h_is_", to_string=True)
-        generation = re.search(r"dict_h_is_(valkey_)?(\d+)_(\d+)", symbols)
-        redis = (
-            (int(generation[2]), int(generation[3])) if generation and not generation[1] else (0, 0)
-        )
-        self.has_even_keys, self.has_link_first = redis >= (8, 0), redis >= (8, 4)
+        self.has_link_first = any(map(is_generation, ("8_4", "8_6", "8_8")))
+        self.has_even_keys = self.has_link_first or any(map(is_generation, ("8_0", "8_2")))
 
     def to_string(self) -> str:
         return f"{'packed' if self.is_packed else 'ordinary'} dict at {self.address:#x}"
