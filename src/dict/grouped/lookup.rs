@@ -290,8 +290,8 @@ impl<F: Format> Grouped<F> {
                 }
                 (side, slot)
             }
-            // SAFETY: a visible slot is an entry.
             None => {
+                // SAFETY: a visible slot is an entry.
                 (Side::Main, self.own().slabs?.find(|entry| unsafe { probe.is_in(self, entry) })?)
             }
         };

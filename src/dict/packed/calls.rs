@@ -51,8 +51,8 @@ impl Call<DictEntries> for Delete {
     fn fast(self, d: Packed, key: impl grouped::Key<DictEntries>, hash: u64) -> Option<c_int> {
         let mut value = ptr::null_mut();
         // SAFETY: a delete shows a live entry, which starts with a `dictEntry`.
-        let deleted =
-            d.try_delete(key, hash, |entry| value = unsafe { (*entry.cast::<dictEntry>()).v.val })?;
+        let see = |entry: *mut u8| value = unsafe { (*entry.cast::<dictEntry>()).v.val };
+        let deleted = d.try_delete(key, hash, see)?;
         Some(if deleted && d.own().format.destructor.is_some() {
             d.finish_deleting(value)
         } else {

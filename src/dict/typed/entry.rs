@@ -124,8 +124,8 @@ impl Format for Structs {
 
     unsafe fn size_of(d: Typed, entry: *mut u8) -> usize {
         let settings = d.settings();
-        // SAFETY: the entry is one of the dict's, whose keys are strings.
         if settings.key_size == 0 {
+            // SAFETY: the entry is one of the dict's, whose keys are strings.
             settings.class_of_string(unsafe { key_length(entry) }).size
         } else {
             settings.slot_size

@@ -22,6 +22,8 @@ macro_rules! callback {
     };
 }
 
+type Comparison = callback!((*const c_void, usize, *const c_void, usize) -> c_int);
+
 /// Calls a [`Callback`]. Needs `unsafe`.
 macro_rules! call {
     ($settings:ident, $callback:expr, $($argument:expr),*) => {
@@ -52,7 +54,7 @@ pub struct Structs {
     pub privdata: *mut c_void,
     pub destructor: Option<callback!((*mut c_void))>,
     pub hash: Option<callback!((*const c_void, usize) -> u64)>,
-    pub compare: Option<callback!((*const c_void, usize, *const c_void, usize) -> c_int)>,
+    pub compare: Option<Comparison>,
     pub copy: Option<callback!((*mut c_void) -> c_int)>,
     pub uses_siphash: bool,
     /// Whether a key is a `const char *` that stands for its text.
@@ -80,7 +82,7 @@ impl Structs {
             0 => path::STRING,
             4 => path::FOUR_BYTES,
             8 => path::WORD,
-            ..=SHORT => path::SHORT_BYTES,
+            size if size <= SHORT => path::SHORT_BYTES,
             _ => path::ANY,
         }
     }
