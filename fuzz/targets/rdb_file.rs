@@ -5,4 +5,6 @@
 #[path = "../../tests/model/mod.rs"]
 mod model;
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| _ = model::rdb::keys_in(bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    model::rdb::keys_in(bytes);
+});

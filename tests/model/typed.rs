@@ -12,7 +12,11 @@ use super::memory::{self, FAILURES, HELD, needing_none};
 /// An entry is an id, which the model writes, and then the key.
 const KEY_OFFSET: usize = size_of::<usize>();
 
-thread_local!(static HASHED: Cell<usize> = const { Cell::new(0) });
+thread_local! {
+    static HASHED: Cell<usize> = const { Cell::new(0) };
+    /// The checked build hashes stored keys to audit them, so its steps have no bound.
+    static IS_CHECKED: Cell<bool> = const { Cell::new(false) };
+}
 
 /// Counts a step of the dict's: every key that it looks up or moves to a larger table is hashed.
 extern "C" fn counting_hash(key: *const c_void, _: usize) -> u64 {
@@ -24,7 +28,7 @@ extern "C" fn counting_hash(key: *const c_void, _: usize) -> u64 {
 fn within_steps<T>(most: usize, call: impl FnOnce() -> T) -> T {
     let (before, result) = (HASHED.get(), call());
     let steps = HASHED.get() - before;
-    assert!(cfg!(feature = "checked") || steps <= most, "{steps} steps");
+    assert!(IS_CHECKED.get() || steps <= most, "{steps} steps");
     result
 }
 
@@ -45,6 +49,12 @@ struct Model {
 /// It sets the resize mode, so only one thread may be in it.
 pub fn check([shape, hash, seed]: [u8; 3], calls: impl IntoIterator<Item = Call>) {
     memory::start();
+    unsafe {
+        // Only the checked build gives a new dict an index.
+        let new = dictTypedCreate(8, 8, 0, 8, std::ptr::null());
+        IS_CHECKED.set(dictTypedMemUsage(new) > 0);
+        dictTypedRelease(new);
+    }
     let key_size = [0, 0, 8, 4, 2, 20, 40, 300][usize::from(shape % 8)];
     let alignment = [8, 8, 16, 64][usize::from(shape / 64)];
     let options = dictTypedOptions {
