@@ -19,7 +19,7 @@ run_job() {
     case $1 in
     quick-*)
         set -- "${1#quick-}" "${CARGO_TARGET_DIR:-$target}/quick"
-        CARGO_PROFILE_RELEASE_OPT_LEVEL=1 CARGO_TERM_QUIET=true $MAKE --silent BUILD=build/quick PACKAGING=portable \
+        CARGO_PROFILE_RELEASE_OPT_LEVEL=1 CARGO_TERM_QUIET=true $MAKE --silent BUILD=build/quick \
             CARGO_TARGET_DIR="$2" HARNESS_FLAGS=-O0 ABI="$1" "build/quick/$1/harness" && "build/quick/$1/harness"
         ;;
     tools) $CARGO test --quiet --features tools,headers --test headers --bin drop-in-tool ;;
