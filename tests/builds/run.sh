@@ -68,7 +68,7 @@ builds_with_clang_and_lld() {
 
 # Cargo's folder still has an unchecked library from the builds that named no target.
 packages_what_cargo_built_for_the_target_in_the_environment() {
-    CARGO_BUILD_TARGET=$(rustc --print host-tuple) CARGO_PROFILE_RELEASE_OPT_LEVEL=0 builds_again targeted CHECKED=1
+    CARGO_BUILD_TARGET=$(rustc --print host-tuple) builds_again targeted CHECKED=1
     grep 'already been released' prefix/lib/libdict-rs-6.2.a
 }
 
@@ -129,9 +129,11 @@ builds_as_a_meson_subproject() {
 
 [ ! -e Cargo.toml.orig ] || { echo "skipped: Cargo cannot package what it has packaged"; exit; }
 check installs_from_the_source_archive
+if has dpkg-buildflags; then check builds_with_debians_flags_and_lto; fi
+# The other checks are of the ways of building, and not of the code, which compiles three times as fast unoptimised.
+export CARGO_PROFILE_RELEASE_OPT_LEVEL=0
 check installs_from_the_crate
 if [ -e .git ] && has git; then check installs_from_a_clone; fi
-if has dpkg-buildflags; then check builds_with_debians_flags_and_lto; fi
 if has clang && has ld.lld; then check builds_with_clang_and_lld; fi
 if [ "$(uname -m)" = x86_64 ]; then check keeps_the_shadow_stack_mark_and_says_what_is_lost; fi
 check builds_without_binutils
