@@ -130,12 +130,12 @@ builds_as_a_meson_subproject() {
 [ ! -e Cargo.toml.orig ] || { echo "skipped: Cargo cannot package what it has packaged"; exit; }
 check installs_from_the_source_archive
 if has dpkg-buildflags; then check builds_with_debians_flags_and_lto; fi
+if has clang && has ld.lld; then check builds_with_clang_and_lld; fi
+if [ "$(uname -m)" = x86_64 ]; then check keeps_the_shadow_stack_mark_and_says_what_is_lost; fi
 # The other checks are of the ways of building, and not of the code, which compiles three times as fast unoptimised.
 export CARGO_PROFILE_RELEASE_OPT_LEVEL=0
 check installs_from_the_crate
 if [ -e .git ] && has git; then check installs_from_a_clone; fi
-if has clang && has ld.lld; then check builds_with_clang_and_lld; fi
-if [ "$(uname -m)" = x86_64 ]; then check keeps_the_shadow_stack_mark_and_says_what_is_lost; fi
 check builds_without_binutils
 check packages_what_cargo_built_for_the_target_in_the_environment
 check serves_a_rust_program_that_aborts_on_panic
