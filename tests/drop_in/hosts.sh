@@ -28,10 +28,10 @@ new_repository() { new_host && printf '*.o\n*.inc\nserver\n.settings\n' >'a host
 
 our_header() { cat "$top/include/$1/dict.h" 2>/dev/null || cat "$top/include/dict.h"; }
 
-# A host of generation $abi. Its dict.h is ours without our name, and its dict.c does nothing of use.
+# A host of generation $abi. Its dict.h is ours without our name or our accessors' names, and its dict.c does nothing of use.
 new_host_of_generation() {
     rm -rf 'a host' && mkdir -p 'a host/src'
-    our_header "$abi" | grep -v '^#define DICT_RS_[AHM]' >'a host/src/dict.h'
+    our_header "$abi" | sed -e '/^#define DICT_RS_[AHM]/d' -e 's/dictRs\(Key\|Val\)/host\1/g' >'a host/src/dict.h'
     case $abi in 3.2 | 5.0 | 6.2) privdata=', void *privdata' ;; *) privdata= ;; esac
     printf '%s\n' '#include "dict.h"' "dict *dictCreate(dictType *type$privdata) { return malloc(sizeof *type); }" \
         'void dictRelease(dict *d) { free(d); }' >'a host/src/dict.c'
