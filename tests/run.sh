@@ -20,7 +20,7 @@ run_job() {
     quick-*)
         set -- "${1#quick-}" "${CARGO_TARGET_DIR:-$target}/quick"
         # A harness that is already built on the library as it ships saves compiling another.
-        if $MAKE --question ABI="$1" "build/$1/harness"; then "build/$1/harness"; return; fi
+        if $MAKE --silent --question ABI="$1" "build/$1/harness"; then "build/$1/harness"; return; fi
         CARGO_PROFILE_RELEASE_OPT_LEVEL=1 CARGO_TERM_QUIET=true $MAKE --silent BUILD=build/quick \
             CARGO_TARGET_DIR="$2" HARNESS_FLAGS=-O0 ABI="$1" "build/quick/$1/harness" && "build/quick/$1/harness"
         ;;
