@@ -49,6 +49,9 @@
 #define DICT_READ_AHEAD_OBJECTS
 #endif
 
+/* A pointer to a database, which Redis calls a redisDb and Valkey a serverDb. */
+typedef __typeof__(((client *)0)->db) dictRsDatabase;
+
 #if DICT_READ_AHEAD_PARSED
 /* The request that the library was last given, and how many more keys the server's own batch takes. */
 static pendingCommand *dictReadAheadPending;
@@ -114,7 +117,7 @@ static dict *dictReadAheadDict(kvstore *keyspace, int slot) {
 #define dictReadAheadKeyCount(c) kvstoreSize((c)->db->keys)
 
 static int dictReadAheadDatabase(void *of, dictBytes key, dict **dicts) {
-    redisDb *db = (redisDb *)of;
+    dictRsDatabase db = (dictRsDatabase)of;
     int slot = 0;
     /* The server computes the slot again, and for a long key that costs more than the misses do. */
     if (server.cluster_enabled && key.len > 48) return 0;
@@ -127,7 +130,7 @@ static int dictReadAheadDatabase(void *of, dictBytes key, dict **dicts) {
 #define dictReadAheadKeyCount(c) dictSize((c)->db->dict)
 
 static int dictReadAheadDatabase(void *of, dictBytes key, dict **dicts) {
-    __typeof__(((client *)0)->db) db = (__typeof__(db))of;
+    dictRsDatabase db = (dictRsDatabase)of;
     return (void)key, dicts[0] = db->dict, dicts[1] = db->expires, 1;
 }
 #endif

@@ -36,7 +36,7 @@ static inline int dictReadAheadDueFile(rio *stream, const dictFileWindow *last) 
 }
 
 /* Call this in rdb.c's loop over a file's records, before each record's type is read. */
-static inline void dictReadAheadRecords(rio *stream, redisDb *db) {
+static inline void dictReadAheadRecords(rio *stream, dictRsDatabase db) {
     static __thread dictFileWindow window;
     int fd = dictReadAheadDueFile(stream, &window);
     if (fd >= 0) dictReadAheadFileKeys(dictReadAheadDatabase, db, fd, stream->processed_bytes, &window);
