@@ -172,3 +172,10 @@ TEST(a_fatal_handler_hears_errors_that_are_each_deeper_than_the_last) {
         if (!setjmp(back)) fail_at_depth(heard_at_depth * 10);
     CHECK_EQ(heard_at_depth, 20);
 }
+
+TEST(the_library_names_its_release_and_generation) {
+    int major, minor, patch;
+    char generation[20];
+    CHECK_EQ(sscanf(dictLibraryVersion(), "dict-rs %d.%d.%d (generation %19[^)])", &major, &minor, &patch, generation), 4);
+    CHECK_STR(generation, DICT_RS_ABI_NAME);
+}

@@ -243,3 +243,33 @@ TEST(read_ahead_skims_a_file_and_leaves_it_alone) {
     CHECK(calls < 50 && errno == 0);
     fclose(file), stop();
 }
+
+TEST(read_ahead_does_nothing_if_the_environment_turns_it_off) {
+    const char *values[] = {"0", "no", "OFF", "false", "1", ""};
+    EACH(which, 6) {
+        int is_on = which >= 4, child = fork();
+        if (child) {
+            CHECK_EQ(await(child), 0);
+            continue;
+        }
+        static Client c = {.argc = 3};
+        FILE *file = tmpfile();
+        char keys[300] = "";
+        dictFileWindow window = {0, 0, 0};
+        setenv("DICT_RS_READ_AHEAD", values[which], 1);
+        start();
+        c.argv[0] = sdsnew("MGET"), c.argv[1] = names[1], c.argv[2] = names[2];
+        CHECK_EQ(dictReadAheadIsEnabled(), is_on);
+        CHECK_EQ(dictReadAheadIsDue(&c, c.argc), is_on);
+        dictReadAheadRequests(&server, &c, NULL, 0);
+        CHECK_EQ(asked[1], is_on);
+        CHECK(write(fileno(file), records, sizeof records) == sizeof records);
+        dictReadAheadFileKeys(note_key, keys, fileno(file), 0, &window);
+        CHECK_EQ(keys[0] != 0, is_on);
+        CHECK_EQ(window.len == UINT64_MAX, !is_on);
+        unsetenv("DICT_RS_READ_AHEAD");
+        CHECK_EQ(dictReadAheadIsEnabled(), is_on);
+        sdsfree(c.argv[0]), fclose(file), stop();
+        exit(0);
+    }
+}

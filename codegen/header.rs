@@ -28,7 +28,7 @@ const DICT_TYPES: [&str; 7] = [
 
 /// The topics of dict.h in order. Fatal errors come first, because macros report them.
 const DICT_TOPICS: &str = "errors create add find delete entries iterate scan resize draw stats hash \
-                           ready_made packed batch prefetch read_ahead extras memory link_check";
+                           ready_made packed batch prefetch read_ahead extras memory version link_check";
 
 /// Opens sds.h. A host's clients ask for `<sds.h>` and mean hiredis's, which our `-I` would hide.
 const GIVE_WAY_TO_HIREDIS: &str = "\

@@ -23,3 +23,6 @@ mod list;
 mod runtime;
 pub mod sds;
 mod text;
+
+#[cfg(not(all(feature = "standalone", panic = "abort")))]
+pub use runtime::recording::prefetches_of;

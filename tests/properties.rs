@@ -21,7 +21,8 @@ fn request() -> impl Strategy<Value = Vec<u8>> {
         "GET", "set", "MGET", "mset", "Del", "UNLINK", "EXISTS", "MULTI", "PING", "SELECT", "hget",
         "HSET", "ZADD", "hexpire", "BRPOP", "EVAL", "msetex",
     ];
-    let argument = prop_oneof![3 => vec(any::<u8>(), 0..12), 1 => vec(b'0'..b'4', 1)];
+    let word = proptest::sample::select(["NX", "FIELDS"].map(Vec::from).to_vec());
+    let argument = prop_oneof![6 => vec(any::<u8>(), 0..12), 2 => vec(b'0'..b'4', 1), 1 => word];
     let whole = (proptest::sample::select(names.to_vec()), vec(argument, 0..8)).prop_map(
         |(name, arguments)| {
             let mut request = format!("*{}\r\n", 1 + arguments.len()).into_bytes();
@@ -59,7 +60,7 @@ proptest! {
     }
 
     #[test]
-    fn skimming_agrees_with_a_parser_wherever_the_input_is_cut_or_damaged(
+    fn requests_are_read_as_a_parser_would_wherever_the_input_is_cut_or_damaged(
         requests in vec(request(), 0..12),
         room in 0..24_usize,
         damage in any::<(proptest::sample::Index, u8)>(),
@@ -77,9 +78,10 @@ proptest! {
         records in vec((any::<[u8; 4]>(), any::<i32>(), vec(any::<u8>(), 0..310)), 1..6),
         damage in any::<[(proptest::sample::Index, u8); 4]>(),
     ) {
+        model::rdb::check_members(&records);
         let (mut keys, records): (Vec<_>, Vec<_>) = records.iter().map(model::rdb::record).unzip();
         let mut file = records.concat();
-        keys.retain(|key| key.len() <= 128);
+        keys.retain(|(key, _)| key.len() <= 128);
         // A longer file than one window gives only its first keys.
         prop_assert!(file.len() > 8192 || model::rdb::keys_in(&file) == keys);
         for (at, _) in damage {

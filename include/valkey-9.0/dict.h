@@ -1016,6 +1016,12 @@ void dictPrefetchEach(dict *const *dicts, const uint64_t *hashes, size_t count);
  * glue/read_ahead.h and glue/read_ahead_file.h show how a Redis-like server uses these functions. */
 
 /**
+ * Returns 0 if DICT_RS_READ_AHEAD is 0, no, off or false in the environment, which is read once.
+ * Then dictReadAheadIsDue always returns 0, and the other dictReadAhead functions load nothing.
+ */
+int dictReadAheadIsEnabled(void);
+
+/**
  * Counts off a client's request of `argc` arguments, and returns nonzero if it is time to call
  * dictReadAheadRequests. It returns 0 if an earlier call covered this request, and for most
  * requests while the database is small or requests come one at a time.
@@ -1130,6 +1136,15 @@ void dictSetAllocator(const dictAllocator *allocator);
  * with io_uring or a device, which would go on using the old pages.
  */
 void dictSetPageRelease(int allowed);
+
+/* ---- The library's version ---- */
+
+/**
+ * Returns the release and the generation of the library that is running, in the form
+ * "dict-rs 1.3.0 (generation 6.2)". `strings` finds the same text in any program or library that
+ * contains dict-rs, even a stripped one.
+ */
+const char *dictLibraryVersion(void);
 
 /* Only this generation's library defines this symbol, so linking any other fails with its name.
  * Define DICT_RS_NO_LINK_CHECK to use this header with another implementation. */

@@ -1,42 +1,21 @@
 //! Noticing a memory checker, which sees only whole blocks of the allocator.
 
-use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
-
-use crate::arguments::string;
-
-/// The answer as a `bool`, or this until it is first asked for.
-const UNKNOWN: u8 = 2;
-static ANSWER: AtomicU8 = AtomicU8::new(UNKNOWN);
+use super::environment::{self, Answer};
 
 /// Whether the process runs under AddressSanitizer or valgrind's memcheck. The answer never changes.
 #[inline]
 pub fn are_watching() -> bool {
-    match ANSWER.load(Relaxed) {
-        UNKNOWN => look(),
-        answer => answer != 0,
-    }
+    static ANSWER: Answer = Answer::unknown();
+    ANSWER.get(look)
 }
 
-#[cold]
 fn look() -> bool {
-    let variable = |name: &core::ffi::CStr| {
-        // SAFETY: getenv takes any C string, and gives null or a C string.
-        unsafe {
-            Some(libc::getenv(name.as_ptr()))
-                .filter(|value| !value.is_null())
-                .map(|value| string(value))
-        }
-    };
     // Valgrind replaces malloc by preloading a library that is named after its tool.
     let memcheck = b"vgpreload_memcheck";
-    let has_memcheck = variable(c"LD_PRELOAD")
-        .is_some_and(|paths| paths.windows(memcheck.len()).any(|name| name == memcheck));
-    let answer =
-        (has_memcheck || sanitizer::is_linked()) && variable(c"DICT_RS_KEEP_SLABS").is_none();
-    // If threads race here, the first one's answer holds.
-    ANSWER
-        .compare_exchange(UNKNOWN, answer.into(), Relaxed, Relaxed)
-        .map_or_else(|first| first != 0, |_| answer)
+    let has_memcheck = environment::has(c"LD_PRELOAD", |paths| {
+        paths.windows(memcheck.len()).any(|name| name == memcheck)
+    });
+    (has_memcheck || sanitizer::is_linked()) && !environment::has(c"DICT_RS_KEEP_SLABS", |_| true)
 }
 
 /// Stable Rust has no weak references, so a word of assembly language holds one.

@@ -3,6 +3,8 @@
 /// Starts loading the cache line at `address`. Any address is harmless, freed or unmapped.
 #[inline(always)]
 pub fn prefetch<T>(address: *const T) {
+    #[cfg(not(all(feature = "standalone", panic = "abort")))]
+    super::recording::record(address.addr());
     #[cfg(target_arch = "x86_64")]
     // SAFETY: a prefetch never faults, and SSE is part of x86-64.
     unsafe {

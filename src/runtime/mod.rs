@@ -4,8 +4,12 @@ pub mod alloc;
 pub mod checkers;
 pub mod clock;
 pub mod cpu;
+pub mod environment;
 pub mod errno;
 pub mod fatal;
 pub mod locale;
 pub mod pages;
 pub mod random;
+#[cfg(not(all(feature = "standalone", panic = "abort")))]
+pub mod recording;
+pub mod startup;

@@ -64,17 +64,11 @@ pub fn circumstances() -> u64 {
     Random(unsafe { libc::getpid() } as u64).next() ^ clock::microseconds()
 }
 
-/// Runs at load time, because a program may fork before its first call to the library.
-#[used]
-#[cfg_attr(target_vendor = "apple", unsafe(link_section = "__DATA,__mod_init_func"))]
-#[cfg_attr(not(target_vendor = "apple"), unsafe(link_section = ".init_array"))]
-static WATCH_FOR_FORKS: extern "C" fn() = {
-    extern "C" fn watch() {
-        // SAFETY: the handler is safe in a forked child, and libc forgets it if we are unloaded.
-        unsafe { libc::pthread_atfork(None, None, Some(diverge)) };
-    }
-    watch
-};
+/// Has each forked child draw differently from its parent.
+pub fn watch_for_forks() {
+    // SAFETY: the handler is safe in a forked child, and libc forgets it if we are unloaded.
+    unsafe { libc::pthread_atfork(None, None, Some(diverge)) };
+}
 
 /// Unpredictable bytes from the operating system.
 pub fn entropy<const N: usize>() -> Option<[u8; N]> {

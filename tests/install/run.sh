@@ -109,6 +109,15 @@ is_small_and_needs_only_libc() {
     [ "$(readelf -d stripped.so | grep NEEDED | grep -cv 'libc\.so')" = 0 ]
 }
 
+every_form_names_its_release_even_when_stripped() {
+    release="dict-rs $(sed -n 's/^version = "\(.*\)"/\1/p' "$top/Cargo.toml") (generation $abi)"
+    printf '#include <dict.h>\nint main(void) { return !dictMurmurHash3("", 0, 1); }\n' >least.c
+    $CC "$include" least.c "$archive" -Wl,--gc-sections -o least
+    for form in "$archive" "$object" "$full_object" "$lib/libdict-rs-$abi.so" least; do
+        strip -o stripped "$form" && grep -aqF "$release" stripped
+    done
+}
+
 links_beside_another_rust_library() {
     [ -f other.a ] || rustc --edition 2024 --crate-type staticlib "$here/other_rust.rs" -o other.a
     prints "$abi" $CC "$include" "$here/program.c" -u other_rust "$archive" other.a -pthread -ldl
@@ -222,6 +231,7 @@ for abi; do
     if has "$CXX"; then check links_from_cxx; fi
     if has pkg-config; then check links_with_pkg_config; fi
     check is_small_and_needs_only_libc
+    check every_form_names_its_release_even_when_stripped
     check refuses_the_header_of_another_generation
     check leaves_a_host_its_own_sds_and_list
     check serves_its_data_to_a_program_that_is_not_position_independent

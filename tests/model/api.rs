@@ -6,8 +6,8 @@ pub use dict_rs::dict::abi::*;
 #[cfg(has = "opaque_entries")]
 pub use dict_rs::dict::ffi::entries::*;
 pub use dict_rs::dict::ffi::{
-    add::*, batch::*, create::*, delete::*, draw::*, extras::*, find::*, iterate::*, memory::*,
-    packed::*, read_ahead::*, ready_made::*, resize::*, scan::*, stats::*, typed::*,
+    add::*, batch::*, create::*, delete::*, draw::*, extras::*, find::*, hash::*, iterate::*,
+    memory::*, packed::*, read_ahead::*, resize::*, scan::*, stats::*, typed::*,
 };
 
 pub type Visit<'a> = &'a dyn Fn(*const dictEntry);
@@ -101,7 +101,7 @@ extern "C" fn moved<T>(block: *mut T) -> *mut T {
 }
 
 /// Where the pointer to a table is, and its size.
-fn table(d: *mut dict, side: usize) -> (*mut *mut *mut dictEntry, usize) {
+pub fn table(d: *mut dict, side: usize) -> (*mut *mut *mut dictEntry, usize) {
     #[cfg(has = "privdata")]
     return unsafe { (&raw mut (*d).ht[side].table, (*d).ht[side].size as usize) };
     #[cfg(not(has = "privdata"))]

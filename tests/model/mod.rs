@@ -11,4 +11,5 @@ pub mod rdb;
 mod read_ahead;
 pub mod requests;
 pub mod sds;
+mod tables;
 pub mod typed;

@@ -1,11 +1,13 @@
 //! Reading ahead in an RDB file, checked against a plain writer of the format.
 
+use std::cell::RefCell;
 use std::ffi::{c_int, c_void};
 use std::fs::File;
 use std::io::{Seek, Write};
 use std::os::fd::{AsRawFd, FromRawFd};
 
 use super::api::*;
+use super::tables::{Tables, bucket_of};
 
 fn length(len: usize) -> Vec<u8> {
     match len {
@@ -44,10 +46,14 @@ fn key(form: u8, number: i32, bytes: &[u8]) -> (Vec<u8>, Vec<u8>) {
     }
 }
 
-/// One key's record, made from arbitrary numbers and bytes. Gives the key too.
-pub fn record(
-    ([form, kind, before, count], number, bytes): &([u8; 4], i32, Vec<u8>),
-) -> (Vec<u8>, Vec<u8>) {
+/// Arbitrary numbers and bytes, from which a record or a member is made.
+pub type Seed = ([u8; 4], i32, Vec<u8>);
+
+/// A key, and whether it has an expiry time.
+pub type Key = (Vec<u8>, bool);
+
+/// A key, and its record.
+pub fn record(([form, kind, before, count], number, bytes): &Seed) -> (Key, Vec<u8>) {
     let ((key, encoded), string, count) =
         (key(*form, *number, bytes), plain(bytes), usize::from(count % 4));
     let items = |item: &[&[u8]]| [length(count), item.concat().repeat(count)].concat();
@@ -70,39 +76,97 @@ pub fn record(
         b"\xfb\x01\x02",
         b"\xfa\x01a\xc0\x01",
     ];
-    (key, [prefixes[usize::from(before % 6)], &[value_type], &encoded, &value].concat())
+    let prefix = prefixes[usize::from(before % 6)];
+    ((key, matches!(prefix, [0xfc | 0xfd, ..])), [prefix, &[value_type], &encoded, &value].concat())
 }
 
-extern "C" fn note(keys: *mut c_void, key: dictBytes, _: *mut *mut dict) -> c_int {
-    let key = unsafe { std::slice::from_raw_parts(key.data.cast::<u8>(), key.len) };
-    unsafe { (*keys.cast::<Vec<Vec<u8>>>()).push(key.into()) };
+/// A cluster, whose keys belong in its first two dicts in turn. The third has every expiry time.
+struct Cluster {
+    tables: Tables,
+    keys: RefCell<Vec<Vec<u8>>>,
+}
+
+const EXPIRIES: usize = 2;
+
+extern "C" fn dicts_of(cluster: *mut c_void, key: dictBytes, dicts: *mut *mut dict) -> c_int {
+    let Cluster { tables, keys } = unsafe { &*cluster.cast() };
+    let own = [keys.borrow().len() % 2, EXPIRIES].map(|index| tables.dicts[index]);
+    unsafe { dicts.cast::<[*mut dict; 2]>().write(own) };
+    keys.borrow_mut().push(unsafe { std::slice::from_raw_parts(key.data.cast(), key.len) }.into());
     0
 }
 
-/// The keys that reading ahead finds at the start of a file of any bytes. Panics if that or skimming
-/// them as members allocates, moves the file, or finds more keys than the bytes could hold.
-pub fn keys_in(bytes: &[u8]) -> Vec<Vec<u8>> {
-    super::memory::start();
+/// Calls `work` with a file of these bytes and a new window. Panics if that allocates or moves the file.
+fn with_file(bytes: &[u8], work: impl FnOnce(c_int, &mut dictFileWindow)) {
     let mut file =
         unsafe { File::from_raw_fd(libc::dup(libc::fileno(TEMPORARY.with(|file| *file)))) };
     file.set_len(0).and_then(|()| file.rewind()).and_then(|()| file.write_all(bytes)).unwrap();
-    let (mut keys, mut window) =
-        (Vec::<Vec<u8>>::new(), dictFileWindow { start: 0, len: 0, gap: 0 });
-    unsafe {
-        let d = create(&raw mut dictTypeIntegerKey);
-        (0..3_usize).for_each(|key| _ = dictAdd(d, key as _, std::ptr::null_mut()));
-        let held = super::memory::HELD.get();
-        dictReadAheadFileKeys(note, (&raw mut keys).cast(), file.as_raw_fd(), 0, &mut window);
-        assert!(window.len > 0 && window.len - window.gap <= bytes.len() as u64);
-        for value_type in [2, 3, 4, 5, 22, bytes.len() as c_int] {
-            dictReadAheadFileMembers(d, value_type, file.as_raw_fd(), 0, &mut window);
-        }
-        assert_eq!(super::memory::HELD.get(), held);
-        dictRelease(d);
+    let (held, mut window) =
+        (super::memory::HELD.get(), dictFileWindow { start: 0, len: 0, gap: 0 });
+    work(file.as_raw_fd(), &mut window);
+    assert!(window.len > 0 && window.len - window.gap <= bytes.len() as u64);
+    assert_eq!(
+        (super::memory::HELD.get(), file.stream_position().unwrap()),
+        (held, bytes.len() as u64)
+    );
+}
+
+/// The keys that reading ahead finds at the start of a file of any bytes. Panics unless it prefetches
+/// just the buckets that adding them looks at. The bytes are also skimmed as members of each type.
+pub fn keys_in(bytes: &[u8]) -> Vec<Key> {
+    let cluster = Cluster { tables: Tables::new(), keys: RefCell::default() };
+    let context = (&raw const cluster).cast_mut().cast();
+    let loaded = cluster.tables.loaded_by(|| {
+        with_file(bytes, |fd, window| unsafe {
+            dictReadAheadFileKeys(dicts_of, context, fd, 0, window)
+        })
+    });
+    let mut loaded = loaded.into_iter().peekable();
+    let check = |(index, key): (usize, Vec<u8>)| {
+        assert!(key.len() <= 128 && loaded.next() == Some(bucket_of(index % 2, &key)));
+        let expires = loaded.next_if_eq(&bucket_of(EXPIRIES, &key)).is_some();
+        (key, expires)
+    };
+    let keys: Vec<_> = cluster.keys.take().into_iter().enumerate().map(check).collect();
+    assert!(loaded.next().is_none() && keys.len() <= bytes.len() / 2);
+    for value_type in [2, 3, 4, 5, 22, bytes.len() as c_int] {
+        assert!(members_loaded(&cluster.tables, value_type, bytes).len() <= bytes.len());
     }
-    assert_eq!(file.stream_position().unwrap(), bytes.len() as u64);
-    assert!(keys.len() <= bytes.len() / 2 && keys.iter().all(|key| key.len() <= 128));
     keys
+}
+
+fn members_loaded(tables: &Tables, value_type: c_int, items: &[u8]) -> Vec<(usize, usize)> {
+    let d = tables.dicts[0];
+    tables.loaded_by(|| {
+        with_file(items, |fd, window| unsafe {
+            dictReadAheadFileMembers(d, value_type, fd, 0, window)
+        })
+    })
+}
+
+/// Checks that, in each type of collection, what is prefetched is what adding these members looks at.
+pub fn check_members(seeds: &[Seed]) {
+    let members: Vec<_> =
+        seeds.iter().map(|([form, ..], number, bytes)| key(*form, *number, bytes)).collect();
+    let short = members.iter().filter(|(member, _)| member.len() <= 128);
+    let (expected, tables) =
+        (Vec::from_iter(short.map(|(member, _)| bucket_of(0, member))), Tables::new());
+    let surroundings: [(c_int, &[u8], &[u8]); 6] = [
+        (2, b"", b""),
+        (3, b"", b"\x031.5"),
+        (4, b"", b"\xc1\0\x01"),
+        (5, b"", b"12345678"),
+        (22, b"\x81\0\0\0\0\0\0\0\x09", b"\x01v"),
+        (24, b"\x41\0", b"\0"),
+    ];
+    for (value_type, before, after) in surroundings {
+        let items = members.iter().flat_map(|(_, encoded)| [before, encoded, after].concat());
+        assert_eq!(
+            members_loaded(&tables, value_type, &Vec::from_iter(items)),
+            expected,
+            "type {value_type}"
+        );
+    }
 }
 
 thread_local! {

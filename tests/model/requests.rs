@@ -1,6 +1,13 @@
-//! The skimmer, checked against a plain reading of the protocol.
+//! Skimming requests and reading ahead in them, checked against a plain reading of the protocol.
+
+use std::collections::BTreeSet;
 
 use super::api::*;
+use super::read_ahead::{EXPIRIES, KEYSPACE, MEMBERS, buckets_loaded};
+use super::tables::bucket_of;
+
+/// The most keys, and the most members, that a server loads at once.
+const BATCH: usize = 64;
 
 /// The arguments of the request at the start of `input`, and what follows it.
 fn parse(input: &[u8]) -> Option<(Vec<&[u8]>, &[u8])> {
@@ -20,38 +27,70 @@ fn parse(input: &[u8]) -> Option<(Vec<&[u8]>, &[u8])> {
     Some((arguments, rest))
 }
 
-/// Skims an exact copy of `input`, so that a sanitizer sees any read beyond it.
+/// The keys of a command, from its name and the arguments after that, if this reading knows it.
+fn keys_of<'a>(name: &[u8], arguments: &[&'a [u8]]) -> Option<Vec<&'a [u8]>> {
+    let all = arguments.iter().copied();
+    let counted = |at: usize, step: usize| {
+        let count = arguments.get(at).and_then(|n| str::from_utf8(n).ok()?.parse::<u16>().ok());
+        all.clone().skip(at + 1).step_by(step).take(count.unwrap_or(0).into()).collect()
+    };
+    Some(match &name.to_ascii_uppercase()[..] {
+        b"MGET" | b"DEL" | b"UNLINK" | b"EXISTS" | b"TOUCH" | b"WATCH" => all.collect(),
+        b"MSET" | b"MSETNX" => all.step_by(2).collect(),
+        b"EVAL" => counted(1, 1),
+        b"MSETEX" => counted(0, 2),
+        b"PING" => Vec::new(),
+        b"GET" | b"SET" | b"MULTI" | b"HGET" | b"HSET" | b"ZADD" | b"HEXPIRE" | b"BRPOP" => {
+            all.take(1).collect()
+        }
+        _ => return None,
+    })
+}
+
+/// The members that a known command looks up, unless a server would reject its arguments.
+fn members_of<'a>(name: &[u8], arguments: &[&'a [u8]]) -> Option<Vec<&'a [u8]>> {
+    let pairs = |rest: &[&'a [u8]], member: usize| {
+        let is_whole = !rest.is_empty() && rest.len().is_multiple_of(2);
+        is_whole.then(|| rest.iter().copied().skip(member).step_by(2).collect())
+    };
+    match (&name.to_ascii_uppercase()[..], arguments) {
+        (b"HGET", [_, field]) => Some(vec![field]),
+        (b"HSET", [_, rest @ ..]) => pairs(rest, 0),
+        (b"ZADD", [_, b"NX", rest @ ..] | [_, rest @ ..]) => pairs(rest, 1),
+        (b"HEXPIRE", [_, _, b"FIELDS", _, fields @ ..]) if !fields.is_empty() => {
+            Some(fields.into())
+        }
+        (b"HGET" | b"HSET" | b"ZADD" | b"HEXPIRE", _) => None,
+        _ => Some(Vec::new()),
+    }
+}
+
+/// Checks an exact copy of `input`, so that a sanitizer sees any read beyond it.
 pub fn check(input: &[u8], room: usize) {
     let input: Box<[u8]> = input.into();
-    let (mut requests, mut keys, mut arguments_read, mut rest) = (0, Vec::new(), 0, &input[..]);
-    while let Some((arguments, after)) = parse(rest)
-        && let Some((name, arguments)) = arguments.split_first()
+    let (mut requests, mut rests) = (Vec::new(), vec![&input[..]]);
+    while let Some((request, rest)) =
+        parse(rests[requests.len()]).filter(|parsed| !parsed.0.is_empty())
     {
-        let counted = |at: usize, step: usize| {
-            let count = arguments.get(at).and_then(|n| str::from_utf8(n).ok()?.parse::<u16>().ok());
-            arguments.iter().skip(at + 1).step_by(step).take(count.unwrap_or(0).into()).collect()
-        };
-        let of_request: Vec<_> = match &name.to_ascii_uppercase()[..] {
-            b"MGET" | b"DEL" | b"UNLINK" | b"EXISTS" | b"TOUCH" | b"WATCH" => {
-                arguments.iter().collect()
-            }
-            b"MSET" | b"MSETNX" => arguments.iter().step_by(2).collect(),
-            b"EVAL" => counted(1, 1),
-            b"MSETEX" => counted(0, 2),
-            b"PING" => Vec::new(),
-            b"SELECT" => break,
-            b"GET" | b"SET" | b"MULTI" | b"HGET" | b"HSET" | b"ZADD" | b"HEXPIRE" | b"BRPOP" => {
-                arguments.iter().take(1).collect()
-            }
-            // This reading knows no more commands, so with any other only the bounds are checked.
-            _ => return check_bounds(&input),
-        };
-        arguments_read += 1 + arguments.len();
+        requests.push(request);
+        rests.push(rest);
+    }
+    check_skimming(&requests, &input, room);
+    let parsed = (room % 4).min(requests.len());
+    check_reading_ahead(&requests, parsed, rests[parsed]);
+}
+
+fn check_skimming(requests: &[Vec<&[u8]>], input: &[u8], room: usize) {
+    let (mut whole, mut keys, mut arguments_read) = (0, Vec::new(), 0);
+    for request in requests.iter().take_while(|request| !request[0].eq_ignore_ascii_case(b"SELECT"))
+    {
+        let Some(of_request) = keys_of(request[0], &request[1..]) else { return };
+        arguments_read += request.len();
         if keys.len() + of_request.len() > room || arguments_read > 8 * room {
             break;
         }
         keys.extend(of_request.into_iter().map(|key| (key.as_ptr(), key.len())));
-        (requests, rest) = (requests + 1, after);
+        whole += 1;
     }
 
     let mut found = vec![dictBytes::from(&[][..]); room];
@@ -60,21 +99,42 @@ pub fn check(input: &[u8], room: usize) {
         dictSkimRequests(input.as_ptr().cast(), input.len(), found.as_mut_ptr(), room, &mut count)
     };
     let found: Vec<_> = found[..count].iter().map(|key| (key.data.cast(), key.len)).collect();
-    assert_eq!((skimmed, found), (requests, keys));
-    check_bounds(&input);
+    assert_eq!((skimmed, found), (whole, keys));
 }
 
-/// Reading ahead asks its server only about arguments of whole requests.
-fn check_bounds(input: &[u8]) {
-    let (mut arguments, mut rest) = (Vec::new(), input);
-    while let Some((request, after)) = parse(rest) {
-        arguments
-            .extend(request.iter().skip(1).map(|argument| (argument.as_ptr(), argument.len())));
-        rest = after;
+/// The server has parsed so many of the `requests`, and the others are at the start of `input`. What is
+/// prefetched must be what they then look up. For a request that would be rejected, or that this reading
+/// does not know, it may be any of the arguments.
+fn check_reading_ahead(requests: &[Vec<&[u8]>], parsed: usize, input: &[u8]) {
+    let buckets = |keys: &[&[u8]], members: &[&[u8]]| -> BTreeSet<_> {
+        let tables = [(KEYSPACE, keys), (EXPIRIES, keys), (MEMBERS, members)].into_iter();
+        let lookups = tables.flat_map(|(table, all)| all.iter().map(move |bytes| (table, bytes)));
+        lookups
+            .filter(|(_, bytes)| bytes.len() <= 128)
+            .map(|(table, bytes)| bucket_of(table, bytes))
+            .collect()
+    };
+    // Later requests are for another database, or come after a wait.
+    let ends_the_batch =
+        |name: &[u8]| [&b"SELECT"[..], b"BRPOP"].contains(&&name.to_ascii_uppercase()[..]);
+    let (mut needed, mut allowed) = (BTreeSet::new(), BTreeSet::new());
+    let (mut arguments_read, mut is_certain) = (0, true);
+    for request in requests.iter().take_while(|request| !ends_the_batch(request[0])) {
+        let (name, arguments) = (request[0], &request[1..]);
+        let (keys, members) = (keys_of(name, arguments), members_of(name, arguments));
+        arguments_read += request.len();
+        is_certain &= keys.is_some()
+            && arguments_read <= BATCH
+            && request.iter().all(|each| each.len() <= 128);
+        let lookups = keys.zip(members).map(|(keys, members)| buckets(&keys, &members));
+        needed.extend(lookups.iter().flatten().filter(|_| is_certain));
+        allowed.extend(lookups.unwrap_or_else(|| buckets(arguments, arguments)));
     }
-    let asked = super::read_ahead::keys_asked_for(input);
-    assert!(
-        asked.iter().all(|key| arguments.contains(key)),
-        "a key is no argument of a whole request"
-    );
+    // One key and one member depend on each other, and have nothing to overlap with.
+    if (0..3).all(|table| needed.iter().filter(|(of, _)| *of == table).count() <= 1) {
+        needed.clear();
+    }
+    let loaded = buckets_loaded(&requests[..parsed], input);
+    assert!(needed.is_subset(&loaded), "not loaded: {:?}", &needed - &loaded);
+    assert!(loaded.is_subset(&allowed), "never looked up: {:?}", &loaded - &allowed);
 }

@@ -27,3 +27,4 @@ pub mod resize;
 pub mod scan;
 pub mod stats;
 pub mod typed;
+pub mod version;

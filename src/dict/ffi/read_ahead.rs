@@ -12,6 +12,13 @@ pub use crate::dict::read_ahead::{dictKeyspaceFunction, dictServer, file::dictFi
 /// The state of reading ahead is not on the heap, where it would show in the server's statistics.
 static mut PACING: Pacing = Pacing::NEW;
 
+/// Returns 0 if DICT_RS_READ_AHEAD is 0, no, off or false in the environment, which is read once.
+/// Then dictReadAheadIsDue always returns 0, and the other dictReadAhead functions load nothing.
+#[unsafe(no_mangle)]
+pub extern "C" fn dictReadAheadIsEnabled() -> c_int {
+    read_ahead::is_enabled().into()
+}
+
 /// Counts off a client's request of `argc` arguments, and returns nonzero if it is time to call
 /// dictReadAheadRequests. It returns 0 if an earlier call covered this request, and for most
 /// requests while the database is small or requests come one at a time.
@@ -22,7 +29,8 @@ static mut PACING: Pacing = Pacing::NEW;
 pub unsafe extern "C" fn dictReadAheadIsDue(client: *const c_void, argc: c_int) -> c_int {
     let pacing = &raw mut PACING;
     // SAFETY: no other thread is using it.
-    unsafe { (*pacing).is_due(client.addr(), argc as usize) }.into()
+    let is_due = unsafe { (*pacing).is_due(client.addr(), argc as usize) };
+    (is_due && read_ahead::is_enabled()).into()
 }
 
 /// Loads the keys, values and members that a client's next requests will look up: those that the
@@ -39,6 +47,9 @@ pub unsafe extern "C" fn dictReadAheadRequests(
     input: *const c_char,
     len: usize,
 ) {
+    if !read_ahead::is_enabled() {
+        return;
+    }
     let pacing = &raw mut PACING;
     // SAFETY: the caller vouches for the server, the input and the threads.
     unsafe {

@@ -77,6 +77,9 @@ fn read_window(
     last: dictFileWindow,
     mut next: impl FnMut(&mut Skimmer, &mut Lookups) -> Option<()>,
 ) -> dictFileWindow {
+    if !super::is_enabled() {
+        return dictFileWindow { start: 0, len: u64::MAX, gap: 0 };
+    }
     let mut buffer = MaybeUninit::<[u8; WINDOW]>::uninit();
     // SAFETY: pread takes any descriptor and offset, and fills as many bytes as it returns.
     let bytes = unsafe {

@@ -35,9 +35,22 @@ pub use server::{dictKeyspaceFunction, dictServer};
 
 use super::engine::BATCH;
 use crate::arguments::slice;
+use crate::runtime::environment::{self, Answer};
 
 /// No more parsed requests than this are covered at once, since their lines would not stay cached.
 const MOST_REQUESTS: usize = 4096;
+
+/// Whether reading ahead is on, as it is unless the environment turns it off.
+#[inline]
+pub fn is_enabled() -> bool {
+    static ANSWER: Answer = Answer::unknown();
+    ANSWER.get(|| {
+        let noes: [&[u8]; 4] = [b"0", b"no", b"off", b"false"];
+        !environment::has(c"DICT_RS_READ_AHEAD", |value| {
+            noes.iter().any(|no| no.eq_ignore_ascii_case(value))
+        })
+    })
+}
 
 /// Loads the lookups of the request in hand, and of as many after it as fit in a batch: first those
 /// that the server has parsed, and then those in `input`.
