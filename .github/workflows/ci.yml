@@ -8,4 +8,6 @@ jobs:
     timeout-minutes: 45
     steps:
       - uses: actions/checkout@v4
+      # Ubuntu lacks the Debian packages that .ci/run would build these with.
+      - run: rustup target add aarch64-unknown-linux-gnu armv7-unknown-linux-gnueabihf
       - run: .ci/run
