@@ -24,15 +24,27 @@ extern void *ztrycalloc(size_t size) __attribute__((weak));
 #define DICT_HOST_MEMORY_IS_ORDINARY /* no device or io_uring holds its pages */
 #endif
 
-/* An allocator that C took for an undeclared function would compile, and then crash. */
+/* An allocator that C took for an undeclared function, or whose arguments are others, would
+ * compile, and then crash. */
 #pragma GCC diagnostic push
 #ifndef __cplusplus
 #pragma GCC diagnostic error "-Wimplicit-function-declaration"
+#pragma GCC diagnostic error "-Wint-conversion"
 #endif
 static void *dictHostAllocate(size_t size) { return DICT_HOST_ALLOCATE(size); }
 static void *dictHostAllocateZeroed(size_t size) { return DICT_HOST_ALLOCATE_ZEROED(size); }
-static void *dictHostReallocate(void *block, size_t size) { return DICT_HOST_REALLOCATE(block, size); }
 static void dictHostRelease(void *block) { DICT_HOST_RELEASE(block); }
+
+static void *dictHostReallocate(void *block, size_t size) {
+#ifdef DICT_HOST_REALLOCATE
+    return DICT_HOST_REALLOCATE(block, size);
+#else
+    /* The host's dict.c never reallocates, and so our dict does not. NULL would be a fatal error. */
+    (void)block;
+    (void)size;
+    return NULL;
+#endif
+}
 #pragma GCC diagnostic pop
 
 /* Where a host's dict.c includes this file, the host's choice of warnings is not meant for it. */
@@ -64,6 +76,8 @@ __attribute__((constructor(101))) static void connectDictToHost(void) {
 #endif
 #ifdef DICT_HOST_TRY_ALLOCATE
     allocator.tryAllocate = DICT_HOST_TRY_ALLOCATE;
+#endif
+#ifdef DICT_HOST_TRY_ALLOCATE_ZEROED
     allocator.tryAllocateZeroed = DICT_HOST_TRY_ALLOCATE_ZEROED;
 #endif
     dictSetAllocator(&allocator);

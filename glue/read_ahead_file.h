@@ -2,8 +2,8 @@
  * SPDX-License-Identifier: BSD-3-Clause
  *
  * Include this in rdb.c and aof.c, after the host's own headers, which from Redis 7.4 must include
- * cluster.h. The comment on each dictReadAhead call at the end says where it goes.
- * None changes the server or moves a file's position. */
+ * cluster.h. The comments on dictReadAheadRecords, dictReadAheadItems and dictReadAheadCommands say where
+ * each is called. None of them changes the server or moves a file's position. */
 #ifndef DICT_READ_AHEAD_FILE_H
 #define DICT_READ_AHEAD_FILE_H
 
@@ -13,6 +13,13 @@
 
 #include "read_ahead.h"
 
+/* In a host whose functions are not Redis's, these mistakes would compile, and then crash. */
+#pragma GCC diagnostic push
+#ifndef __cplusplus
+#pragma GCC diagnostic error "-Wimplicit-function-declaration"
+#pragma GCC diagnostic error "-Wincompatible-pointer-types"
+#endif
+
 /* A collection with fewer buckets than this is still in the cache while it is being loaded. */
 #ifdef DICT_READ_AHEAD_ALWAYS
 #define DICT_READ_AHEAD_FEWEST_BUCKETS 1
@@ -20,55 +27,79 @@
 #define DICT_READ_AHEAD_FEWEST_BUCKETS 32768
 #endif
 
-#ifdef DICT_RS_HAS_AUTO_SHRINK
-#define dictReadAheadBuckets(d) dictBuckets(d)
-#else
-#define dictReadAheadBuckets(d) dictSlots(d)
-#endif
+/* The bytes of an append-only file that are skimmed at a time. They hold a batch of ordinary commands. */
+#define DICT_READ_AHEAD_COMMAND_BYTES 8192
 
-/* The descriptor of a stream's file, if the loader has passed the last window. Otherwise, and for a
- * stream from a socket or from memory, -1. */
+/* Returns the descriptor of a stream's file, once the loader has passed the last window. Until then,
+ * and for a stream from a socket or from memory, returns -1. */
 static inline int dictReadAheadDueFile(rio *stream, const dictFileWindow *last) {
-    rio file;
+    rio of_a_file;
+
     if (stream->processed_bytes - last->start < last->len) return -1;
-    rioInitWithFile(&file, NULL);
-    return stream->read == file.read ? fileno(stream->io.file.fp) : -1;
+    /* Only its function for reading shows what kind a stream is, and that function is private to rio.c. */
+    rioInitWithFile(&of_a_file, NULL);
+    if (stream->read != of_a_file.read) return -1;
+    return fileno(stream->io.file.fp);
 }
 
 /* Call this in rdb.c's loop over a file's records, before each record's type is read. */
 static inline void dictReadAheadRecords(rio *stream, dictRsDatabase db) {
     static __thread dictFileWindow window;
     int fd = dictReadAheadDueFile(stream, &window);
+
     if (fd >= 0) dictReadAheadFileKeys(dictReadAheadDatabase, db, fd, stream->processed_bytes, &window);
+}
+
+/* Returns the dict of a collection's members, if it has one that is too large to stay in the cache. */
+static inline dict *dictReadAheadLargeDict(robj *collection) {
+#ifdef DICT_READ_AHEAD_OBJECTS
+    size_t len;
+    dict *d = dictReadAheadMembers(collection, &len);
+
+#ifdef DICT_READ_AHEAD_KVSTORES
+    if (d && dictBuckets(d) >= DICT_READ_AHEAD_FEWEST_BUCKETS) return d;
+#else
+    if (d && dictSlots(d) >= DICT_READ_AHEAD_FEWEST_BUCKETS) return d;
+#endif
+#else
+    (void)collection;
+#endif
+    return NULL;
 }
 
 /* Call this first in each of rdbLoadObject's loops over a set's, a hash's or a sorted set's members. */
 static inline void dictReadAheadItems(rio *stream, int type, robj *collection) {
     static __thread dictFileWindow window;
-#ifdef DICT_READ_AHEAD_OBJECTS
-    size_t len;
-    dict *d = dictReadAheadMembers(collection, &len);
-#else
-    dict *d = ((void)collection, (dict *)NULL);
-#endif
-    int fd = d && dictReadAheadBuckets(d) >= DICT_READ_AHEAD_FEWEST_BUCKETS ? dictReadAheadDueFile(stream, &window) : -1;
+    dict *d = dictReadAheadLargeDict(collection);
+    int fd = d ? dictReadAheadDueFile(stream, &window) : -1;
+
     if (fd >= 0) dictReadAheadFileMembers(d, type, fd, stream->processed_bytes, &window);
 }
 
-static inline int dictReadAheadNoRequest(void *of, size_t index, void *const **argv) {
-    return (void)of, (void)index, (void)argv, 0;
+/* The loader of an append-only file has parsed no request when it calls the library. */
+static inline int dictReadAheadNoRequest(void *context, size_t index, void *const **argv) {
+    (void)context;
+    (void)index;
+    (void)argv;
+    return 0;
 }
 
 /* Call this in aof.c's loop over a file's commands, before each is read for the client that runs it. */
 static inline void dictReadAheadCommands(FILE *file, client *c) {
-    if (dictReadAheadIsDue(c, 1)) {
-        char window[8192];
-        int saved_errno = errno;
-        ssize_t len = pread(fileno(file), window, sizeof window, ftello(file));
-        dictServer hooks = dictReadAheadServer(c);
-        errno = saved_errno, hooks.parsedRequest = dictReadAheadNoRequest;
-        dictReadAheadRequests(&hooks, c, window, len > 0 ? (size_t)len : 0);
-    }
+    char window[DICT_READ_AHEAD_COMMAND_BYTES];
+    dictServer hooks;
+    ssize_t len;
+    int saved_errno;
+
+    if (!dictReadAheadIsDue(c, 1)) return;
+    saved_errno = errno;
+    len = pread(fileno(file), window, sizeof(window), ftello(file));
+    errno = saved_errno;
+    hooks = dictReadAheadServer(c);
+    hooks.parsedRequest = dictReadAheadNoRequest;
+    dictReadAheadRequests(&hooks, c, window, len > 0 ? (size_t)len : 0);
 }
+
+#pragma GCC diagnostic pop
 
 #endif

@@ -9,7 +9,7 @@
 #define DICT_RS_IS_SANITIZED
 #elif defined(__has_feature)
 #if __has_feature(address_sanitizer) || __has_feature(hwaddress_sanitizer) || __has_feature(thread_sanitizer) || \
-    __has_feature(memory_sanitizer) || __has_feature(dataflow_sanitizer)
+    __has_feature(memory_sanitizer) || __has_feature(dataflow_sanitizer) || __has_feature(shadow_call_stack)
 #define DICT_RS_IS_SANITIZED
 #endif
 #endif

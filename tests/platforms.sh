@@ -41,16 +41,36 @@ try() {
     done
 }
 
-# On aarch64 the dict is in a shared object that has the processor check each indirect branch. The
-# object goes without start files, which in some distributions would fail that check.
 conforms_when_dropped_in() {
     new_host_of_generation
     ours drop-in
     case $platform in armv7 | i686 | powerpc) expected=$platform ;; *) expected=. ;; esac
-    traces $expected 'a host/src/dict.c'
-    [ $platform = aarch64 ] || return 0
+    for flags in -O0 -O2 -flto; do traces $expected $flags 'a host/src/dict.c'; done
+    case $platform in aarch64) runs_with_branch_protection ;; armv7) leaves_the_host_its_instruction_sets ;; esac
+}
+
+# The dict is in a shared object that has the processor check each indirect branch. The object goes
+# without start files, which in some distributions would fail that check. The stand-in server calls
+# each function of the read-ahead.
+runs_with_branch_protection() {
+    run="$run -cpu max"
+    case $abi in valkey-8.1 | valkey-9.0) is_server=false ;; *) is_server=true && new_server && ours drop-in ;; esac
     $CC -O2 -mbranch-protection=standard -fPIC -shared -nostartfiles -Wl,-z,force-bti 'a host/src/dict.c' -o guarded.so
-    run="$run -cpu max" traces . "$work/guarded.so"
+    traces . "$work/guarded.so"
+    $is_server || return 0
+    links_server "$work/guarded.so"
+    $run ./server
+    for function in $(grep -E '^dict(ReadAhead|Skim)' "$top/c_tests/api/every-generation.txt"); do nm -u server | grep "$function"; done
+}
+
+leaves_the_host_its_instruction_sets() {
+    echo 'void add(int *restrict a, int *restrict b) { for (int i = 0; i < 64; i++) a[i] += b[i]; }' >>'a host/src/dict.c'
+    for flags in -mfpu=neon -marm -mthumb; do traces armv7 -O3 $flags 'a host/src/dict.c'; done
+    has clang || return 0
+    for set in -marm -mthumb; do
+        clang --target=arm-linux-gnueabihf -march=armv7-a $set -O2 -DUSE_DICT_RS=1 -c 'a host/src/dict.c'
+        traces armv7 dict.o
+    done
 }
 
 # uses LINKER-ARGUMENT...: a program of all three products works with the installed library.

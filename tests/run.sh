@@ -31,7 +31,7 @@ run_job() {
             PROPTEST_CASES=64 DICT_ABI=$one $CARGO test --quiet --features checked --test properties
         ;;
     drop_in | install) sh "tests/$1/run.sh" $generations ;;
-    shipping) sh tests/drop_in/shipping.sh $generations ;;
+    shipping | servers | verdicts) sh "tests/drop_in/$1.sh" $generations ;;
     builds) sh tests/builds/run.sh ;;
     "$one") DICT_ABI=$1 $CARGO test --quiet ;;
     *) DICT_ABI=$1 $CARGO test --quiet --test c_harness --test examples --test properties ;;
@@ -62,6 +62,6 @@ if [ "$quick" ]; then
 else
     # The longest jobs start first. The second round installs and drops in what the first has built.
     run_all builds checked "$@"
-    run_all drop_in install shipping tools
+    run_all shipping install drop_in tools verdicts servers
 fi
 echo "All tests passed."

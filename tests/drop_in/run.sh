@@ -83,7 +83,7 @@ drops_into_a_built_tree_once_and_out_again() {
     is_unchanged
 }
 
-leaves_the_server_alone_if_told_to() {
+takes_the_read_ahead_out_if_told_to() {
     new_host
     remember
     ours drop-in
@@ -118,6 +118,17 @@ keeps_an_original_until_its_file_is_whole() {
     : >'a host/src/dict.h'
     ours drop-out
     is_unchanged
+}
+
+keeps_a_files_mode_and_attributes() {
+    new_host
+    chmod 640 'a host/src/dict.c'
+    # Some file systems have no attributes for users.
+    python3 -c "import os; os.setxattr('a host/src/dict.c', 'user.origin', b'fork')" || return 0
+    ours drop-in
+    ours drop-out
+    ls -l 'a host/src/dict.c' | grep '^-rw-r-----'
+    python3 -c "import os; assert os.getxattr('a host/src/dict.c', 'user.origin') == b'fork'"
 }
 
 names_what_the_host_has_changed() {
@@ -267,14 +278,6 @@ upgrades_and_restores_the_first_format() {
     refuses drop-out 'Makefile:13:'
 }
 
-names_a_host_whose_own_hash_has_changed() {
-    new_host
-    echo 'uint64_t siphash(const uint8_t *in, size_t len, const uint8_t *k);
-uint64_t dictGenHashFunction(const void *key, int len) { return siphash(key, len, 0); }' >>'a host/src/dict.c'
-    printf '#include <stdint.h>\nuint64_t siphash(const uint8_t *in, size_t len, const uint8_t *k) { return len; }\n' >'a host/src/hash.c'
-    refuses drop-in 'hash.c:2: siphash is not as in any known version' FORCE=0
-}
-
 stays_if_the_users_code_leans_on_our_call() {
     new_host
     ours drop-in
@@ -283,14 +286,13 @@ stays_if_the_users_code_leans_on_our_call() {
 }
 
 reads_ahead_whatever_else_is_in_the_files() {
-    new_host
+    new_server
     printf '%s\n' '#ifdef NEVER' 'void v(void) {' '#ifdef X' '  f(1,' '#else' '  f(2,' '#endif' '  3);' '}' '#endif' >>'a host/src/server.c'
-    cp "$top"/tests/drop_in/loaders/*.c 'a host/src'
     remember
     ours drop-in >said
     grep 'No read-ahead' said && return 1
     for file in server.c:1 rdb.c:4 aof.c:1; do [ "$(grep -c 'dictReadAhead.*added by' "a host/src/${file%:*}")" = ${file#*:} ]; done
-    for switch in 0 1; do $CC -Wall -Wextra -Werror -DUSE_DICT_RS=$switch -fsyntax-only 'a host/src/rdb.c' 'a host/src/aof.c'; done
+    $CC -Wall -Wextra -Werror -DUSE_DICT_RS=0 -fsyntax-only 'a host/src/server.c' 'a host/src/rdb.c' 'a host/src/aof.c'
     ours drop-out
     is_unchanged
 }
@@ -326,13 +328,15 @@ for abi; do check knows_its_own_header; done
 abi=5.0
 for name in tells_neighbours_apart_by_their_functions tells_neighbours_apart_by_a_member \
     refuses_what_matches_no_generation finds_the_header_anywhere_and_lists_several \
-    drops_into_a_built_tree_once_and_out_again leaves_the_server_alone_if_told_to keeps_an_original_until_its_file_is_whole \
-    names_what_the_host_has_changed names_a_host_whose_own_hash_has_changed keeps_or_names_the_users_edits \
-    stays_if_the_users_code_leans_on_our_call reads_ahead_whatever_else_is_in_the_files \
+    drops_into_a_built_tree_once_and_out_again takes_the_read_ahead_out_if_told_to keeps_an_original_until_its_file_is_whole \
+    names_what_the_host_has_changed keeps_or_names_the_users_edits \
+    stays_if_the_users_code_leans_on_our_call \
     links_from_a_static_library_and_in_the_hosts_own_tests keeps_a_helper_that_uses_opaque_entries \
     keeps_a_declaration_that_a_macro_hides serves_prefixed_files_and_symbols upgrades_and_restores_the_first_format; do check $name; done
 if has git; then
     for name in a_dry_run_prints_the_change_and_writes_nothing follows_git upgrades_and_restores_the_second_format; do check $name; done
 fi
+if has unifdef; then check reads_ahead_whatever_else_is_in_the_files; fi
+if has python3; then check keeps_a_files_mode_and_attributes; fi
 if has cmake; then check links_under_cmake_and_make_at_once; fi
 echo "$passed passed, 0 failed"

@@ -54,7 +54,7 @@ a_commit_is_short_and_a_clone_builds_its_own_dict() {
     ours drop-in && commit
     [ "$(in_git show --text --format= | wc -l)" -lt 500 ]
     in_git ls-files | grep dict-rs && return 1
-    mv 'a host' origin && git clone -q origin 'a host' && rm -rf origin
+    clone
     serves theirs
     builds ours $CC -DUSE_DICT_RS=1 2>said && return 1
     grep 'run `make drop-in' said
@@ -69,7 +69,7 @@ a_commit_is_short_and_a_clone_builds_its_own_dict() {
 a_vendored_library_stays_in_git() {
     new_repository
     ours drop-in VENDOR=1 && commit
-    mv 'a host' origin && git clone -q origin 'a host' && rm -rf origin
+    clone
     serves ours
     builds theirs $CC -U__linux__ -U__APPLE__
     ours drop-in | grep 'Nothing changed'
@@ -105,8 +105,8 @@ a_built_tree_builds_after_a_drop_out() {
 works_under_other_flags() {
     new_host
     ours drop-in
-    [ "$(uname -m)" = x86_64 ] && of_x86='-masm=intel -fcf-protection -mcmodel=large' || of_x86=
-    for flag in -static -no-pie -g3 -fno-plt --coverage -fsanitize=undefined -fno-asynchronous-unwind-tables $of_x86; do
+    [ "$(uname -m)" = x86_64 ] && of_x86='-masm=intel -fcf-protection -mcmodel=large -Wa,-mbranches-within-32B-boundaries' || of_x86=
+    for flag in -static -no-pie -g3 -fno-plt -fPIC --coverage -fsanitize=undefined -fno-asynchronous-unwind-tables $of_x86; do
         builds ours $CC -O2 $flag
     done
     $CC -std=c99 -pedantic -Wall -Wextra -Wconversion -Wcast-qual -Wredundant-decls -Wundef -Werror -c 'a host/src/dict.c'
@@ -116,8 +116,9 @@ works_under_other_flags() {
 
 works_under_clang() {
     new_host
-    ours drop-in
-    for flags in -O0 '-O2 -flto -fuse-ld=lld' '-O2 -flto=thin -fuse-ld=lld'; do builds ours clang -std=c11 -pedantic -Wall -W -Werror $flags; done
+    ours drop-in CC="$(realpath --relative-to="$top" "$(command -v clang)")" HOST_CFLAGS='-Wall -Werror -DUSE_DICT_RS=1' >said
+    grep unchecked said && return 1
+    for flags in -O0 '-O2 -flto -fuse-ld=lld' '-O2 -flto=thin -fuse-ld=lld' -fno-integrated-as; do builds ours clang -std=c11 -pedantic -Wall -W -Werror $flags; done
 }
 
 works_under_musl() {
@@ -129,12 +130,53 @@ works_under_musl() {
 keeps_the_hosts_visibility() {
     new_host
     ours drop-in
-    for pair in default:PROTECTED hidden:HIDDEN; do
+    for pair in default:DEFAULT hidden:HIDDEN; do
         $CC -fPIC -fvisibility=${pair%:*} -c 'a host/src/dict.c'
         readelf -sW dict.o | grep "${pair#*:} .* dictFindMany\$"
     done
     readelf -sW dict.o | grep -v UND | grep -E 'GLOBAL +(DEFAULT|PROTECTED)' && return 1
     :
+}
+
+# new_library FLAG...: the host's dict, with its hooks, as libhost.so and libhost.a.
+new_library() {
+    $CC -O2 -fPIC -DUSE_DICT_RS=1 -Dmain=hosts_main "$@" -c 'a host/src/dict.c' 'a host/src/server.c'
+    $CC -shared "$@" dict.o server.o -o libhost.so && rm -f libhost.a && ar rc libhost.a dict.o server.o
+}
+
+a_librarys_users_link_with_or_without_our_folder() {
+    new_host
+    ours drop-in
+    new_library
+    cp 'a host/src/dict.h' alone.h
+    echo 'int main(void) { void (*volatile release)(dict *) = dictRelease; release(dictCreate(0, 0)); }' >user.c
+    for header in alone.h 'a host/src/dict.h'; do
+        for library in ./libhost.so libhost.a; do
+            for flags in '-fno-pie -no-pie' '-fPIE -pie' -fPIC; do
+                $CC $flags -include "$header" user.c $library -o user && ./user
+            done
+        done
+    done
+}
+
+# The program stands for a server, which exports functions of the same names for another dict.
+a_module_calls_its_own_dict() {
+    new_host
+    ours drop-in
+    printf '%s\n' '#include <stdlib.h>' 'void dictCreate(void) { abort(); }' 'void dictRelease(void) { abort(); }' \
+        'int hosts_main(void);' 'int main(void) { return hosts_main(); }' >loader.c
+    for lto in -fno-lto -flto; do
+        new_library $lto
+        $CC -rdynamic loader.c ./libhost.so -o loader
+        ./loader | grep ours
+    done
+}
+
+cargos_settings_change_nothing() {
+    new_host
+    ours drop-in
+    CARGO_PROFILE_RELEASE_LTO=thin CARGO_PROFILE_RELEASE_CODEGEN_UNITS=8 CARGO_PROFILE_RELEASE_DEBUG=2 CARGO_INCREMENTAL=1 \
+        RUSTFLAGS='-C opt-level=1' ours drop-in BUILD="$work/build" | grep 'Nothing changed'
 }
 
 a_short_type_brings_no_warning() {
@@ -143,6 +185,10 @@ a_short_type_brings_no_warning() {
     echo 'dictType by_position = {0, 0, 0, 0, 0, NULL};' >>'a host/src/server.c'
     ours drop-in
     serves ours
+    # The library reads a seventh member, even for a program that has only the host's header.
+    cp 'a host/src/dict.h' alone.h
+    echo '_Static_assert(sizeof(dictType) == 7 * sizeof(void *), ""); dictType by_position = {0, 0, 0, 0, 0, NULL};' |
+        $CC -Wall -Wextra -Werror -include alone.h -fsyntax-only -x c -
 }
 
 if has pkg-config; then
@@ -152,7 +198,8 @@ if has pkg-config; then
 fi
 abi=5.0
 for name in an_installed_sds_gives_way_to_hiredis the_switch_chooses_and_a_mixture_does_not_link a_built_tree_builds_after_a_drop_out \
-    works_under_other_flags keeps_the_hosts_visibility a_short_type_brings_no_warning; do check $name; done
+    works_under_other_flags keeps_the_hosts_visibility a_short_type_brings_no_warning \
+    a_librarys_users_link_with_or_without_our_folder a_module_calls_its_own_dict cargos_settings_change_nothing; do check $name; done
 if has git; then check a_commit_is_short_and_a_clone_builds_its_own_dict; check a_vendored_library_stays_in_git; fi
 if has clang && has ld.lld; then check works_under_clang; fi
 if has musl-gcc; then check works_under_musl; fi

@@ -79,7 +79,8 @@ impl<'a> Definitions<'a> {
         roots: impl IntoIterator<Item = usize>,
         excluded: &BTreeSet<usize>,
     ) -> BTreeSet<usize> {
-        closure(roots, excluded, |index| self.all[index].item.tokens.clone(), &self.by_name)
+        let words = |item: &Item<'a>| [&item.tokens[..], &item.directives].concat();
+        closure(roots, excluded, |index| words(&self.all[index].item), &self.by_name)
     }
 
     /// `roots`, and whatever mentions them directly or not, without passing through `excluded`.

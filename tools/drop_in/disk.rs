@@ -40,6 +40,11 @@ fn bytes_of(text: &str) -> Vec<u8> {
     text.chars().map(|byte| byte as u8).collect()
 }
 
+/// Writes a file that nobody else has a use for.
+pub fn create(path: &Path, text: &str) -> Result<()> {
+    File::create_new(path).and_then(|mut file| file.write_all(&bytes_of(text))).map_err(at(path))
+}
+
 /// `path` with more after its name.
 pub fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
     let mut name = path.as_os_str().to_owned();
@@ -68,20 +73,24 @@ pub fn apply(changes: &[Change]) -> Result<()> {
 
 fn stage(path: &Path, text: &str) -> io::Result<()> {
     let (unfinished, bytes) = (with_suffix(path, UNFINISHED), bytes_of(text));
-    let old = fs::metadata(path).ok();
+    let old = fs::symlink_metadata(path).ok().filter(fs::Metadata::is_file);
     if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
         return Err(io::Error::other("it is read-only; make it writable first"));
     }
     remove(&unfinished)?;
     fs::create_dir_all(folder_of(path))?;
-    let mut file = File::create_new(&unfinished)?;
     step()?;
-    file.write_all(&bytes)?;
-    if let Some(old) = old {
-        // Only root can give a file away, and for anyone else it is theirs already or may become so.
-        let _ = std::os::unix::fs::fchown(&file, Some(old.uid()), Some(old.gid()));
-        file.set_permissions(old.permissions())?;
+    if old.is_some() {
+        // A copy has the file's owner, mode, access list and other attributes, as far as they may be set.
+        let copy = Command::new("cp").arg("-a").args([path, &unfinished]).output()?;
+        if !copy.status.success() {
+            return Err(io::Error::other(
+                String::from_utf8_lossy(&copy.stderr).trim_end().to_owned(),
+            ));
+        }
     }
+    let mut file = File::create(&unfinished)?;
+    file.write_all(&bytes)?;
     file.sync_all()
 }
 
@@ -115,7 +124,7 @@ pub fn touch(path: &Path) {
 }
 
 /// Runs a program with `input`, and lets it print. Returns its exit code.
-pub fn pipe(program: &mut Command, input: &str) -> Result<Option<i32>> {
+fn pipe(program: &mut Command, input: &str) -> Result<Option<i32>> {
     let name = PathBuf::from(program.get_program());
     let mut child = program.stdin(Stdio::piped()).spawn().map_err(at(&name))?;
     // A program that stops reading says why by its exit code.

@@ -2,6 +2,10 @@
 //!
 //! Being C, they get what the host's flags ask of any function: its visibility, a landing pad, and a
 //! place in the index of a static library, from which link-time optimisation hides assembly language.
+//!
+//! A module must use its own copy, even inside a server that exports the same names. Protected symbols
+//! would see to that, but a program that is not position-independent cannot take their addresses. So
+//! each function has a second name, which is protected, and code for a shared object calls that one.
 
 use std::collections::BTreeSet;
 
@@ -27,6 +31,35 @@ __attribute__((weak, used, visibility("hidden"))) void *__dso_handle = &__dso_ha
 #endif
 "#;
 
+/// Starts the declaration of a function of the library's, which its assembly language hides in any case.
+/// In Thumb code, clang takes any function whose visibility it states to be Thumb code too.
+const DECLARE: &str = r#"#ifdef __thumb__
+#define DICT_RS_DECLARE
+#else
+#define DICT_RS_DECLARE __attribute__((visibility("hidden")))
+#endif
+"#;
+
+/// Gives a function whichever of its two names the compiler has not.
+const ALIAS: &str = r#"#ifdef DICT_RS_BINDS_LOCALLY
+#define DICT_RS_ALIAS(name) extern __typeof__(name) name##_plain __asm__(#name) __attribute__((alias(#name "_local")));
+#elif defined(__ELF__)
+#define DICT_RS_ALIAS(name) extern __typeof__(name) name##_local __attribute__((alias(#name)));
+#else
+#define DICT_RS_ALIAS(name)
+#endif
+"#;
+
+/// What goes before our header, so that code for a shared object calls `functions` by their second names.
+pub fn bind_locally(functions: &BTreeSet<String>, names: &Names) -> String {
+    let rename = |name: String| format!("#pragma redefine_extname {name} {name}_local\n");
+    let renames: String = functions.iter().map(|name| rename(names.spell(name))).collect();
+    format!(
+        "/* A module must use its own copy, even inside a server that exports the same names. */\n\
+         #if defined(__ELF__) && defined(__PIC__) && !defined(__PIE__)\n#define DICT_RS_BINDS_LOCALLY\n{renames}#endif\n"
+    )
+}
+
 /// A parameter's name is its last word, or for a pointer to a function the one after the first `(*`.
 fn name_of<'a>(parameter: &[&'a str]) -> Option<&'a str> {
     let of_function =
@@ -40,7 +73,9 @@ pub fn define(header: &str, functions: &BTreeSet<String>, names: &Names) -> Resu
     let backtrace = hidden_name(&names.spell("dictBacktrace"));
     let (mut protection, mut definitions) = (
         String::new(),
-        format!("{hidden} __attribute__((used)) int {backtrace}{BACKTRACE}{DSO_HANDLE}"),
+        format!(
+            "{hidden} __attribute__((used)) int {backtrace}{BACKTRACE}{DSO_HANDLE}{DECLARE}{ALIAS}"
+        ),
     );
     for item in
         source::items(header)?.iter().filter(|item| !item.is_directive() && !item.is_function())
@@ -54,15 +89,15 @@ pub fn define(header: &str, functions: &BTreeSet<String>, names: &Names) -> Resu
             [item.tokens[..at].join(" "), parameters.join(" "), arguments.join(", ")]
                 .map(|text| names.spell_all(&text));
         let inner = hidden_name(&name);
-        protection += &format!("\".protected {name}\\n\"\n");
+        protection += &format!("\".protected {name}_local\\n\"\n");
         definitions += &format!(
-            "{hidden} {result} {inner}({parameters});\n\
-             __attribute__((used)) {result} ({name})({parameters}) {{ return {inner}({arguments}); }}\n"
+            "DICT_RS_DECLARE {result} {inner}({parameters});\n\
+             __attribute__((used)) {result} ({name})({parameters}) {{ return {inner}({arguments}); }}\n\
+             DICT_RS_ALIAS({name})\n"
         );
     }
     Ok(format!(
-        "/* A module must use its own copy, even inside a server that exports the same names. If the host's\n \
-         * flags hide these functions, the compiler's own directives come later and prevail. */\n\
+        "/* If the host's flags hide these functions, the compiler's own directives come later and prevail. */\n\
          #ifdef __ELF__\n__asm__({protection}\"\");\n#endif\n\
          #ifdef __cplusplus\nextern \"C\" {{\n#endif\n{definitions}#ifdef __cplusplus\n}}\n#endif\n"
     ))

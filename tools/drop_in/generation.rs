@@ -1,7 +1,9 @@
 //! Which generation a host's dict.h is.
 //!
 //! The host is compiled again with our header, so it fits a generation if its source means the same
-//! there. Of those that it fits, it is the one that it differs from least.
+//! there. Of those that it fits, it is one whose dict.c it has unpatched, if there is one, since a
+//! function that was ported back from a later release makes no new generation. Otherwise it is the one
+//! whose dict.h it differs from least.
 
 use std::fs;
 use std::path::Path;
@@ -29,8 +31,13 @@ struct Differences {
 /// Having a function that only another generation has is a stronger sign than lacking one.
 const OF_ANOTHER_GENERATION: usize = 10;
 
-/// The generation of the host's dict.h, or else the nearest and the differences from it.
-pub fn of(host: &Interface, path: &Path) -> Result<Generation> {
+/// The generation of the host's dict.h, or else the nearest and the differences from it. `is_patched`
+/// says whether the host's dict.c differs from a generation's.
+pub fn of(
+    host: &Interface,
+    path: &Path,
+    is_patched: impl Fn(&Generation) -> bool,
+) -> Result<Generation> {
     let lacks = |name: &&str| !host.structs.contains_key(*name);
     if let Some(name) = ["dictType", "dict"].into_iter().find(lacks) {
         return Err(format!(
@@ -39,10 +46,12 @@ pub fn of(host: &Interface, path: &Path) -> Result<Generation> {
         ));
     }
     let mut all = all()?;
-    let rank = |differences: &Differences| (differences.mismatches.len(), differences.distance);
+    let rank = |index: usize, Differences { mismatches, distance }: &Differences| {
+        (mismatches.len(), mismatches.is_empty() && is_patched(&all[index]), *distance)
+    };
     let compared = all.iter().map(|each| compare(host, &each.interface, &all)).enumerate();
     let (index, differences) = compared
-        .min_by_key(|(_, differences)| rank(differences))
+        .min_by_key(|(index, differences)| rank(*index, differences))
         .ok_or("include/ has no dict.h")?;
     if differences.mismatches.is_empty() {
         return Ok(all.swap_remove(index));
@@ -117,8 +126,11 @@ impl Differences {
         let is_same = |theirs: &str, our: &str| {
             theirs == our || (theirs, our) == ("iterators", "pauserehash")
         };
+        // Hosts fill a type by position. Nobody does that to an iterator, or to the members of a union.
+        let is_unordered = |member: &str| name == "dictIterator" || member.contains('.');
         let is_optional = |index: usize| {
-            name == "dictIterator" || ours[index].0 == "expandAllowed" && index + 1 == ours.len()
+            is_unordered(&ours[index].0)
+                || ours[index].0 == "expandAllowed" && index + 1 == ours.len()
         };
         let mut last = None;
         for (member, of_type) in host {
@@ -126,8 +138,7 @@ impl Differences {
                 self.mismatches.push(format!("{name}.{member}: the host has it, and we do not"));
                 continue;
             };
-            // Hosts fill a type by position, and nobody does that to an iterator.
-            if Some(index) < last && name != "dictIterator" {
+            if Some(index) < last && !is_unordered(member) {
                 self.mismatches.push(format!(
                     "{name}.{member}: it comes later in the host's struct than in ours"
                 ));

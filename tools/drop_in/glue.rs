@@ -1,8 +1,8 @@
-//! Telling glue/dict.c the host's names for its allocator and assertions, which its own dict.c shows.
+//! Telling glue/dict.c the host's allocator and assertion handler.
 
 use crate::Result;
-use crate::definitions::Definitions;
-use crate::source::{Builds, Item};
+use crate::services::Services;
+use crate::source::{Call, Item};
 
 /// The host's version of the glue's first part.
 pub struct Glue {
@@ -11,90 +11,67 @@ pub struct Glue {
     pub note: String,
 }
 
-impl Glue {
-    /// Finds the allocator and the assertion handler that the host's dict.c uses. `headers` are the
-    /// items of the files that it includes.
-    pub fn for_host(host: &Definitions, headers: &[Item]) -> Result<Self> {
-        let own = || {
-            host.all.iter().map(|each| &each.item).filter(|item| item.builds == Builds::Ordinary)
-        };
-        let is_known =
-            |name: &str| headers.iter().chain(own()).any(|item| item.tokens.contains(&name));
-        let calls_in = |function: &str| {
-            let items = host.named(function).map(|index| &host.all[index].item);
-            items.filter(|item| item.is_function()).flat_map(Item::calls).collect::<Vec<_>>()
-        };
-        let named = |calls: &[(&'_ str, usize)], word: &str| {
-            let found = calls.iter().rfind(|(name, _)| name.to_lowercase().contains(word));
-            found.map(|&(name, arguments)| (name.to_owned(), arguments))
-        };
+/// A call of the same function for `size` bytes. One that takes two arguments is called as calloc is.
+fn for_size(call: Call) -> String {
+    format!("{}({}size)", call.name, if call.count() == 2 { "1, " } else { "" })
+}
 
-        let (Some((allocate, arguments)), Some((release, 1))) =
-            (named(&calls_in("dictCreate"), "alloc"), named(&calls_in("dictRelease"), "free"))
-        else {
-            return Err("cannot tell what this dict.c allocates and frees with; follow the manual steps in docs/drop-in.md".into());
+impl Glue {
+    /// `visible` are the items of dict.c and of the files that it includes.
+    pub fn for_host(services: &Services, visible: &[&Item]) -> Result<Self> {
+        let advice = "follow the manual steps in docs/drop-in.md";
+        let (Some(allocate), Some(release)) = (services.allocate, services.release) else {
+            return Err(format!("cannot tell what this dict.c allocates and frees with; {advice}"));
         };
-        let call = |name: &str, arguments| {
-            format!("{name}({}size)", if arguments == 2 { "1, " } else { "" })
-        };
-        if arguments > 1 && !allocate.to_lowercase().contains("calloc") {
+        if allocate.count() > 1 && !allocate.is_for_one_block() {
             return Err(format!(
-                "this dict.c's {allocate} takes more than a size; follow the manual steps in docs/drop-in.md"
+                "this dict.c's {} takes more than a size; {advice}",
+                allocate.name
             ));
         }
-        let every_call = own().filter(|item| item.is_function()).flat_map(Item::calls);
-        let every_call: Vec<_> = every_call.filter(|(name, _)| !name.contains("try")).collect();
-        let zeroed = match named(&every_call, "calloc") {
-            Some((name, arguments)) => call(&name, arguments),
-            None => format!(
+        let is_allocate =
+            |call: &Call| services.resolve(call.name) == services.resolve(allocate.name);
+        let zeroing =
+            services.allocate_zeroed.filter(|call| !is_allocate(call) || call.count() == 2);
+        let zeroed = zeroing.map_or(
+            format!(
                 "__extension__({{ void *block = {}; block ? __builtin_memset(block, 0, size) : block; }})",
-                call(&allocate, arguments)
+                for_size(allocate)
             ),
-        };
-        let siblings = [
-            ("malloc", "realloc"),
-            ("calloc", "realloc"),
-            ("zalloc", "realloc"),
-            ("Alloc", "Realloc"),
-            ("ALLOC", "REALLOC"),
-        ];
-        let sibling = siblings.iter().find(|(word, _)| allocate.contains(word));
-        let reallocate = sibling.map(|(word, other)| allocate.replace(word, other));
-        let reallocate = match reallocate.filter(|name| name == "realloc" || is_known(name)) {
-            Some(name) => format!("{name}(block, size)"),
-            None => {
-                "((void)(block), (void)(size), abort(), (void *)0) /* dict.c names no realloc */"
-                    .into()
-            }
-        };
-        let mut settings = vec![
-            format!("ALLOCATE(size) {}", call(&allocate, arguments)),
-            format!("ALLOCATE_ZEROED(size) {zeroed}"),
-            format!("REALLOCATE(block, size) {reallocate}"),
-            format!("RELEASE(block) {release}(block)"),
-        ];
-        if allocate == "zmalloc" && is_known("ztrymalloc") && is_known("ztrycalloc") {
-            settings.extend([
-                "TRY_ALLOCATE ztrymalloc".into(),
-                "TRY_ALLOCATE_ZEROED ztrycalloc".into(),
-            ]);
+            for_size,
+        );
+        let mut settings = String::new();
+        let mut define = |setting: &str| settings += &format!("#define DICT_HOST_{setting}\n");
+        define(&format!("ALLOCATE(size) {}", for_size(allocate)));
+        define(&format!("ALLOCATE_ZEROED(size) {zeroed}"));
+        if let Some(reallocate) = services.reallocate {
+            define(&format!("REALLOCATE(block, size) {}(block, size)", reallocate.name));
         }
-        if ["zmalloc", "malloc"].contains(&&*allocate) {
-            settings.push("MEMORY_IS_ORDINARY".into());
+        define(&format!("RELEASE(block) {}(block)", release.name));
+        let is_declared = |name| visible.iter().any(|item| item.tokens.contains(&name));
+        if services.resolve(allocate.name) == "zmalloc" && is_declared("ztrymalloc") {
+            define("TRY_ALLOCATE ztrymalloc");
         }
-        let asserts =
-            headers.iter().chain(own()).filter(|item| item.macro_name() == Some("assert"));
-        let handler = asserts.filter_map(assertion_handler).next();
-        settings.extend(handler.map(|handler| format!("ASSERT {handler}")));
+        if ["zmalloc", "malloc"].contains(&services.resolve(allocate.name)) {
+            define("MEMORY_IS_ORDINARY");
+        }
+        let asserts = visible.iter().filter(|item| item.macro_name() == Some("assert"));
+        let handler = asserts.copied().find_map(assertion_handler);
+        if let Some(handler) = handler {
+            define(&format!("ASSERT {handler}"));
+        }
+        // The glue takes this function's address, which a macro lacks.
+        if let Some(call) = services.try_allocate_zeroed {
+            define("TRY_ALLOCATE_ZEROED dictHostTryAllocateZeroed");
+            settings += &format!(
+                "static void *dictHostTryAllocateZeroed(size_t size) {{ return {}; }}\n",
+                for_size(call)
+            );
+        }
+        let (name, handler) = (allocate.name, handler.unwrap_or("abort"));
         Ok(Self {
-            settings: settings
-                .iter()
-                .map(|setting| format!("#define DICT_HOST_{setting}\n"))
-                .collect(),
-            note: format!(
-                "Memory comes from {allocate}, and fatal errors go to {}.",
-                handler.unwrap_or("abort")
-            ),
+            settings,
+            note: format!("Memory comes from {name}, and fatal errors go to {handler}."),
         })
     }
 }

@@ -9,6 +9,9 @@ use crate::source::{self, Builds, Item, after_brackets, inside, is_name, split};
 /// Each alias can double the length of the one before, so one longer than this is not expanded.
 const LONGEST_ALIAS: usize = 500;
 
+/// Each union can likewise double the members of the one before, so a larger one is taken as a whole.
+const MOST_UNION_MEMBERS: usize = 50;
+
 const INTEGER_WORDS: [&str; 6] = ["unsigned", "signed", "long", "short", "int", "char"];
 const IGNORED: [&str; 13] = [
     "const",
@@ -40,6 +43,7 @@ pub struct Interface {
     /// The line, counted from 1, on which each name was last declared.
     pub lines: BTreeMap<String, usize>,
     aliases: BTreeMap<String, String>,
+    unions: BTreeMap<String, Vec<Declaration>>,
 }
 
 impl Interface {
@@ -66,7 +70,8 @@ impl Interface {
             for (name, of_type) in self.declarations(&tokens, &mut names) {
                 if !is_alias {
                     self.symbols.insert(name.clone(), of_type);
-                } else if let Some(members) = self.structs.remove("") {
+                } else if let Some(members) = self.structs.remove("").filter(|_| of_type.is_empty())
+                {
                     self.structs.insert(name.clone(), members);
                 } else if of_type.len() <= LONGEST_ALIAS {
                     self.aliases.insert(name.clone(), of_type);
@@ -101,24 +106,18 @@ impl Interface {
                     [tag, rest @ ..] if is_name(tag) => (*tag, rest),
                     _ => ("", rest),
                 };
+                let name = match *kind {
+                    "struct" => tag.into(),
+                    "union" if tag.is_empty() => format!("union {}", self.unions.len()),
+                    "union" => format!("union {tag}"),
+                    _ => String::from(*kind),
+                };
                 if rest.first() == Some(&"{") {
-                    let body = inside(rest);
-                    if *kind == "union" && !body.chunk_by(|a, _| *a != ";").all(is_one_word) {
-                        return ("a larger union".into(), after_brackets(rest));
-                    }
-                    rest = after_brackets(rest);
+                    self.define(kind, &name, inside(rest), defined);
                     defined.push(tag.into());
-                    if *kind == "struct" {
-                        let members = split(body, ";")
-                            .into_iter()
-                            .flat_map(|member| self.declarations(member, defined))
-                            .collect();
-                        self.structs.insert(tag.into(), members);
-                    } else if *kind == "enum" {
-                        defined.extend(split(body, ",").iter().map(|constant| constant[0].into()));
-                    }
+                    rest = after_brackets(rest);
                 }
-                (if *kind == "struct" { tag } else { kind }.into(), rest)
+                (name, rest)
             }
             _ if words > 0 => {
                 let spelt: Vec<_> =
@@ -127,6 +126,33 @@ impl Interface {
             }
             [name, rest @ ..] => (self.aliases.get(*name).cloned().unwrap_or((*name).into()), rest),
             [] => (String::new(), tokens),
+        }
+    }
+
+    /// Takes in the `body` of a struct, a union or an enum, whose type has this `name`.
+    fn define(&mut self, kind: &str, name: &str, body: &[&str], defined: &mut Vec<String>) {
+        if kind == "enum" {
+            return defined.extend(split(body, ",").iter().map(|constant| constant[0].into()));
+        }
+        let statements = split(body, ";").into_iter();
+        let members: Vec<_> =
+            statements.flat_map(|each| self.declarations(each, defined)).collect();
+        let members = members.into_iter().flat_map(|member| self.flatten(member)).collect();
+        let of_kind = if kind == "struct" { &mut self.structs } else { &mut self.unions };
+        of_kind.insert(name.into(), members);
+    }
+
+    /// A member that is a union stands for each of the union's own members, as in `v.val`.
+    fn flatten(&self, (name, of_type): Declaration) -> Vec<Declaration> {
+        let (element, lengths) = of_type.split_at(of_type.find('[').unwrap_or(of_type.len()));
+        let inside_it = |(member, of_type): &Declaration| {
+            (format!("{name}.{member}"), format!("{of_type}{lengths}"))
+        };
+        match self.unions.get(element) {
+            Some(members) if members.len() <= MOST_UNION_MEMBERS => {
+                members.iter().map(inside_it).collect()
+            }
+            _ => vec![(name, of_type)],
         }
     }
 
@@ -175,6 +201,15 @@ impl Interface {
 }
 
 fn without_noise<'a>(mut tokens: &[&'a str]) -> Vec<&'a str> {
+    // A macro such as `NO_SANITIZE("alignment")` that comes before a type is an attribute.
+    while let [first, brackets @ ..] = tokens
+        && is_name(first)
+        && brackets.first() == Some(&"(")
+        && after_brackets(brackets).first().is_some_and(|next| is_name(next))
+        && after_brackets(brackets).first() != Some(&"__attribute__")
+    {
+        tokens = after_brackets(brackets);
+    }
     // A leading macro such as `MY_API` says how a function is exported.
     if let [first, second, third, ..] = tokens
         && source::is_in_capitals(first)
@@ -193,13 +228,6 @@ fn without_noise<'a>(mut tokens: &[&'a str]) -> Vec<&'a str> {
         }
     }
     kept
-}
-
-/// Whether a member of a union fits in 64 bits, as far as its declaration shows.
-fn is_one_word(member: &[&str]) -> bool {
-    let is_wide = member.iter().any(|token| ["[", "{", "struct", "__int128"].contains(token))
-        || member.starts_with(&["long", "double"]);
-    !is_wide || member.contains(&"*") && !member.contains(&"[")
 }
 
 /// The bits in an integer type on 64-bit targets.
@@ -247,6 +275,9 @@ mod tests {
         let dressed = "typedef void visit(void *p); typedef struct s s;
             MY_API extern unsigned long int f(const s *d, visit v) __attribute__((cold));";
         assert_eq!(type_of(dressed, "f"), plain);
+        let attributed =
+            "NO_SANITIZE(\"x\") hot() unsigned long f(struct s *d, void (*v)(void *)) {}";
+        assert_eq!(type_of(attributed, "f"), plain);
     }
 
     #[test]
@@ -254,7 +285,8 @@ mod tests {
         let header = "typedef struct { size_t a, *b[2]; unsigned c : 3; int16_t d; union { char e[9]; } v; } s;";
         let members = &Interface::of(header).unwrap().structs["s"];
         let layouts: Vec<_> = members.iter().map(|(_, of_type)| layout(of_type)).collect();
-        assert_eq!(layouts, ["64 bits", "64 bits*[2]", "3 bits", "16 bits", "a larger union"]);
+        assert_eq!(layouts, ["64 bits", "64 bits*[2]", "3 bits", "16 bits", "8 bits[9]"]);
+        assert_eq!(members[4].0, "v.e");
     }
 
     #[test]

@@ -36,6 +36,14 @@ pub fn is_source(path: &Path) -> bool {
     is_one_of(path, &SOURCES)
 }
 
+/// Whether a path inside a host says that its file is one of the host's tests.
+pub fn is_a_test(path: &Path) -> bool {
+    let words = path.to_string_lossy().to_lowercase();
+    words
+        .split(['/', '_', '-', '.'])
+        .any(|word| ["test", "tests", "unit", "unittest"].contains(&word))
+}
+
 impl Tree {
     /// Reads the codebase in the folder `host`. That may name a header instead, to choose one.
     pub fn open(host: &str) -> Result<Self> {
@@ -148,19 +156,45 @@ impl Tree {
         path.strip_prefix(&self.root).unwrap_or(path)
     }
 
-    /// The files that the one at `path` includes, as far as the tree has them.
-    pub fn included_by(&self, path: &Path) -> Vec<&PathBuf> {
+    /// The files that the one at `path` includes, as far as the tree has them, each after the path
+    /// that its `#include` gives.
+    fn includes(&self, path: &Path) -> Vec<(PathBuf, &PathBuf)> {
         let lines = self.files.get(path).into_iter().flat_map(|text| text.lines());
         let directives =
             lines.filter(|line| line.contains("include") && line.trim_start().starts_with('#'));
-        let names = directives.filter_map(|line| source::items(line).ok()?.first()?.included());
-        let named = |name: String| {
-            let is_it = |other: &&PathBuf| {
-                other.as_os_str().as_encoded_bytes().ends_with(format!("/{name}").as_bytes())
-            };
-            nearest(self.files.keys().filter(is_it), path)
+        let given = directives.filter_map(|line| source::items(line).ok()?.first()?.included());
+        let found = |given: PathBuf| {
+            let name = [b"/", given.file_name()?.as_encoded_bytes()].concat();
+            let named = self
+                .files
+                .keys()
+                .filter(|other| other.as_os_str().as_encoded_bytes().ends_with(&name));
+            let named = Vec::from_iter(named).into_iter();
+            let file = nearest(named.clone().filter(|other| other.ends_with(&given)), path);
+            Some((given, file.or(nearest(named, path))?))
         };
-        names.filter_map(named).collect()
+        given.filter_map(found).collect()
+    }
+
+    /// The files that the one at `path` includes, as far as the tree has them.
+    pub fn included_by(&self, path: &Path) -> Vec<&PathBuf> {
+        self.includes(path).into_iter().map(|(_, file)| file).collect()
+    }
+
+    /// The folders that a compiler must search to find what these files include, directly or not.
+    pub fn include_folders<'a>(&'a self, files: &[&'a PathBuf]) -> Vec<&'a Path> {
+        let (mut due, mut seen, mut folders) = (files.to_vec(), BTreeSet::new(), Vec::new());
+        while let Some(path) = due.pop() {
+            for (given, file) in self.includes(path) {
+                let folder =
+                    file.ancestors().nth(given.iter().count()).filter(|_| file.ends_with(&given));
+                folders.extend(
+                    folder.filter(|folder| *folder != folder_of(path) && !folders.contains(folder)),
+                );
+                due.extend(seen.insert(file).then_some(file));
+            }
+        }
+        folders
     }
 
     /// The header, and the files that include it directly or through others.

@@ -4,15 +4,17 @@
 //!
 //! | Modules | Job |
 //! |---|---|
-//! | `source`, `interface`, `definitions`, `names` | Reading C: its items, their types, and the host's prefix |
-//! | `locate`, `usage` | Finding the host's dict.c, and what its other files use of it |
+//! | `source`, `interface`, `definitions`, `names`, `place` | Reading C: its items, their types, the host's prefix, and where a line goes |
+//! | `locate`, `host`, `usage`, `services`, `threads` | Reading the host: its dict, what its other files use of that, its allocator and its threads |
 //! | `generation`, `patches`, `form` | Comparing it with ours, and with Redis's own versions |
-//! | `replace`, `switch`, `glue`, `read_ahead` | The lines that go into the host's files, which git tracks |
-//! | `assembly`, `exports`, `target` | The library, which goes into our folder, which git ignores |
-//! | `drop_in` | Putting those together |
+//! | `table`, with `replace`, `regions`, `switch`, `glue` and `choices` | The lines that go into dict.h and dict.c, which git tracks |
+//! | `read_ahead`, `log_line` | The lines that go into a server's other files |
+//! | `products`, with `assembly`, `exports` and `target` | The library, which goes into our folder, which git ignores |
+//! | `drop_in`, with `proof` and `trial` | Putting those together, and compiling the result |
 //! | `plan`, with `home`, `marks`, `version1`, `dependencies` and `disk` | Adding it all, and taking it out, without losing anything |
 
 mod assembly;
+mod choices;
 mod definitions;
 mod dependencies;
 mod digest;
@@ -23,28 +25,41 @@ mod form;
 mod generation;
 mod glue;
 mod home;
+mod host;
 mod interface;
 mod locate;
+mod log_line;
 mod marks;
 mod names;
 mod patches;
+mod place;
 mod plan;
+mod products;
+mod proof;
 #[cfg(test)]
 mod properties;
 mod read_ahead;
+mod regions;
 mod replace;
+mod services;
 mod source;
 mod switch;
+mod table;
 mod target;
+mod threads;
+mod trial;
 mod usage;
 mod version1;
 
 use std::env;
 use std::process::ExitCode;
 
-use drop_in::{Header, Options};
+use choices::{Choices, ReadAhead};
+use drop_in::Options;
+use host::Header;
 use locate::Tree;
 use plan::Plan;
+use trial::Compiler;
 
 /// What went wrong, for the user to read.
 type Result<T> = std::result::Result<T, String>;
@@ -61,40 +76,55 @@ fn main() -> ExitCode {
     }
 }
 
-/// Reads one of make's variables that is a yes or a no.
-fn yes_or_no(name: &str, default: bool) -> Result<bool> {
+/// Reads one of make's variables that is a yes or a no, if it is set.
+fn yes_or_no(name: &str) -> Result<Option<bool>> {
     match env::var(name).unwrap_or_default().as_str() {
-        "" => Ok(default),
-        "1" | "yes" => Ok(true),
-        "0" | "no" => Ok(false),
+        "" => Ok(None),
+        "1" | "yes" => Ok(Some(true)),
+        "0" | "no" => Ok(Some(false)),
         other => Err(format!("{name}={other} is neither yes nor no")),
     }
+}
+
+fn read_ahead_option() -> Result<Option<ReadAhead>> {
+    if env::var("READ_AHEAD").is_ok_and(|value| value == "auto") {
+        return Ok(Some(ReadAhead::Auto));
+    }
+    let choice = |yes| if yes { ReadAhead::Despite(Default::default()) } else { ReadAhead::No };
+    Ok(yes_or_no("READ_AHEAD")?.map(choice))
 }
 
 fn run(arguments: &[&str]) -> Result<()> {
     let usage = "use make generation, make drop-in or make drop-out";
     let [command, host, rest @ ..] = arguments else { return Err(usage.into()) };
+    let is_check = yes_or_no("CHECK")? == Some(true);
     let tree = Tree::open(host)?;
     let mut plan = Plan::drop_out(&tree)?;
     let [done, not_needed] = match (*command, rest) {
         ("generation", []) => {
-            return Header::of(&plan).map(|found| println!("{}", found.generation.name));
+            let header = Header::of(&plan)?;
+            // A header has a generation even if its dict.c is missing, or cannot be read.
+            let whole = header.read(&plan, |reading| header.generation(&plan, Some(reading)));
+            return whole
+                .or_else(|_| header.generation(&plan, None))
+                .map(|found| println!("{}", found.name));
         }
         ("learn", []) => {
             let header = Header::of(&plan)?;
-            return header.with_definitions(&plan, |host, hash| {
-                patches::Known::learn([host, hash], &header.generation.name)
+            let generation = header.generation(&plan, None)?.name;
+            return header.read(&plan, |reading| {
+                patches::Known::learn([reading.dict, reading.hash], &reading.services, &generation)
             });
         }
-        ("drop-in", [assembly, target, compiler]) => {
+        ("drop-in", [assembly, target, command, flags]) => {
             let options = Options {
                 assembly: disk::require(assembly)?,
                 target: target.to_string(),
-                compiler: Some(compiler.to_string()),
-                reads_ahead: yes_or_no("READ_AHEAD", true)?,
-                is_forced: yes_or_no("FORCE", false)?,
+                compiler: Some(Compiler { command: command.to_string(), flags: flags.to_string() }),
+                read_ahead: read_ahead_option()?,
+                is_forced: yes_or_no("FORCE")?,
             };
-            plan.is_vendored = yes_or_no("VENDOR", plan.is_vendored)?;
+            plan.is_vendored = yes_or_no("VENDOR")?.unwrap_or(plan.is_vendored);
             drop_in::plan(&mut plan, &options)?;
             [
                 "Now build the host as usual. -DUSE_DICT_RS=0 builds its own dict; run make clean there whenever\n\
@@ -102,13 +132,25 @@ fn run(arguments: &[&str]) -> Result<()> {
                 "It has this dict-rs already. Nothing changed.",
             ]
         }
+        ("drop-out", []) if is_check => {
+            return Err("CHECK=1 is for make drop-in. Nothing was written".into());
+        }
         ("drop-out", []) => {
             drop_in::refuse_ours(&plan)?;
+            let choices = tree.source().ok().and_then(|dict_c| Choices::read(&tree.files[&dict_c]));
+            if let Some(choices) = choices.filter(|choices| *choices != Choices::default()) {
+                plan.note(format!(
+                    "A later drop-in will not remember these:\n  {}",
+                    choices.lines().join("\n  ")
+                ));
+            }
             ["The host has its own dict.c again.", "It has no drop-in. Nothing changed."]
         }
         _ => return Err(usage.into()),
     };
-    if yes_or_no("DRY_RUN", false)? {
+    if is_check {
+        return plan.check().map(|()| println!("The drop-in is up to date."));
+    } else if yes_or_no("DRY_RUN")? == Some(true) {
         return plan.print();
     }
     println!("{}", if plan.apply()? { done } else { not_needed });

@@ -115,21 +115,36 @@ pub fn remove(text: &str, as_written: Option<&str>) -> Result<String> {
 
 /// Fails if the host's code would mean something else without our single lines: one of our calls is
 /// the body of the host's `if` or macro, or one of our `#if`s has a branch of the host's.
+///
+/// A merge may have dropped one line of a pair. Then it is enough that the host's own lines pair up.
 fn check_that_nothing_leans_on_ours(text: &str, lines: &[&str]) -> Result<()> {
-    // For each open `#if`, whether it is ours.
+    let mut switches = lines.iter().filter(|line| line.contains(MARK)).filter_map(|line| {
+        ["#if", "#endif"].into_iter().position(|start| squeezed(line).starts_with(start))
+    });
+    let are_paired = switches.try_fold(0, |due, kind| (kind == due).then_some(1 - due)) == Some(0);
+    // For each open `#if`: its line, and whether it is ours.
     let (mut conditions, mut previous) = (Vec::new(), ";");
+    let error = |index: usize| {
+        format!(
+            "{}: the code here would mean something else without the line that dict-rs added",
+            index + 1
+        )
+    };
     for (tokens, range) in logical_lines(text) {
         let ours =
             range.clone().find(|&index| lines.get(index).is_some_and(|line| line.contains(MARK)));
         let is_continued =
             ours.is_some_and(|index| index > 0 && lines[index - 1].trim_end().ends_with('\\'));
         let leans = match tokens[..] {
+            ["#", ..] if ours.is_some() && !are_paired => false,
             ["#", "if" | "ifdef" | "ifndef", ..] => {
-                conditions.push(ours.is_some());
+                conditions.push((range.start, ours.is_some()));
                 false
             }
-            ["#", "else" | "elif", ..] => conditions.last() == Some(&true),
-            ["#", "endif", ..] => conditions.pop().is_some_and(|is_ours| is_ours != ours.is_some()),
+            ["#", "else" | "elif", ..] => conditions.last().map_or(!are_paired, |open| open.1),
+            ["#", "endif", ..] => {
+                conditions.pop().map_or(!are_paired, |open| open.1 != ours.is_some())
+            }
             ["#", ..] => false,
             _ => {
                 let before = std::mem::replace(&mut previous, tokens[tokens.len() - 1]);
@@ -137,13 +152,10 @@ fn check_that_nothing_leans_on_ours(text: &str, lines: &[&str]) -> Result<()> {
             }
         };
         if leans || is_continued {
-            return Err(format!(
-                "{}: the code here would mean something else without the line that dict-rs added",
-                ours.unwrap_or(range.start) + 1
-            ));
+            return Err(error(ours.unwrap_or(range.start)));
         }
     }
-    Ok(())
+    conditions.pop().filter(|_| !are_paired).map_or(Ok(()), |open| Err(error(open.0)))
 }
 
 /// Completes a reason that starts with a line's number.
@@ -194,10 +206,16 @@ mod tests {
             (format!("{{ if (x) y; else\n#if A\n#endif\n{call}y; }}"), "4:"),
             (format!("#define M \\\n{call}y;"), "2:"),
             (format!("{open}a;\n#else\nb;\n{close}"), "3:"),
+            (format!("#if MINE\na;\n{close}"), "1:"),
+            (format!("{open}a;\n#endif\n"), "3:"),
         ] {
             assert!(remove(&text, None).unwrap_err().starts_with(at), "{text}");
         }
         assert_eq!(remove(&format!("if (x) {{\n{call}}}\n"), None).unwrap(), "if (x) {\n}\n");
+        for halved in [format!("#if A\n{open}a;\n#endif\n"), format!("#if A\na;\n{close}#endif\n")]
+        {
+            assert_eq!(remove(&halved, None).unwrap(), "#if A\na;\n#endif\n");
+        }
     }
 
     #[test]

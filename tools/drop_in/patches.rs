@@ -7,16 +7,22 @@
 //! no known form is a difference, whether or not it would turn out to matter.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::Path;
+use std::env;
+use std::path::PathBuf;
 
 use crate::Result;
 use crate::definitions::{Definition, Definitions};
 use crate::digest::digest;
 use crate::interface::{Interface, layout};
+use crate::services::Services;
 use crate::source::{Builds, is_name};
 use crate::{disk, form};
 
-const RELEASES: &str = "tools/drop_in/releases";
+/// The file of a generation's known forms. The tests have a folder of their own, for their stand-ins.
+fn file_of(generation: &str) -> PathBuf {
+    let folder = env::var_os("DICT_RS_RELEASES").unwrap_or("tools/drop_in/releases".into());
+    PathBuf::from(folder).join(format!("{generation}.txt"))
+}
 
 /// The forms that each name has had in one generation.
 #[derive(Default)]
@@ -25,8 +31,7 @@ pub struct Known(BTreeMap<String, BTreeSet<String>>);
 impl Known {
     /// Reads a generation's file.
     pub fn of(generation: &str) -> Result<Self> {
-        let text =
-            disk::read(&Path::new(RELEASES).join(format!("{generation}.txt")))?.unwrap_or_default();
+        let text = disk::read(&file_of(generation))?.unwrap_or_default();
         let entry = |line: &str| {
             let mut words = line.split(' ').map(String::from);
             Some((words.next()?, words.collect()))
@@ -39,32 +44,41 @@ impl Known {
         self.0.contains_key(name)
     }
 
-    fn add(&mut self, file: &Definitions) {
-        for (name, form) in file.all.iter().filter_map(|each| form(each, file, &|name| name)) {
+    fn add<'a>(&mut self, file: &Definitions<'a>, services: &Services<'_, 'a>) {
+        let forms =
+            file.all.iter().filter_map(|each| form(each, file, services, &|name| name.into()));
+        for (name, form) in forms {
             self.0.entry(name).or_default().insert(form);
         }
     }
 
     /// The name in Redis of something that a file defines. A host may have put any prefix on the name,
     /// or taken off the underscore that it starts with.
-    fn name_of<'a>(&'a self, name: &'a str, file: &Definitions) -> &'a str {
+    fn name_of(&self, name: &str, file: &Definitions) -> String {
         let starts = (1..name.len()).filter(|&at| name[..at].ends_with('_'));
         let ends = [0].into_iter().chain(starts).map(|at| &name[at..]);
         let guesses = ends.flat_map(|end| [end.to_owned(), format!("_{end}")]);
         let mut known =
             guesses.filter_map(|guess| self.0.get_key_value(&guess)).map(|entry| &**entry.0);
-        known.find(|&known| known == name || file.named(known).next().is_none()).unwrap_or(name)
+        known
+            .find(|&known| known == name || file.named(known).next().is_none())
+            .unwrap_or(name)
+            .into()
     }
 
     /// Adds the forms in the files of a released version to its generation's file.
-    pub fn learn(files: [&Definitions; 2], generation: &str) -> Result<()> {
+    pub fn learn<'a>(
+        files: [&Definitions<'a>; 2],
+        services: &Services<'_, 'a>,
+        generation: &str,
+    ) -> Result<()> {
         let mut known = Self::of(generation)?;
-        files.into_iter().for_each(|file| known.add(file));
+        files.into_iter().for_each(|file| known.add(file, services));
         let line = |(name, forms): (String, BTreeSet<_>)| {
             format!("{name} {}\n", Vec::from_iter(forms).join(" "))
         };
         let text = known.0.into_iter().map(line).collect();
-        disk::apply(&[(Path::new(RELEASES).join(format!("{generation}.txt")), Some(text))])
+        disk::apply(&[(file_of(generation), Some(text))])
     }
 }
 
@@ -74,12 +88,22 @@ pub struct Patches {
     /// The differences that cannot be overridden.
     pub layouts: Vec<String>,
     /// The differences that may change what the table does.
-    pub behaviour: Vec<String>,
+    pub behaviour: Vec<Difference>,
+}
+
+/// A definition that no known version has.
+pub struct Difference {
+    /// The definition's place, and what is different, for the user to read.
+    pub description: String,
+    /// The definition's name, and a digest of its text and that of the host's own helpers that it uses.
+    /// Hosts store these, so the normal form, which may change, has no part in them.
+    pub identity: String,
 }
 
 /// Compares the items that the library stands in for, the host's SipHash, and what those use.
-pub fn find(
-    [host, hash]: [&Definitions; 2],
+pub fn find<'a>(
+    [host, hash]: [&Definitions<'a>; 2],
+    services: &Services<'_, 'a>,
     replaced: &BTreeSet<usize>,
     ours: &Interface,
     known: &Known,
@@ -87,38 +111,44 @@ pub fn find(
     let mut patches = Patches::default();
     let hashes = hash.named("siphash").chain(hash.named("siphash_nocase")).collect();
     for (file, roots) in [(host, replaced), (hash, &hashes)] {
+        let of_redis =
+            file.select(|each| each.names.iter().any(|name| known.has(&known.name_of(name, file))));
         for index in file.needed_by(roots.clone(), &BTreeSet::new()) {
             let each = &file.all[index];
-            let Some((name, form)) = form(each, file, &|name| known.name_of(name, file)) else {
+            let Some((name, form)) = form(each, file, services, &|name| known.name_of(name, file))
+            else {
                 continue;
             };
             let (place, shown) = (&each.place, each.names.last().unwrap_or(&name));
-            let Some(forms) = known.0.get(&name) else {
+            let forms = known.0.get(&name);
+            let released: Vec<_> =
+                forms.into_iter().flatten().filter_map(|form| form.strip_prefix('=')).collect();
+            let difference = match (forms, form.split_at(1)) {
+                (Some(forms), _) if forms.contains(&form) => continue,
+                (None, (":", _)) if roots.contains(&index) => {
+                    format!("no known version defines {shown}")
+                }
                 // A helper of the host's own shows as a difference in whatever calls it.
-                if roots.contains(&index) && form.starts_with(':') {
-                    patches.behaviour.push(format!("{place}: no known version defines {shown}"));
+                (None, _) => continue,
+                (_, ("=", value)) if !released.is_empty() => {
+                    format!("{shown} is {value}, where Redis has {}", released.join(" or "))
                 }
-                continue;
-            };
-            let released: Vec<_> = forms.iter().filter_map(|form| form.strip_prefix('=')).collect();
-            match form.split_at(1) {
-                _ if forms.contains(&form) => {}
-                ("=", value) if !released.is_empty() => {
-                    let released = released.join(" or ");
-                    patches
-                        .behaviour
-                        .push(format!("{place}: {shown} is {value}, where Redis has {released}"));
-                }
-                ("=" | ":", _) => patches
-                    .behaviour
-                    .push(format!("{place}: {shown} is not as in any known version")),
+                (_, ("=" | ":", _)) => format!("{shown} is not as in any known version"),
                 _ => {
                     let difference = layout_difference(each, &name, &file.interface, ours);
                     patches
                         .layouts
                         .extend(difference.map(|difference| format!("{place}: {difference}")));
+                    continue;
                 }
-            }
+            };
+            let items =
+                file.needed_by([index], &of_redis).into_iter().map(|index| &file.all[index].item);
+            let words = items.flat_map(|item| item.tokens.iter().chain(&item.directives).copied());
+            patches.behaviour.push(Difference {
+                description: format!("{place}: {difference}"),
+                identity: format!("{shown} {}", digest(words)),
+            });
         }
     }
     patches
@@ -152,9 +182,10 @@ fn layout_difference(
 /// The name and form of a definition in `file`. Mere declarations have none, and nor do macros that
 /// only rename. `name_of` gives what each name is in Redis.
 fn form<'a>(
-    each: &'a Definition,
+    each: &Definition<'a>,
     file: &Definitions,
-    name_of: &dyn Fn(&'a str) -> &'a str,
+    services: &Services<'_, 'a>,
+    name_of: &dyn Fn(&str) -> String,
 ) -> Option<(String, String)> {
     let tokens = &each.item.tokens[..];
     let name = each
@@ -179,8 +210,9 @@ fn form<'a>(
         }
     };
     let is_global = |name: &str| file.named(name).next().is_some();
-    let normal = form::normal(body, &|name| is_global(name).then(|| name_of(name)));
-    let name = name_of(name).into();
+    let purposes = |name, arguments: &[&str]| services.purpose(name, arguments);
+    let normal = form::normal(body, &|name| is_global(name).then(|| name_of(name)), &purposes);
+    let name = name_of(name);
     if normal.iter().any(|token| token.starts_with(|c: char| c.is_ascii_digit()))
         && !body.iter().any(|token| is_name(token))
     {
@@ -209,9 +241,11 @@ mod tests {
             .and(new.read(&text, "d.c".as_ref(), false))
             .unwrap();
         let mut known = Known::default();
-        known.add(&old);
-        let found = find([&new, &none], &new.named("add").collect(), &Interface::default(), &known);
-        [found.layouts.join("; "), found.behaviour.join("; ")]
+        known.add(&old, &Services::of(&old, &[]));
+        let (services, roots) = (Services::of(&new, &[]), new.named("add").collect());
+        let found = find([&new, &none], &services, &roots, &Interface::default(), &known);
+        let behaviour = found.behaviour.into_iter().map(|difference| difference.description);
+        [found.layouts.join("; "), Vec::from_iter(behaviour).join("; ")]
     }
 
     #[test]

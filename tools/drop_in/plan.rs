@@ -15,12 +15,15 @@ use crate::locate::{Tree, is_source};
 use crate::{dependencies, marks, version1};
 
 /// What each file is to be.
+#[derive(Clone)]
 pub struct Plan<'a> {
     pub tree: &'a Tree,
     /// The host's own text of each file that a drop-in has touched. `None` if it has no such file.
     own: BTreeMap<PathBuf, Option<String>>,
     /// The text that this drop-in gives a file, and why.
     added: BTreeMap<PathBuf, (String, String)>,
+    /// What this drop-in inserts into each of the host's own files, and before which lines.
+    insertions: BTreeMap<PathBuf, Vec<(usize, String)>>,
     old_records: Vec<PathBuf>,
     /// Whether git is to track the library and our headers.
     pub is_vendored: bool,
@@ -47,6 +50,7 @@ impl<'a> Plan<'a> {
             tree,
             own,
             added: BTreeMap::new(),
+            insertions: BTreeMap::new(),
             old_records: records,
             is_vendored: false,
             notes: Vec::new(),
@@ -111,8 +115,28 @@ impl<'a> Plan<'a> {
     /// Inserts marked text into one of the host's files, before the lines of these indices.
     pub fn insert(&mut self, path: &Path, additions: &[(usize, String)], reason: &str) {
         let own = self.own(path).unwrap_or_default().to_owned();
-        self.added.insert(path.into(), (marks::insert(&own, additions), reason.into()));
+        let insertions = self.insertions.entry(path.into()).or_default();
+        insertions.extend_from_slice(additions);
+        let earlier = self.added.get(path).map(|(_, earlier)| format!("{earlier}, and "));
+        let reasons = earlier.unwrap_or_default() + reason;
+        self.added.insert(path.into(), (marks::insert(&own, insertions), reasons));
         self.own.insert(path.into(), Some(own));
+    }
+
+    /// Whether this drop-in inserts anything into one of the host's own files.
+    pub fn adds_to(&self, path: &Path) -> bool {
+        self.insertions.contains_key(path)
+    }
+
+    /// Each file that a drop-in touches, as it is without one. `None` is for a file that is then absent.
+    pub fn own_texts(&self) -> &BTreeMap<PathBuf, Option<String>> {
+        &self.own
+    }
+
+    /// Each file that a drop-in touches, as this plan leaves it.
+    pub fn texts(&self) -> BTreeMap<PathBuf, Option<String>> {
+        let added = self.added.iter().map(|(path, (text, _))| (path.clone(), Some(text.clone())));
+        self.own.clone().into_iter().chain(added).collect()
     }
 
     /// Builds a file in our folder, beside the host's file that includes it.
@@ -135,9 +159,6 @@ impl<'a> Plan<'a> {
 
     /// The changes in a safe order: backups, our files, the host's, and last whatever is removed.
     fn changes(&self) -> Result<Vec<Change>> {
-        let mut wanted: BTreeMap<_, _> = self.own.clone();
-        wanted
-            .extend(self.added.iter().map(|(path, (text, _))| (path.clone(), Some(text.clone()))));
         let (mut changes, mut old_backups) = (Vec::new(), Vec::new());
         for (path, own) in self.own.iter().filter(|(path, _)| self.tree.files.contains_key(*path)) {
             match self.added.get(path) {
@@ -153,7 +174,7 @@ impl<'a> Plan<'a> {
         let unused: BTreeSet<_> = old_backups.iter().map(ignore).collect();
         old_backups.extend(unused.difference(&in_use).cloned());
         changes.splice(..0, in_use.into_iter().map(|path| (path, Some("*\n".into()))));
-        let mut files: Vec<_> = wanted.into_iter().collect();
+        let mut files: Vec<_> = self.texts().into_iter().collect();
         files.sort_by_key(|(path, text)| (text.is_none(), !folder_of(path).ends_with(HOME)));
         let first_removal = files.partition_point(|(_, text)| text.is_some());
         let forgetting = self.dependency_changes(&files[first_removal..])?;
@@ -209,6 +230,20 @@ impl<'a> Plan<'a> {
         }
         self.notes.iter().for_each(|note| eprintln!("{note}"));
         Ok(())
+    }
+
+    /// Fails if the plan would change any of the host's own files. Our folder does not count, since a
+    /// clone lacks it.
+    pub fn check(&self) -> Result<()> {
+        self.notes.iter().for_each(|note| println!("{note}"));
+        let changes = self.changes()?;
+        let changed = changes.iter().filter(|(path, _)| self.tree.files.contains_key(path));
+        match String::from_iter(changed.map(|(path, _)| format!("\n  {}", path.display()))) {
+            list if list.is_empty() => Ok(()),
+            list => Err(format!(
+                "the drop-in is missing or out of date in:{list}\nRun make drop-in, and commit the result. DRY_RUN=1 shows it first"
+            )),
+        }
     }
 
     /// Makes the changes, and says what they were. Returns whether there were any.

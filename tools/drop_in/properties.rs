@@ -13,7 +13,8 @@ use crate::drop_in::{self, Options};
 use crate::locate::Tree;
 use crate::names::Names;
 use crate::plan::Plan;
-use crate::{Result, generation, marks, patches, replace};
+use crate::services::Services;
+use crate::{Result, generation, marks, patches, regions, replace};
 
 const HOST: &str = "tests/drop_in/host";
 
@@ -33,7 +34,7 @@ fn run(host: &Path, library: Option<&str>, writes: usize) -> Result<bool> {
     if let Some(library) = library {
         let (assembly, target) = (format!(".globl {library}\n{library}:\n"), "x86_64-linux".into());
         let options =
-            Options { assembly, target, compiler: None, reads_ahead: true, is_forced: true };
+            Options { assembly, target, compiler: None, read_ahead: None, is_forced: Some(true) };
         drop_in::plan(&mut plan, &options)?;
     }
     WRITES_LEFT.set(writes);
@@ -80,14 +81,17 @@ fn read_as_c(text: &str, ours: &generation::Generation, known: &patches::Known) 
     let mut host = Definitions::default();
     host.read(&text, "dict.c".as_ref(), false)?;
     let replaced = replace::replaced(&host, &ours.interface, &Default::default());
-    patches::find([&host, &host], &replaced, &ours.interface, known);
-    let (off, _) =
-        replace::switched_off(&host, &ours.interface, &replaced, &Default::default(), "")?;
-    let switched = marks::insert(&text, &replace::switches(&host, &off, false)?);
+    let (services, nothing) = (Services::of(&host, &[]), Default::default());
+    patches::find([&host, &host], &services, &replaced, &ours.interface, known);
+    let fates =
+        replace::decide(&host, &ours.interface, &replaced, &Default::default(), [&nothing; 2])?
+            .fates;
+    let items = Vec::from_iter(fates.into_iter().zip(host.all.iter().map(|each| &each.item)));
+    let switched = marks::insert(&text, &regions::switches(&text, &items, &regions::of(&items))?);
     if !marks::is_marked(&text) {
         assert_eq!(marks::remove(&switched, None)?, text);
     }
-    crate::glue::Glue::for_host(&host, &[]).map(drop)
+    crate::glue::Glue::for_host(&services, &[]).map(drop)
 }
 
 fn piece_of_c() -> impl Strategy<Value = String> {
@@ -102,9 +106,12 @@ fn piece_of_c() -> impl Strategy<Value = String> {
 fn any_text_gives_an_answer_or_a_reason() {
     let [dict_h, dict_c] =
         ["h", "c"].map(|kind| disk::require(format!("{HOST}/dict.{kind}")).unwrap());
-    let ours =
-        generation::of(&crate::interface::Interface::of(&dict_h).unwrap(), "dict.h".as_ref())
-            .unwrap();
+    let ours = generation::of(
+        &crate::interface::Interface::of(&dict_h).unwrap(),
+        "dict.h".as_ref(),
+        |_| false,
+    )
+    .unwrap();
     let (known, sound) = (patches::Known::of(&ours.name).unwrap(), dict_h + &dict_c);
     let config = ProptestConfig {
         rng_seed: RngSeed::Fixed(1),

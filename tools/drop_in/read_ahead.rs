@@ -1,150 +1,106 @@
 //! Adding the calls of glue/read_ahead.h and glue/read_ahead_file.h, where the host has what they need.
-//!
-//! A file is read a line at a time, so that nothing elsewhere in it can cost a call its place.
 
 use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
 
-use crate::Result;
+use crate::choices::ReadAhead;
+use crate::generation::Generation;
 use crate::interface::Interface;
+use crate::names::Names;
+use crate::place::{Place, after_includes, indent};
 use crate::plan::Plan;
 use crate::source::logical_lines;
-use crate::{disk, marks, switch};
+use crate::{Result, disk, marks, switch, threads, version1};
 
-/// A place for one call. Its parts are C, in which spaces do not count.
-struct Place {
+/// One call of the read-ahead, and its place.
+struct Hook {
     /// What the call gains, for the user to read.
     serves: &'static str,
-    /// What the function's first line has. The first such function that has the `line` is the one.
-    function: &'static str,
-    /// The `if` that the call goes before, or the loop that it goes first in. With none, the call goes
-    /// first in the function.
-    line: &'static str,
+    place: Place,
     call: &'static str,
 }
 
-const fn place(
+const fn hook(
     serves: &'static str,
     function: &'static str,
     line: &'static str,
     call: &'static str,
-) -> Place {
-    Place { serves, function, line, call }
+) -> Hook {
+    Hook { serves, place: Place { function, line }, call }
+}
+
+/// One of a server's files, and the glue that it includes. Hooks that serve the same are alternatives,
+/// unless the host has a place for both.
+pub struct File {
+    name: &'static str,
+    glue: &'static str,
+    hooks: &'static [Hook],
 }
 
 const COMMAND: &str = "int processCommand(client *c)";
 const OBJECT: &str = "robj *rdbLoadObject(int rdbtype, rio *rdb";
 const ITEMS: &str = "dictReadAheadItems(rdb, rdbtype, o);";
 
-/// For each file: the glue that it includes, and its places. Places that serve the same are alternatives,
-/// unless the host has both.
-const FILES: [(&str, &str, &[Place]); 3] = [
-    ("server.c", "read_ahead.h", &[place("requests", COMMAND, "", "dictReadAhead(c);")]),
-    (
-        "rdb.c",
-        "read_ahead_file.h",
-        &[
-            place(
+pub const FILES: [File; 3] = [
+    File {
+        name: "server.c",
+        glue: "read_ahead.h",
+        hooks: &[hook("requests", COMMAND, "", "dictReadAhead(c);")],
+    },
+    File {
+        name: "rdb.c",
+        glue: "read_ahead_file.h",
+        hooks: &[
+            hook(
                 "a file's keys",
                 "int rdbLoadRio",
                 "if ((type = rdbLoadType(rdb)) == -1) goto eoferr;",
                 "dictReadAheadRecords(rdb, db);",
             ),
-            place(
+            hook(
                 "a file's keys",
                 "int rdbLoad(",
                 "if ((type = rdbLoadType(&rdb)) == -1) goto eoferr;",
                 "dictReadAheadRecords(&rdb, db);",
             ),
-            place("a file's sets", OBJECT, "for (i = 0; i < len; i++) {", ITEMS),
-            place("a file's sorted sets", OBJECT, "while (zsetlen--) {", ITEMS),
-            place(
+            hook("a file's sets", OBJECT, "for (i = 0; i < len; i++) {", ITEMS),
+            hook("a file's sorted sets", OBJECT, "while (zsetlen--) {", ITEMS),
+            hook(
                 "a file's hashes",
                 OBJECT,
                 "while (o->encoding == OBJ_ENCODING_HT && len > 0) {",
                 ITEMS,
             ),
-            place("a file's hashes", OBJECT, "while (len > 0) {", ITEMS),
+            hook("a file's hashes", OBJECT, "while (len > 0) {", ITEMS),
         ],
-    ),
-    (
-        "aof.c",
-        "read_ahead_file.h",
-        &[place(
+    },
+    File {
+        name: "aof.c",
+        glue: "read_ahead_file.h",
+        hooks: &[hook(
             "an append-only file's commands",
             "AppendOnlyFile(char *filename)",
             "if (fgets(buf, sizeof(buf), fp) == NULL) {",
             "dictReadAheadCommands(fp, fakeClient);",
         )],
-    ),
+    },
 ];
 
-impl Place {
-    /// The index of the line that the call goes before.
-    fn find(&self, text: &str) -> Option<usize> {
-        let squeezed = |code: &str| code.replace(' ', "");
-        let (function, wanted) = (squeezed(self.function), squeezed(self.line));
-        let physical: Vec<_> = text.lines().collect();
-        let (mut is_inside, mut previous) = (false, String::new());
-        for (tokens, lines) in logical_lines(text).into_iter().filter(|line| line.0[0] != "#") {
-            let code = tokens.concat();
-            let is_at_margin =
-                physical.get(lines.end - 1).is_some_and(|line| line.starts_with(tokens[0]));
-            if is_at_margin && code != "{" && !code.ends_with(':') {
-                is_inside = code.contains(&function) && !code.ends_with(';');
-            }
-            let is_loop = !wanted.starts_with("if");
-            if is_inside && is_loop && code.ends_with('{') && (wanted.is_empty() || code == wanted)
-            {
-                return Some(lines.end);
-            } else if is_inside && wanted.is_empty() && code.contains('{') {
-                return None;
-            } else if is_inside && !is_loop && code == wanted && previous.ends_with([';', '{', '}'])
-            {
-                return Some(lines.start);
-            }
-            previous = code;
-        }
-        None
-    }
-}
-
-/// The index of the line after the `#include`s that a file starts with, outside any `#if`.
-fn after_includes(text: &str) -> Option<usize> {
-    let (mut depth, mut after, mut has_include) = (0, None, false);
-    for (tokens, lines) in logical_lines(text).into_iter().take_while(|line| line.0[0] == "#") {
-        depth += match tokens[1..] {
-            ["if" | "ifdef" | "ifndef", ..] => 1,
-            ["endif", ..] => -1,
-            _ => 0,
-        };
-        has_include |= tokens.get(1) == Some(&"include");
-        if depth == 0 && std::mem::take(&mut has_include) {
-            after = Some(lines.end);
-        }
-    }
-    after
-}
-
-/// Adds each call that has a place, and tells the user of each that has none.
-pub fn add(plan: &mut Plan, prefix: &str, ours: &Interface) -> Result<()> {
-    let setup = match setup(plan, prefix, ours) {
-        Ok(setup) => setup,
-        Err(reason) => {
-            plan.note(format!("No read-ahead: {reason}."));
-            return Ok(());
-        }
-    };
-    for (name, glue, places) in FILES {
-        let path = plan.tree.header.with_file_name(name);
+impl File {
+    /// Adds each call that has a place, and tells the user of each that has none. `setup` goes before
+    /// the glue. Returns the file's path if it gets any call.
+    pub fn add(&self, plan: &mut Plan, setup: &str) -> Result<Option<PathBuf>> {
+        let (name, path) = (self.name, plan.tree.header.with_file_name(self.name));
         let text = plan.own(&path).unwrap_or_default().to_owned();
         let include = after_includes(&text);
-        let found: Vec<_> = places
+        let found: Vec<_> = self
+            .hooks
             .iter()
-            .filter_map(|place| Some((include.and(place.find(&text))?, place)))
+            .filter_map(|hook| Some((include.and(hook.place.find(&text))?, hook)))
             .collect();
-        let is_lacking = |serves: &&str| found.iter().all(|(_, place)| place.serves != *serves);
+        let is_lacking = |serves: &&str| found.iter().all(|(_, hook)| hook.serves != *serves);
         let lacking: BTreeSet<_> =
-            places.iter().map(|place| place.serves).filter(is_lacking).collect();
+            self.hooks.iter().map(|hook| hook.serves).filter(is_lacking).collect();
         if !lacking.is_empty() {
             let reason = if text.is_empty() {
                 format!("there is no {name} beside dict.h")
@@ -156,15 +112,17 @@ pub fn add(plan: &mut Plan, prefix: &str, ours: &Interface) -> Result<()> {
                 Vec::from_iter(lacking).join(", ")
             ));
         }
-        let Some(include) = include.filter(|_| !found.is_empty()) else { continue };
-        let calls = found.iter().filter_map(|(_, place)| place.call.split('(').next()).collect();
-        let setup = format!("{setup}#include \"dict-rs/{glue}\"\n");
+        let Some(include) = include.filter(|_| !found.is_empty()) else { return Ok(None) };
+        let calls = found.iter().filter_map(|(_, hook)| hook.call.split('(').next()).collect();
+        let setup = format!("{setup}#include \"dict-rs/{}\"\n", self.glue);
         let mut additions = vec![(include, marks::block(&switch::for_caller(&setup, &calls)))];
-        additions.extend(found.iter().map(|(at, place)| {
-            (*at, marks::line(&format!("{}{}", indent(&text, *at), place.call)))
-        }));
+        additions.extend(
+            found.iter().map(|(at, hook)| {
+                (*at, marks::line(&format!("{}{}", indent(&text, *at), hook.call)))
+            }),
+        );
         plan.insert(&path, &additions, "reads ahead");
-        for glue in ["read_ahead.h", glue] {
+        for glue in ["read_ahead.h", self.glue] {
             plan.add(
                 &path,
                 glue,
@@ -172,14 +130,67 @@ pub fn add(plan: &mut Plan, prefix: &str, ours: &Interface) -> Result<()> {
                 "the glue for reading ahead",
             );
         }
+        Ok(Some(path))
     }
-    Ok(())
 }
 
-/// The spaces that start the first line from this index on that is not empty.
-fn indent(text: &str, index: usize) -> &str {
-    let line = text.lines().skip(index).find(|line| !line.trim().is_empty());
-    line.map_or("", |line| &line[..line.len() - line.trim_start().len()])
+/// Decides whether a host reads ahead, from what the user `said` now or else what it `remembers`, and
+/// tells the user why if it does not. Returns the choice to remember, and if so the lines that must come
+/// before the glue.
+pub fn decide(
+    plan: &mut Plan,
+    names: &Names,
+    ours: &Generation,
+    said: Option<ReadAhead>,
+    remembers: Option<ReadAhead>,
+) -> (ReadAhead, Option<String>) {
+    let setup = setup(plan, names.prefix(), &ours.interface);
+    let threads = if setup.is_ok() { threads::foreign(plan) } else { Default::default() };
+    let choice = match said {
+        Some(ReadAhead::Despite(_)) if threads.is_empty() => ReadAhead::Auto,
+        Some(ReadAhead::Despite(_)) => ReadAhead::Despite(threads.keys().cloned().collect()),
+        None if remembers.is_none() && setup.is_ok() && was_declined(plan, &ours.interface) => {
+            ReadAhead::No
+        }
+        _ => said.or(remembers).unwrap_or_default(),
+    };
+    let is_accepted =
+        |name: &String| matches!(&choice, ReadAhead::Despite(seen) if seen.contains(name));
+    let list = |wanted: bool| -> String {
+        let chosen = threads.iter().filter(|(name, _)| is_accepted(name) == wanted);
+        chosen.map(|(name, place)| format!("\n  {place}: {name}")).collect()
+    };
+    let (accepted, unknown) = (list(true), list(false));
+    let setup = match setup {
+        _ if choice == ReadAhead::No => {
+            Err("READ_AHEAD=no is remembered, until you pass READ_AHEAD=auto".into())
+        }
+        Ok(_) if !unknown.is_empty() => Err(format!(
+            "the host starts threads that no release has:{unknown}\nReading ahead is safe only if no other thread \
+             changes keys or values. If none does, pass READ_AHEAD=yes"
+        )),
+        other => other,
+    };
+    match &setup {
+        Err(reason) => plan.note(format!("No read-ahead: {reason}.")),
+        Ok(_) if accepted.is_empty() => {}
+        Ok(_) => plan.note(format!(
+            "It reads ahead, as READ_AHEAD=yes asks. That is safe only if these threads change no keys or values:{accepted}"
+        )),
+    }
+    (choice, setup.ok())
+}
+
+/// Whether an earlier release, which recorded no choices, dropped in and was told to leave the server alone.
+fn was_declined(plan: &Plan, ours: &Interface) -> bool {
+    let now = |path: &Path| plan.tree.files.get(path).map(String::as_str);
+    let has_drop_in = |path: &Path| plan.own(path) != now(path);
+    // The first format, which replaced dict.h, had no read-ahead to offer from Redis 8.4.
+    let had_no_choice = now(&plan.tree.header).is_some_and(version1::wrote)
+        && ours.names.contains("DICT_RS_HAS_NEXT_FIRST_ENTRIES");
+    plan.tree.source().is_ok_and(|dict_c| has_drop_in(&dict_c))
+        && !FILES.iter().any(|file| has_drop_in(&plan.tree.header.with_file_name(file.name)))
+        && !had_no_choice
 }
 
 /// The lines that must come before the glue, or why the glue does not suit this host.
@@ -209,6 +220,13 @@ fn setup(plan: &Plan, prefix: &str, ours: &Interface) -> Result<String> {
     let uses = [&["multiState", "mstate", ";"][..], &["zset", ";"], &["loading", ";"]];
     if has(&["OBJ_ENCODING_SKIPLIST"]) && !uses.into_iter().all(has) {
         return Err("its transactions or its sorted sets are not as Redis's".into());
+    }
+
+    if has(&["USER_FLAG_NOPASS"])
+        && !has(&["USER_FLAG_ALLKEYS"])
+        && !has(&["SELECTOR_FLAG_ALLKEYS"])
+    {
+        return Err("its users' permissions are not as Redis's".into());
     }
 
     // The glue takes these to go together, as they do in every release.

@@ -1,14 +1,14 @@
 //! Choosing which items of the host's dict.h and dict.c to switch off.
 //!
-//! They stay in their files, between `#ifndef DICT_RS_IN_USE` and `#endif`. Whatever else the host keeps there goes
-//! on being compiled, its own tests included, unless it needs the internals of the old table.
+//! They stay in their files, in [regions](crate::regions) that our builds skip. Whatever else the host keeps there
+//! goes on being compiled, its own tests included, unless it needs the internals of the old table.
 
 use std::collections::BTreeSet;
 
 use crate::Result;
 use crate::definitions::{Definition, Definitions};
 use crate::interface::Interface;
-use crate::marks;
+use crate::regions::Fate;
 use crate::source::{Builds, is_in_capitals};
 use crate::usage::Usage;
 
@@ -75,29 +75,53 @@ fn has_unread_name(host: &Definitions, each: &Definition) -> bool {
         && declarator.windows(2).any(|pair| pair[1] == "(" && is_macro(pair[0]))
 }
 
-/// The items to switch off, and notes for the user. `glue` is text that must still compile.
-/// Fails if an ordinary build of the host needs something that cannot stay.
-pub fn switched_off(
+/// What becomes of a host's items.
+pub struct Replacement {
+    /// The fate of each item, in order.
+    pub fates: Vec<Fate>,
+    /// The items that an ordinary build still needs.
+    pub in_use: BTreeSet<usize>,
+    pub notes: Vec<String>,
+}
+
+/// Decides the fate of each item. `needed` are the words of the glue, and `in_headers` those of the files
+/// that dict.c includes. Fails if an ordinary build of the host needs something that cannot stay.
+pub fn decide(
     host: &Definitions,
     ours: &Interface,
     replaced: &BTreeSet<usize>,
     usage: &Usage,
-    glue: &str,
-) -> Result<(BTreeSet<usize>, Vec<String>)> {
+    [needed, in_headers]: [&BTreeSet<&str>; 2],
+) -> Result<Replacement> {
     let cannot_stay = host.needing(internals(host, ours, replaced), replaced);
     let declared: BTreeSet<_> =
         host.all.iter().filter(|each| each.is_in_header).flat_map(|each| &each.names).collect();
     let of_the_table = host.needed_by(replaced.clone(), &BTreeSet::new());
-    let words = glue.split(|c| !crate::source::is_word_part(c));
     let for_glue =
-        words.flat_map(|word| host.named(word)).filter(|index| !replaced.contains(index));
+        needed.iter().flat_map(|word| host.named(word)).filter(|index| !replaced.contains(index));
     let (mut roots, mut live) = (Vec::from_iter(for_glue), BTreeSet::new());
-    let (mut kept, mut left_out, mut notes) = (BTreeSet::new(), BTreeSet::new(), Vec::new());
+    let (mut kept, mut left_out) = (BTreeSet::new(), BTreeSet::new());
+    let (mut notes, mut refusals) = (Vec::new(), Vec::new());
+    let is_include =
+        |each: &Definition| each.item.builds == Builds::Ordinary && each.item.included().is_some();
+    let last_include = host.all.iter().rposition(is_include);
 
     for (index, each) in host.all.iter().enumerate().filter(|(index, _)| !replaced.contains(index))
     {
-        if each.is_in_header || each.item.is_directive() {
-            live.insert(index);
+        if each.is_in_header {
+            live.extend((!is_dangling(host, each, usage)).then_some(index));
+            continue;
+        }
+        if each.item.is_directive() {
+            // A macro may be meant for another file. Every other directive stays, unless its whole `#if` goes.
+            let is_for_others = |name: &str| {
+                Some(index) < last_include
+                    || in_headers.contains(name)
+                    || usage.used_from_inside.contains(name)
+            };
+            let stays = each.item.builds != Builds::Ordinary
+                || each.item.macro_name().is_none_or(is_for_others);
+            roots.extend(stays.then_some(index));
             continue;
         }
         if has_unread_name(host, each) && !cannot_stay.contains(&index) {
@@ -124,19 +148,20 @@ pub fn switched_off(
             continue;
         }
         match user {
-            Some((Builds::Ordinary, file)) => {
-                return Err(format!(
-                    "{} uses {name}, which dict-rs lacks. It cannot stay, since it needs the internals of the \
-                     host's dict.c. Rewrite it with the functions in dict.h, and run this again",
-                    file.display()
-                ));
-            }
+            Some((Builds::Ordinary, file)) => refusals.push(format!(
+                "{} uses {name}, which dict-rs lacks. It cannot stay, since it needs the internals of the \
+                 host's dict.c. Rewrite it with the functions in dict.h, and run this again",
+                file.display()
+            )),
             Some((_, file)) => notes.push(format!(
                 "A build with {} will fail: it uses {name}, which needs the internals of the host's dict.c.",
                 file.display()
             )),
             None => _ = left_out.insert(name),
         }
+    }
+    if !refusals.is_empty() {
+        return Err(refusals.join("\n"));
     }
     for (what, names) in [
         ("Kept from dict.c", kept),
@@ -146,37 +171,54 @@ pub fn switched_off(
             notes.push(format!("{what}: {}.", Vec::from_iter(names).join(", ")));
         }
     }
+    let is_ordinary = |index: &usize| {
+        let each = &host.all[*index];
+        each.item.builds == Builds::Ordinary && !(each.is_static() && each.has_storage())
+    };
+    let in_use = host.needed_by(roots.iter().copied().filter(is_ordinary), replaced);
     live.extend(host.needed_by(roots, replaced));
-    Ok(((0..host.all.len()).filter(|index| !live.contains(index)).collect(), notes))
+    let fates = (0..host.all.len()).map(|index| fate(host, index, &live, replaced)).collect();
+    Ok(Replacement { fates, in_use, notes })
 }
 
-/// The lines that switch those items off in one of the two files, each with its place.
-pub fn switches(
+/// Whether an item of dict.h declares a function that nothing defines or mentions.
+fn is_dangling(host: &Definitions, each: &Definition, usage: &Usage) -> bool {
+    let [name] = &each.names[..] else { return false };
+    let mentions = host.all.iter().filter(|other| other.item.tokens.contains(&&**name));
+    host.interface.symbols.get(name).is_some_and(|of_type| of_type.ends_with(')'))
+        && !each.has_storage()
+        && !usage.used.contains_key(name)
+        && !usage.defined.contains(name)
+        && mentions.count() == 1
+}
+
+/// The fate of an item, given the `live` ones, which something needs.
+fn fate(
     host: &Definitions,
-    off: &BTreeSet<usize>,
-    in_header: bool,
-) -> Result<Vec<(usize, String)>> {
-    let items = host.all.iter().enumerate().filter(|(_, each)| each.is_in_header == in_header);
-    let items: Vec<_> = items.map(|(index, each)| (off.contains(&index), &each.item)).collect();
-    let tangled = |line: usize| {
-        format!(
-            "line {}: this cannot be switched off by itself. Give it lines of its own, in one branch of any #if",
-            line + 1
-        )
+    index: usize,
+    live: &BTreeSet<usize>,
+    replaced: &BTreeSet<usize>,
+) -> Fate {
+    let each = &host.all[index];
+    if replaced.contains(&index) {
+        return Fate::Goes;
+    } else if live.contains(&index) {
+        // A static function needs its prototype only if something that stays calls it before its body.
+        let names_it = |later: &&usize| {
+            each.names.iter().any(|name| host.all[**later].item.tokens.contains(&&**name))
+        };
+        let next = live.range(index + 1..).find(names_it).map(|&later| &host.all[later]);
+        let is_body = |next: &Definition| next.item.is_function() && next.names == each.names;
+        let is_spare = each.is_static() && !each.has_storage() && next.is_some_and(is_body);
+        return if is_spare { Fate::Either } else { Fate::Stays };
+    }
+    let stands_alone = || {
+        host.needed_by([index], replaced)
+            .iter()
+            .all(|other| *other == index || live.contains(other))
     };
-    if let Some(pair) = items
-        .windows(2)
-        .find(|pair| pair[0].0 != pair[1].0 && pair[0].1.lines.end > pair[1].1.lines.start)
-    {
-        return Err(tangled(pair[1].1.lines.start));
-    }
-    let mut switches = Vec::new();
-    for run in items.chunk_by(|a, b| a.0 == b.0).filter(|run| run[0].0) {
-        if let Some((_, item)) = run.iter().find(|(_, item)| item.straddles_branches) {
-            return Err(tangled(item.lines.start));
-        }
-        switches.push((run[0].1.lines.start, marks::line("#ifndef DICT_RS_IN_USE")));
-        switches.push((run[run.len() - 1].1.lines.end, marks::line("#endif")));
-    }
-    Ok(switches)
+    let is_harmless = each.is_in_header
+        || each.item.is_directive()
+        || each.is_variable && each.is_static() && stands_alone();
+    if is_harmless { Fate::Either } else { Fate::Goes }
 }

@@ -1,6 +1,7 @@
 //! Splitting C into its top-level items. It is not preprocessed, since it need not compile here.
 
 use std::ops::Range;
+use std::path::PathBuf;
 
 use crate::Result;
 
@@ -41,10 +42,36 @@ impl<'a> Item<'a> {
         if let ["#", "define", name, ..] = self.tokens[..] { Some(name) } else { None }
     }
 
-    /// The file's name without its folders, if this is an `#include`.
-    pub fn included(&self) -> Option<String> {
+    /// The name that a macro stands for, if it is only another name, or a call with its own parameters.
+    pub fn forwards_to(&self) -> Option<&'a str> {
+        let ["#", "define", _, rest @ ..] = &self.tokens[..] else { return None };
+        let parameters =
+            if rest.first() == Some(&"(") { &rest[..inside(rest).len() + 1] } else { &[] };
+        match rest.get(parameters.len() + usize::from(!parameters.is_empty())..)? {
+            [name] if parameters.is_empty() => Some(*name),
+            [name, arguments @ .., ")"] if arguments == parameters => Some(*name),
+            _ => None,
+        }
+    }
+
+    /// Whether this is an `#if`, an `#else`, an `#endif` or one of their relatives.
+    pub fn is_conditional(&self) -> bool {
+        self.opens_conditions() != 0 || matches!(self.tokens[..], ["#", "else" | "elif", ..])
+    }
+
+    /// How many more conditions are open after this item than before it.
+    pub fn opens_conditions(&self) -> isize {
+        match self.tokens[..] {
+            ["#", "if" | "ifdef" | "ifndef", ..] => 1,
+            ["#", "endif", ..] => -1,
+            _ => 0,
+        }
+    }
+
+    /// The path between the quotes or brackets, if this is an `#include`.
+    pub fn included(&self) -> Option<PathBuf> {
         let ["#", "include", path @ ..] = &self.tokens[..] else { return None };
-        path.concat().trim_matches(['"', '<', '>']).rsplit('/').next().map(String::from)
+        Some(path.concat().trim_matches(['"', '<', '>']).into())
     }
 
     /// Whether this is a function with a body.
@@ -52,13 +79,39 @@ impl<'a> Item<'a> {
         !self.is_directive() && self.tokens.last() == Some(&"}")
     }
 
-    /// The functions that it calls, each with its number of arguments.
-    pub fn calls(&self) -> Vec<(&'a str, usize)> {
-        let starts = (1..self.tokens.len())
-            .filter(|&at| self.tokens[at] == "(" && is_name(self.tokens[at - 1]));
-        starts
-            .map(|at| (self.tokens[at - 1], split(inside(&self.tokens[at..]), ",").len()))
-            .collect()
+    /// The calls in a function's body, in order.
+    pub fn calls(&self) -> impl Iterator<Item = Call<'_, 'a>> {
+        let body = self.tokens.iter().position(|&token| token == "{").unwrap_or(self.tokens.len());
+        (body..self.tokens.len()).filter_map(|at| match &self.tokens[at..] {
+            [after, name, brackets @ ..] if brackets.first() == Some(&"(") && is_name(name) => {
+                let is_keyword =
+                    ["if", "for", "while", "switch", "return", "sizeof"].contains(name);
+                (!is_keyword).then(|| Call { after, name, arguments: inside(brackets) })
+            }
+            _ => None,
+        })
+    }
+}
+
+/// A call of a function or a macro.
+#[derive(Clone, Copy)]
+pub struct Call<'t, 'a> {
+    /// The token that the call comes after.
+    pub after: &'a str,
+    pub name: &'a str,
+    /// The tokens between the call's brackets.
+    pub arguments: &'t [&'a str],
+}
+
+impl Call<'_, '_> {
+    /// The number of arguments.
+    pub fn count(&self) -> usize {
+        split(self.arguments, ",").len()
+    }
+
+    /// Whether the arguments are a size and a count of 1, as calloc takes for one block.
+    pub fn is_for_one_block(&self) -> bool {
+        self.count() == 2 && split(self.arguments, ",").contains(&&["1"][..])
     }
 }
 

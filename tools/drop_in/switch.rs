@@ -36,19 +36,13 @@ fn respelling(
 }
 
 /// What goes into dict.h, before the first thing that ours stands in for. `used` has the names in the
-/// host's files. If the host's `dictType` `is_short`, its initialisers lack our last member.
+/// host's files.
 pub fn for_header(
     ours: &Generation,
     names: &Names,
     (yielded, used): (&BTreeSet<String>, &BTreeSet<String>),
-    is_short: bool,
 ) -> String {
     let ([before, after], generation) = (respelling(ours, names, yielded, used), &ours.name);
-    let quiet = if is_short {
-        "#pragma GCC diagnostic ignored \"-Wmissing-field-initializers\"\n"
-    } else {
-        ""
-    };
     let mark = format!("{}dict_rs_is_in_only_some_files_so_run_make_clean", names.prefix());
     format!(
         r#"/* dict-rs stands in for this hash table where it is present and fits the build. -DUSE_DICT_RS=0
@@ -60,14 +54,15 @@ pub fn for_header(
 #endif
 #ifdef DICT_RS_IN_USE
 {before}#include "dict-rs/table.h"
-{after}{quiet}#define DICT_RS_STORAGE __thread
+{after}#define DICT_RS_STORAGE __thread
 #elif defined(USE_DICT_RS) && USE_DICT_RS
 #error "dict-rs is absent, or was built for another target. In dict-rs run `make drop-in HOST=<this tree>`, with RUST_TARGET=<target> to cross-compile. Or compile with `pkg-config --cflags dict-rs-{generation}`."
-#else
+#elif defined(USE_DICT_RS)
 #define DICT_RS_STORAGE
 #endif
-/* A linker refuses a variable that is thread-local in only some files, and so a mixture of the two dicts. */
-#if defined(__GNUC__) && defined(__ELF__)
+/* A linker refuses a variable that is thread-local in only some files, and so a program in which only
+ * some files have -DUSE_DICT_RS=0. A library's user, who has only this header, links with either dict. */
+#if defined(DICT_RS_STORAGE) && defined(__GNUC__) && defined(__ELF__)
 extern __attribute__((weak, visibility("hidden"))) DICT_RS_STORAGE char {mark};
 __attribute__((used)) DICT_RS_STORAGE char {mark};
 #endif
@@ -76,17 +71,30 @@ __attribute__((used)) DICT_RS_STORAGE char {mark};
     )
 }
 
-/// What goes into dict.c before the host's code, some of which then only the host's tests use.
-pub const UNUSED_IS_FINE: &str = r#"#ifdef DICT_RS_IN_USE
-#pragma GCC diagnostic ignored "-Wunused-function"
-#pragma GCC diagnostic ignored "-Wunused-variable"
-#pragma GCC diagnostic ignored "-Wunused-macros"
+/// What goes after [`for_header`] if the host's `dictType` lacks our last member.
+pub const SHORT_TYPES_ARE_FINE: &str = r#"/* dictType has gained a last member, which initialisers may leave out. */
+#ifdef __GNUC__
+#pragma GCC diagnostic ignored "-Wmissing-field-initializers"
 #endif
 "#;
 
-/// What goes at the end of dict.c, given the host's settings for the glue.
-pub fn for_source(settings: &str) -> String {
-    format!("#ifdef DICT_RS_IN_USE\n{settings}#include \"dict-rs/glue.h\"\n#endif\n")
+/// What goes last in the host's own `dictType` if that lacks our last member.
+pub const LAST_MEMBER: &str = r#"    /* dict-rs reads this member, even in the types of a program that has only this header. */
+    int (*expandAllowed)(size_t moreMem, double usedRatio);
+"#;
+
+/// What goes at the end of dict.c, given the user's `choices` and the host's `settings` for the glue.
+/// `idle` are the static functions and variables that stay, but that an ordinary build no longer uses.
+pub fn for_source(choices: &str, settings: &str, idle: &[String]) -> String {
+    let uses: String = idle.iter().map(|name| format!("    (void){name};\n")).collect();
+    let uses = match &*uses {
+        "" => uses,
+        _ => format!(
+            "/* Only tests use these now, if anything does. Naming them here keeps the compiler from warning. */\n\
+             __attribute__((unused)) static void dictHostLeftovers(void) {{\n{uses}}}\n"
+        ),
+    };
+    format!("{choices}#ifdef DICT_RS_IN_USE\n{uses}{settings}#include \"dict-rs/glue.h\"\n#endif\n")
 }
 
 /// What goes into a file that makes these `calls` of the read-ahead. With our dict it gets the `setup`

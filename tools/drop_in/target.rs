@@ -1,16 +1,12 @@
 //! Which builds of a host the compiled library suits.
 
-use std::process::Command;
-
-use crate::Result;
-use crate::disk;
-
 /// The condition, in C, that code is being compiled for a Rust target.
 fn condition(target: &str) -> String {
     let machine = target.split('-').next().unwrap_or_default();
     let is_hard_float = target.ends_with("hf");
     let processor = match machine {
         "i586" | "i686" => "defined(__i386__)".into(),
+        "aarch64" | "arm64" => "defined(__aarch64__) && defined(__ARM_NEON)".into(),
         "powerpc64" | "powerpc64le" => "defined(__powerpc64__)".into(),
         arm if arm.starts_with("arm") || arm.starts_with("thumb") => format!(
             "defined(__arm__) && __ARM_ARCH >= {} && {}defined(__ARM_PCS_VFP)",
@@ -54,24 +50,4 @@ pub fn fits(target: &str) -> String {
         "/* The library was compiled for {target}. */\n#include <limits.h>\n#if defined(__GNUC__) && {}\n#define DICT_RS_FITS\n#endif\n",
         condition(target)
     )
-}
-
-/// Makes sure that a C compiler takes the library, so that the host's build is not the first to try.
-/// Returns whether the library fits that compiler's target.
-pub fn check(library: &str, target: &str, compiler: &str) -> Result<bool> {
-    let compiles = |text: &str, redirection: &str| -> Result<bool> {
-        let command = format!("{compiler} -x c -c - -o /dev/null {redirection}");
-        let text =
-            format!("{}#ifdef DICT_RS_FITS\n{text}#endif\ntypedef int nonempty;\n", fits(target));
-        Ok(disk::pipe(Command::new("sh").arg("-c").arg(command), &text)? == Some(0))
-    };
-    if !compiles(
-        &format!("#pragma GCC diagnostic ignored \"-Woverlength-strings\"\n{library}"),
-        "",
-    )? {
-        return Err(format!(
-            "{compiler} cannot assemble the library. Set CC to the host's compiler, and RUST_TARGET to its target"
-        ));
-    }
-    Ok(!compiles("#error it fits\n", "2>/dev/null")?)
 }

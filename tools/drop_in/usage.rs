@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use crate::definitions::Definitions;
+use crate::locate::is_a_test;
 use crate::names::Names;
 use crate::plan::Plan;
 use crate::source::{self, Builds};
@@ -17,13 +18,6 @@ pub struct Usage {
     pub used_from_inside: BTreeSet<String>,
     /// The functions, variables and macros that the users of dict.h define.
     pub defined: BTreeSet<String>,
-}
-
-fn is_a_test(path: &Path) -> bool {
-    let words = path.to_string_lossy().to_lowercase();
-    words
-        .split(['/', '_', '-', '.'])
-        .any(|word| ["test", "tests", "unit", "unittest"].contains(&word))
 }
 
 impl Usage {

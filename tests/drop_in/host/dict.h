@@ -37,6 +37,14 @@ typedef struct dict {
 #define dictIsVacant(d) \
     (dictSize(d) == 0)
 
+typedef struct dictIterator {
+    dict *d;
+    long index;
+    int table, safe;
+    dictEntry *entry, *nextEntry;
+    long long fingerprint;
+} dictIterator;
+
 dict *dictCreate(dictType *type, void *privdata);
 dictEntry *dictUnlink(dict *d, const void *key);
 void dictRelease(dict *d);

@@ -1,0 +1,1 @@
+unsigned int keyHashSlot(char *key, int len);
