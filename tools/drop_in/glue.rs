@@ -44,11 +44,18 @@ impl Glue {
         let mut define = |setting: &str| settings += &format!("#define DICT_HOST_{setting}\n");
         define(&format!("ALLOCATE(size) {}", for_size(allocate)));
         define(&format!("ALLOCATE_ZEROED(size) {zeroed}"));
-        if let Some(reallocate) = services.reallocate {
-            define(&format!("REALLOCATE(block, size) {}(block, size)", reallocate.name));
+        // Before Redis 7.4 no dict.c reallocates, but our strings do, for a host that uses those.
+        let is_declared = |name| visible.iter().any(|item| item.tokens.contains(&name));
+        let reallocate =
+            services.reallocate.map(|call| call.name).or(match services.resolve(allocate.name) {
+                "zmalloc" if is_declared("zrealloc") => Some("zrealloc"),
+                "malloc" | "calloc" => Some("realloc"),
+                _ => None,
+            });
+        if let Some(name) = reallocate {
+            define(&format!("REALLOCATE(block, size) {name}(block, size)"));
         }
         define(&format!("RELEASE(block) {}(block)", release.name));
-        let is_declared = |name| visible.iter().any(|item| item.tokens.contains(&name));
         if services.resolve(allocate.name) == "zmalloc" && is_declared("ztrymalloc") {
             define("TRY_ALLOCATE ztrymalloc");
         }
