@@ -44,8 +44,8 @@ try() {
 conforms_when_dropped_in() {
     new_host_of_generation
     ours drop-in
-    case $platform in armv7 | i686 | powerpc) expected=$platform ;; *) expected=. ;; esac
-    for flags in -O0 -O2 -flto; do traces $expected $flags 'a host/src/dict.c'; done
+    case $platform in armv7 | i686 | powerpc) recorded_on=$platform ;; *) recorded_on=. ;; esac
+    for flags in -O0 -O2 -flto; do traces $recorded_on $flags 'a host/src/dict.c'; done
     case $platform in aarch64) runs_with_branch_protection ;; armv7) leaves_the_host_its_instruction_sets ;; esac
 }
 
