@@ -55,7 +55,7 @@ impl Known {
     /// The name in Redis of something that a file defines. A host may have put any prefix on the name,
     /// or taken off the underscore that it starts with.
     fn name_of(&self, name: &str, file: &Definitions) -> String {
-        let starts = (1..name.len()).filter(|&at| name[..at].ends_with('_'));
+        let starts = name.match_indices('_').map(|(at, _)| at + 1);
         let ends = [0].into_iter().chain(starts).map(|at| &name[at..]);
         let guesses = ends.flat_map(|end| [end.to_owned(), format!("_{end}")]);
         let mut known =

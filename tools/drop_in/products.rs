@@ -39,7 +39,10 @@ pub fn add(
 /// The host's own guard stays. The library is in dict.o, so no other one can be linked by mistake.
 fn our_header(generation: &Generation, functions: &BTreeSet<String>, names: &Names) -> String {
     let guard = format!("{}DICT_RS_DICT_H", names.prefix().to_uppercase());
-    let header = names.spell_all(&generation.header.replace("__DICT_H", &guard));
+    // Under -ansi, `inline` is no keyword.
+    let header =
+        generation.header.replace("__DICT_H", &guard).replace("static inline", "static __inline__");
+    let header = names.spell_all(&header);
     format!(
         "#pragma GCC system_header\n#ifndef DICT_RS_NO_LINK_CHECK\n#define DICT_RS_NO_LINK_CHECK\n#endif\n{}{header}",
         exports::bind_locally(functions, names)
