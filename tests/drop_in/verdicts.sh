@@ -42,9 +42,16 @@ one_allocator_is_no_patch_under_any_names() {
     serves ours
 
     new_release
-    edit dict.c 's/zfree(entry)/dict_free(entry)/'
+    edit dict.c 's/zfree(entry)/dict_free(entry)/; s/sizeof(dictEntry/sizeof(struct dictEntry/'
     declares '#define dict_free(block) zfree(block)'
     ours drop-in
+    grep MEMORY_IS_ORDINARY 'a host/src/dict.c'
+
+    new_release
+    sed -i 's/zcalloc(/zcalloc_pinned(/' 'a host/src/dict.c' 'a host/src/zmalloc.h'
+    ours drop-in
+    grep 'ALLOCATE_ZEROED(size) zcalloc_pinned' 'a host/src/dict.c'
+    grep MEMORY_IS_ORDINARY 'a host/src/dict.c' && return 1
 
     new_release
     edit dict.c 's/z[mc]alloc(/calloc(1, /; s/zfree(/free(/'

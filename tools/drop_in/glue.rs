@@ -59,7 +59,11 @@ impl Glue {
         if services.resolve(allocate.name) == "zmalloc" && is_declared("ztrymalloc") {
             define("TRY_ALLOCATE ztrymalloc");
         }
-        if ["zmalloc", "malloc"].contains(&services.resolve(allocate.name)) {
+        // Memory from any other function may be locked or shared, so its pages must be left alone.
+        let is_plain = |call: Call| {
+            ["zmalloc", "zcalloc", "malloc", "calloc"].contains(&services.resolve(call.name))
+        };
+        if is_plain(allocate) && zeroing.is_none_or(is_plain) {
             define("MEMORY_IS_ORDINARY");
         }
         let asserts = visible.iter().filter(|item| item.macro_name() == Some("assert"));

@@ -10,9 +10,6 @@ use crate::definitions::Definitions;
 use crate::form::Purpose;
 use crate::source::{Builds, Call, Item};
 
-/// The size of a table is a number of these.
-const BUCKET: [&str; 5] = ["sizeof", "(", "dictEntry", "*", ")"];
-
 /// The functions that dict.c calls for each purpose, where it has the place that shows one.
 pub struct Services<'h, 'a> {
     host: &'h Definitions<'a>,
@@ -26,8 +23,9 @@ pub struct Services<'h, 'a> {
     headers: Vec<BTreeSet<&'h str>>,
 }
 
-fn has(tokens: &[&str], part: &[&str]) -> bool {
-    tokens.windows(part.len()).any(|found| found == part)
+/// Whether a call's arguments have the size of a bucket in them.
+fn counts_buckets(arguments: &[&str]) -> bool {
+    arguments.concat().replace("struct", "").contains("sizeof(dictEntry*)")
 }
 
 /// Whether a call asks for so many bytes, and its result is kept.
@@ -36,7 +34,7 @@ fn is_allocation(call: &Call) -> bool {
 }
 
 impl<'h, 'a> Services<'h, 'a> {
-    /// Finds them in a host's dict.h and dict.c. `headers` are the items of dict.c's other includes.
+    /// Finds the functions in a host's dict.h and dict.c. `headers` are the items of dict.c's other includes.
     pub fn of(host: &'h Definitions<'a>, headers: &'h [Vec<Item>]) -> Self {
         let functions = || {
             let items = host.all.iter().map(|each| &each.item);
@@ -56,13 +54,13 @@ impl<'h, 'a> Services<'h, 'a> {
             [for_iterator, for_dict].into_iter().flatten().max_by_key(uses)
         };
         // From Redis 6.2 a table is allocated in two places, of which the first may fail.
-        let is_for_table = |call: &Call| call.after == "=" && has(call.arguments, &BUCKET);
+        let is_for_table = |call: &Call| call.after == "=" && counts_buckets(call.arguments);
         let for_tables = |item: &'h Item<'a>| item.calls().filter(is_for_table).collect::<Vec<_>>();
         let mut for_tables = functions().map(for_tables).find(|calls| !calls.is_empty());
         let mut next_for_table = || for_tables.as_mut()?.pop();
         let checks_fingerprint = |call: &Call| {
             call.name.to_lowercase().contains("assert")
-                && has(call.arguments, &["fingerprint", "="])
+                && call.arguments.concat().contains("fingerprint==")
         };
         let words =
             |items: &'h Vec<Item>| items.iter().flat_map(|item| item.tokens.clone()).collect();
@@ -127,7 +125,7 @@ impl<'h, 'a> Services<'h, 'a> {
         };
         // A function that allocates entries too is known to zero a table only if it is called as calloc is.
         let zeroes = is(self.allocate, Purpose::Allocate).is_none()
-            || has(arguments, &BUCKET) && self.allocate.is_some_and(|call| call.count() == 2);
+            || counts_buckets(arguments) && self.allocate.is_some_and(|call| call.count() == 2);
         let asserts = name == "assert" || self.assert.is_some_and(|call| call.name == name);
         let draws = ["rand", "random", "randomULong", "genrand64_int64"].contains(&name);
         is(self.allocate_zeroed, Purpose::AllocateZeroed)
