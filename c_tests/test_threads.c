@@ -57,6 +57,19 @@ TEST(threads_all_reading_one_settled_dict) {
     dictRelease(d);
 }
 
+/* Each walk of a small dict is remembered. */
+static void *walk_small_dicts(void *dicts) {
+    EACH(i, 100) CHECK_KEYS(((dict **)dicts)[i], 40);
+    return NULL;
+}
+
+TEST(threads_all_walking_many_small_dicts) {
+    dict *dicts[100];
+    EACH(i, 100) dicts[i] = settled(&dictTypeIntegerKey, 40);
+    on_threads(walk_small_dicts, dicts);
+    EACH(i, 100) dictRelease(dicts[i]);
+}
+
 /* The parent gives back pages of a table that the child still needs. */
 TEST(a_forked_child_iterates_while_the_parent_writes) {
     dict *d = rehashing(&identity_type, MANY);

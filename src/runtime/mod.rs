@@ -8,6 +8,7 @@ pub mod environment;
 pub mod errno;
 pub mod fatal;
 pub mod locale;
+pub mod own_page;
 pub mod pages;
 pub mod random;
 #[cfg(not(all(feature = "standalone", panic = "abort")))]

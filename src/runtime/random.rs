@@ -1,13 +1,11 @@
 //! Random numbers: quick ones for sampling, and the operating system's for seeds.
 
-use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use core::sync::atomic::Ordering::Relaxed;
 
+use super::own_page::OWN_PAGE;
 use super::{clock, errno};
 
 const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
-
-/// The number of the next stream.
-static STREAMS: AtomicUsize = AtomicUsize::new(0);
 
 /// A SplitMix64 generator for the use of one call. Not for secrets.
 pub struct Random(u64);
@@ -16,13 +14,13 @@ impl Random {
     /// Starts a new stream. This one atomic step is all that threads share.
     #[inline]
     pub fn new() -> Self {
-        Self::stream(STREAMS.fetch_add(1, Relaxed))
+        Self::stream(OWN_PAGE.streams.fetch_add(1, Relaxed))
     }
 
     /// Once in `N` streams, a preview of the next `N`.
     #[inline]
     pub fn upcoming<const N: usize>() -> Option<[Self; N]> {
-        let next = STREAMS.load(Relaxed);
+        let next = OWN_PAGE.streams.load(Relaxed);
         let stream = |i| Self::stream(next.wrapping_add(i));
         next.is_multiple_of(N).then(|| core::array::from_fn(stream))
     }
@@ -50,7 +48,7 @@ impl Random {
 
 /// Makes the streams that follow a function of `seed`. Nearby seeds start far apart.
 pub fn reseed(seed: u64) {
-    STREAMS.swap(Random(seed).next() as usize, Relaxed);
+    OWN_PAGE.streams.swap(Random(seed).next() as usize, Relaxed);
 }
 
 /// Sends a forked child's streams elsewhere than its parent's and its siblings'.

@@ -8,7 +8,7 @@ use super::prefetch;
 use crate::dict::abi::{EntryKind, Key, Purpose, Side, Value};
 use crate::dict::engine::Layout;
 use crate::dict::engine::in_batches;
-use crate::dict::engine::prefetch::is_worthwhile;
+use crate::dict::engine::prefetch::is_large;
 
 impl Chained {
     /// Passes the index and entry of each of `count` keys to `report`, in order, and returns how
@@ -65,7 +65,7 @@ impl Chained {
         mut work: impl FnMut(usize, Key, u64),
     ) {
         let load = |hashes: &[u64]| {
-            if is_worthwhile(self.table(Side::Main)) {
+            if is_large(self.table(Side::Main)) {
                 prefetch::lookups(hashes.iter().map(|&hash| (self, hash)), Chains::keys(self));
             }
         };

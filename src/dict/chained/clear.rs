@@ -53,10 +53,16 @@ impl Chained {
             {
                 progress();
             }
-            let destroyed =
-                Pointees { keys: self.callbacks().destroys_keys(), ..Chains::contents(self) };
-            prefetch::along(self, self.table(Side::Main), start, destroyed);
-            let end = start + prefetch::SPAN;
+            let (table, end) = (self.table(Side::Main), start + prefetch::SPAN);
+            if prefetch::is_cold(self, table, end / prefetch::SPAN) {
+                let keys = self.callbacks().destroys_keys();
+                prefetch::load(
+                    self,
+                    table,
+                    start..end,
+                    Pointees { keys, ..Chains::contents(self) },
+                );
+            }
             // A bucket that still has entries is found again, which spares a branch on that.
             while let Some((index, entry)) = self.table(Side::Main).first_occupied(start..end) {
                 self.table(Side::Main).bucket(index as u64).set(entry.next());

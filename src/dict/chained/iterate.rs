@@ -7,7 +7,13 @@ use super::entry::Entry;
 use super::handle::{Chained, Chains};
 use crate::dict::abi::{Side, dict, dictIterator};
 use crate::dict::engine::Layout;
-use crate::dict::engine::prefetch;
+use crate::dict::engine::prefetch::{self, FIRST_SPAN, SPAN};
+
+/// The end of the span that has the bucket at `index`. For an iterator that has not started, it is 0.
+#[inline(always)]
+fn end_of_span(index: usize) -> usize {
+    (index | (if index < FIRST_SPAN { FIRST_SPAN } else { SPAN } - 1)).wrapping_add(1)
+}
 
 impl dictIterator {
     /// An iterator that has not started. `d` is not touched, and may be null.
@@ -40,9 +46,8 @@ impl dictIterator {
             return Some(self.advance_to(entry));
         }
         // The fast path: another occupied bucket in this span.
-        let from = (self.index + 1) as usize;
         let table = d.table(Side::from_index(self.table));
-        match table.first_occupied(from..from.next_multiple_of(prefetch::SPAN)) {
+        match table.first_occupied((self.index + 1) as usize..end_of_span(self.index as usize)) {
             Some((index, entry)) => {
                 self.index = index as c_long;
                 Some(self.advance_to(entry))
@@ -69,9 +74,10 @@ impl dictIterator {
         loop {
             let table = d.table(Side::from_index(self.table));
             if let Some((index, entry)) = table.first_occupied(from..table.size()) {
-                // A caller who wants only the first entry should not pay for a span of them.
-                if !starting {
-                    prefetch::along(d, table, index, Chains::contents(d));
+                // A queue's first entry may lie anywhere, and taking it should not load a whole span.
+                let end = end_of_span(index);
+                if (!starting || end == FIRST_SPAN) && prefetch::is_cold(d, table, end / SPAN) {
+                    prefetch::load(d, table, index..end, Chains::contents(d));
                 }
                 self.index = index as c_long;
                 return Some(self.advance_to(entry));

@@ -21,7 +21,7 @@ impl Chained {
 
     #[inline(always)]
     pub(super) fn keyed_step(self, hash: u64, adding: bool) {
-        if prefetch::is_worthwhile(self.table(Side::Main)) {
+        if prefetch::is_large(self.table(Side::Main)) {
             // The caller searches these buckets next, so let them load during the step.
             self.prefetch_buckets(hash);
         }

@@ -1,14 +1,27 @@
 //! When to load buckets early, how many at a time, and what to load besides their entries.
+//!
+//! A large table is taken to be out of the cache. A small one may be a program's only table, or one among
+//! thousands, and its size does not say which. So a walk loads a span of a small table unless the same
+//! thread has lately walked that span, and a dict that is walked again and again pays only for asking.
+
+use core::ops::Range;
 
 use super::handle::Dict;
 use super::layout::Layout;
 use super::table::Table;
+use crate::runtime::own_page;
 
 /// The chains that are loaded together. Other layouts load as many buckets as hold the same entries.
 pub const SPAN: usize = 256;
 
-/// Tables for fewer entries than this tend to be in the cache already.
-const MIN_CAPACITY: usize = 1 << 16;
+/// A walk loads only this many chains at its start, since its caller may want just a few entries.
+pub const FIRST_SPAN: usize = 32;
+
+/// A table for this many entries is too large to stay in the cache.
+const LARGE: usize = 1 << 16;
+
+/// A table for fewer entries than this has too few misses to overlap.
+const FEWEST: usize = 16;
 
 /// What to load besides the entries: what their keys point to, and what their values do.
 #[derive(Clone, Copy)]
@@ -28,10 +41,10 @@ impl Pointees {
     }
 }
 
-/// Whether a table is large enough for prefetching to repay its cost.
+/// Whether a table is too large to stay in the cache.
 #[inline(always)]
-pub fn is_worthwhile<L: Layout>(table: Table<L>) -> bool {
-    table.size() >= MIN_CAPACITY / L::LOAD
+pub fn is_large<L: Layout>(table: Table<L>) -> bool {
+    table.size() >= LARGE / L::LOAD
 }
 
 /// The buckets that hold about as many entries as [`SPAN`] chains do.
@@ -39,11 +52,24 @@ pub const fn span<L: Layout>() -> usize {
     SPAN / L::LOAD
 }
 
-/// For a walk in index order: loads from bucket `index` to the end of its span.
+/// Whether a walk should load the span with this number, which is 0 for its short first span.
+#[inline(always)]
+pub fn is_cold<L: Layout>(d: Dict<L>, table: Table<L>, number: usize) -> bool {
+    number > 0 && is_large(table)
+        || table.size() >= FEWEST / L::LOAD
+            && own_page::is_news(d.as_ptr().addr() ^ table.size(), number)
+}
+
+/// Loads the buckets in `range`, as far as the table goes.
+#[inline(always)]
+pub fn load<L: Layout>(d: Dict<L>, table: Table<L>, range: Range<usize>, pointees: Pointees) {
+    L::prefetch(d, table, range.start..range.end.min(table.size()), pointees);
+}
+
+/// For work that goes through a large table in index order: loads from bucket `index` to the end of its span.
 #[inline(always)]
 pub fn along<L: Layout>(d: Dict<L>, table: Table<L>, index: usize, pointees: Pointees) {
-    if is_worthwhile(table) {
-        let end = (index | (span::<L>() - 1)) + 1;
-        L::prefetch(d, table, index..end.min(table.size()), pointees);
+    if is_large(table) {
+        load(d, table, index..(index | (span::<L>() - 1)) + 1, pointees);
     }
 }

@@ -124,7 +124,7 @@ impl<L: Layout> Dict<L> {
     /// found. There may be fewer than the dict could supply, and there may be repeats.
     pub fn sample(self, sample: &mut [MaybeUninit<L::Entry>]) -> usize {
         self.steps(sample.len().min(self.len()));
-        if prefetch::is_worthwhile(self.table(Side::Main)) && !self.is_rehashing() {
+        if prefetch::is_large(self.table(Side::Main)) && !self.is_rehashing() {
             self.prefetch_for_samples(sample.len());
         }
         self.gather(sample, &mut Random::new(), L::contents(self))

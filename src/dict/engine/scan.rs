@@ -32,6 +32,7 @@ fn advance(cursor: usize, size: usize) -> usize {
 
 impl<L: Layout> Dict<L> {
     const PAUSES: bool = matches!(GENERATION.scanning, Scanning::Pauses);
+    const FIRST_SPAN: usize = prefetch::FIRST_SPAN / L::LOAD;
 
     /// Calls `visit` with the table and cursor of each bucket that is due, and returns the next
     /// cursor.
@@ -76,10 +77,13 @@ impl<L: Layout> Dict<L> {
     #[inline(always)]
     fn visit_ahead(self, side: Side, cursor: usize, visit: impl Fn(Side, usize)) {
         let table = self.table(side);
-        if prefetch::is_worthwhile(table)
-            && table.index(cursor as u64) < table.size() / prefetch::span::<L>()
+        let index = table.index(cursor as u64);
+        // The cursor's top bits change fastest, so a span starts wherever they are all zero. The
+        // first span is short, and the second starts where it ends.
+        if index < table.size().div_ceil(prefetch::span::<L>())
+            || index == table.size() / (2 * Self::FIRST_SPAN)
         {
-            self.prefetch_for_cursor(side, cursor);
+            self.prefetch_for_cursor(side, index);
         }
         visit(side, cursor);
     }
@@ -127,13 +131,17 @@ impl<L: Layout> Dict<L> {
         }
     }
 
-    /// The cursor's top bits change fastest. When they are all zero, the next span of buckets is
-    /// this one with every setting of those bits.
+    /// Loads the span that has the bucket at `index`: that bucket with every setting of its top bits.
     #[inline(never)]
-    fn prefetch_for_cursor(self, side: Side, cursor: usize) {
-        let (table, span) = (self.table(side), prefetch::span::<L>());
-        let indices = (0..span).map(|i| cursor.wrapping_add(i * (table.size() / span)));
-        L::prefetch(self, table, indices, L::contents(self));
+    fn prefetch_for_cursor(self, side: Side, index: usize) {
+        let table = self.table(side);
+        let span = if index == 0 { Self::FIRST_SPAN } else { prefetch::span::<L>() };
+        let stride = table.size().div_ceil(span);
+        let first = index & stride.wrapping_sub(1);
+        if prefetch::is_cold(self, table, first + usize::from(index != 0)) {
+            let indices = (0..span.min(table.size())).map(|i| first + i * stride);
+            L::prefetch(self, table, indices, L::contents(self));
+        }
     }
 }
 

@@ -13,7 +13,7 @@ use crate::dict::chained::Chains;
 use crate::dict::chained::prefetch::lookups;
 use crate::dict::engine::BATCH;
 use crate::dict::engine::Layout;
-use crate::dict::engine::prefetch::is_worthwhile;
+use crate::dict::engine::prefetch::is_large;
 
 /// Prefetches for a lookup of each of `count` hashes, from dictGetHash or the type's function, in
 /// each of `dictCount` dicts. Skips a dict that is NULL, or too small to gain.
@@ -51,7 +51,7 @@ unsafe fn is_worth_it(d: *mut dict) -> bool {
     // SAFETY: the dict is live.
     !d.is_null()
         && unsafe {
-            either!(d => !d.is_empty() && is_worthwhile(d.table(d.newest())) | is_worthwhile(d.table(Side::Main)))
+            either!(d => !d.is_empty() && is_large(d.table(d.newest())) | is_large(d.table(Side::Main)))
         }
 }
 

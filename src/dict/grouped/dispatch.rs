@@ -253,7 +253,7 @@ impl<F: Keyed> Grouped<F> {
         mut report: impl FnMut(usize, C::Output),
     ) {
         let load = |hashes: &[u64]| {
-            if prefetch::is_worthwhile(self.table(Side::Main)) {
+            if prefetch::is_large(self.table(Side::Main)) {
                 self.prefetch_entries(hashes);
             }
         };
