@@ -11,7 +11,9 @@ from pathlib import Path
 from chores import time_chores
 from programs import BASELINE, OURS, Builder
 from race import Figures, race
+from restarts import time_restarts
 from servers import time_servers
+from small_dicts import time_small_dicts
 
 KINDS = {"str": "string", "int": "integer"}
 CORES = os.sched_getaffinity(0)
@@ -114,7 +116,9 @@ def main() -> None:
         progress(f"servers: {options.keys:,} keys")
         rows = time_servers(builder.load(), programs, options.keys, CORES)
         print_table(f"{options.keys:,} keys: processor time a request, and speed-ups", rows)
-        rows = time_chores(programs, options.keys, max(CORES))
+        rows = {}
+        for time_work in (time_chores, time_restarts, time_small_dicts):
+            rows |= time_work(programs, options.keys, max(CORES))
         print_table(f"{options.keys:,} keys: processor time of each chore, and speed-ups", rows)
     if "scale" in options.parts:
         sizes = (options.keys // 10, options.keys)

@@ -52,6 +52,10 @@ LOADS = {
     "ZSCORE, pipeline 16": Load("ZSCORE ranks member:#", "$1\r\n7\r\n", 16),
     "GET, no pipeline": Load("GET user:#", VALUE, 1, 60_000),
     "GET of 100 hot keys, 16": Load("GET user:#", VALUE, 16, keys=100),
+    "MGET of 32, 100 hot keys": Load(
+        "MGET" + " user:#" * 32, "*32\r\n" + VALUE * 32, 4, 100_000, 100
+    ),
+    "EXISTS of 32, 100 hot keys": Load("EXISTS" + " user:#" * 32, ":32\r\n", 4, 100_000, 100),
     "GET of 30,000 keys, 16": Load("GET user:#", VALUE, 16, keys=30_000),
     "GET of long keys, 16": Load(f"GET {LONG_KEY}#", VALUE, 16, 200_000, 100_000),
     "PING, pipeline 16": Load("PING", "+PONG\r\n", 16),
