@@ -130,16 +130,30 @@ TEST(read_ahead_leaves_a_lone_key_and_a_small_database_alone) {
     stop();
 }
 
-TEST(read_ahead_loses_nothing_to_hot_keys_or_to_lone_requests) {
+TEST(read_ahead_rests_on_hot_keys_and_wakes_for_cold_ones_and_among_lone_requests) {
     start();
     server.neverRests = 0, server.keyCount = 1000000;
     serve(pipeline("GET", 1, 20000, 10), 1);
+    CHECK_THAT(asked[0], <, 2000 / 3);
+    memset(asked, 0, sizeof asked);
+    serve(pipeline("MGET", 30, 5000, 10), 1);
+    CHECK_THAT(asked[20], <, 5000 / 3);
     memset(asked, 0, sizeof asked);
     serve(pipeline("GET", 1, 4096, 4096), 1);
-    EACH(key, 4096) CHECK_EQ(asked[key], 1);
+    EACH(key, 4096 - 320) CHECK_EQ(asked[320 + key], 1);
     EACH(i, 3000) serve(pipeline("GET", 1, 1, 1), 1);
     serve(request(sdsempty(), "MGET", 4500, 20), 1);
     EACH(key, 20) CHECK_EQ(asked[4500 + key], 1);
+    stop();
+}
+
+TEST(read_ahead_stays_awake_while_a_quarter_of_the_keys_are_cold) {
+    sds input = sdsempty();
+    start();
+    server.neverRests = 0, server.keyCount = 1000000;
+    EACH(i, 16000) input = request(input, "GET", i % 4 ? i % 10 : 1000 + i / 4, 1);
+    serve(input, 1);
+    EACH(key, 4000) CHECK_EQ(asked[1000 + key], 1);
     stop();
 }
 
@@ -242,6 +256,33 @@ TEST(read_ahead_skims_a_file_and_leaves_it_alone) {
         if (offset - window.start >= window.len) calls++, dictReadAheadFileKeys(note_key, keys, -1, offset, &window);
     CHECK(calls < 50 && errno == 0);
     fclose(file), stop();
+}
+
+static int in_database[5000];
+static int dicts_in(int database, dictBytes key, dict **dicts) {
+    return in_database[atoi(key.data)] = database, dicts_of(NULL, key, dicts);
+}
+
+TEST(read_ahead_follows_an_append_only_file_through_annotations_databases_and_a_wide_command) {
+    FILE *file = tmpfile();
+    int fd = fileno(file);
+    sds text = sdscat(request(sdsempty(), "SET", 0, 2), "#TS:1700000000\r\n");
+    text = request(request(text, "SELECT", 7, 1), "DEL", 2, 2);
+    size_t wide = sdslen(text);
+    text = request(text, "MSET", 1000, 2000);
+    start();
+    CHECK(write(fd, text, sdslen(text)) == (ssize_t)sdslen(text) && lseek(fd, 3, SEEK_SET) == 3);
+    dictReadAheadFileCommands(&server, file, dicts_in, fd, 0);
+    CHECK(asked[0] && asked[2] && asked[3] && !asked[1000]);
+    CHECK(in_database[0] == 0 && in_database[2] == 7 && in_database[3] == 7);
+    EACH(turn, 4) CHECK_EQ(dictReadAheadIsDue(file, 1), turn == 3);
+    dictReadAheadFileCommands(&server, file, dicts_in, fd, wide);
+    EACH(key, 2000) CHECK_EQ(asked[1000 + key], key % 2 == 0);
+    errno = 0;
+    dictReadAheadFileCommands(&server, file, dicts_in, -1, 0);
+    dictReadAheadFileCommands(&server, file, dicts_in, fd, UINT64_MAX);
+    CHECK(errno == 0 && lseek(fd, 0, SEEK_CUR) == 3);
+    sdsfree(text), fclose(file), stop();
 }
 
 TEST(read_ahead_does_nothing_if_the_environment_turns_it_off) {

@@ -7,9 +7,7 @@
 #ifndef DICT_READ_AHEAD_FILE_H
 #define DICT_READ_AHEAD_FILE_H
 
-#include <errno.h>
 #include <stdio.h>
-#include <unistd.h>
 
 #include "read_ahead.h"
 
@@ -27,10 +25,7 @@
 #define DICT_READ_AHEAD_FEWEST_BUCKETS 32768
 #endif
 
-/* The bytes of an append-only file that are skimmed at a time. They hold a batch of ordinary commands. */
-#define DICT_READ_AHEAD_COMMAND_BYTES 8192
-
-/* Returns the descriptor of a stream's file, once the loader has passed the last window. Until then,
+/* Returns the descriptor of a stream's file, once the loader has passed the last batch. Until then,
  * and for a stream from a socket or from memory, returns -1. */
 static inline int dictReadAheadDueFile(rio *stream, const dictFileWindow *last) {
     rio of_a_file;
@@ -76,28 +71,19 @@ static inline void dictReadAheadItems(rio *stream, int type, robj *collection) {
     if (fd >= 0) dictReadAheadFileMembers(d, type, fd, stream->processed_bytes, &window);
 }
 
-/* The loader of an append-only file has parsed no request when it calls the library. */
-static inline int dictReadAheadNoRequest(void *context, size_t index, void *const **argv) {
-    (void)context;
-    (void)index;
-    (void)argv;
-    return 0;
+/* Gives the dicts for a key that follows a SELECT, as dictDatabaseFunction describes. */
+static inline int dictReadAheadSelected(int number, dictBytes key, dict **dicts) {
+    if (number >= server.dbnum) return 1;
+    return dictReadAheadDatabase(&server.db[number], key, dicts);
 }
 
 /* Call this in aof.c's loop over a file's commands, before each is read for the client that runs it. */
 static inline void dictReadAheadCommands(FILE *file, client *c) {
-    char window[DICT_READ_AHEAD_COMMAND_BYTES];
     dictServer hooks;
-    ssize_t len;
-    int saved_errno;
 
     if (!dictReadAheadIsDue(c, 1)) return;
-    saved_errno = errno;
-    len = pread(fileno(file), window, sizeof(window), ftello(file));
-    errno = saved_errno;
     hooks = dictReadAheadServer(c);
-    hooks.parsedRequest = dictReadAheadNoRequest;
-    dictReadAheadRequests(&hooks, c, window, len > 0 ? (size_t)len : 0);
+    dictReadAheadFileCommands(&hooks, c, dictReadAheadSelected, fileno(file), (uint64_t)ftello(file));
 }
 
 #pragma GCC diagnostic pop

@@ -1,4 +1,4 @@
-## TARGET=dict_calls for make fuzz: that, packed_calls, requests, rdb_file or sds_text
+## TARGET=dict_calls for make fuzz: that, packed_calls, requests, rdb_file, append_only_file or sds_text
 ## SECONDS=600       how long make fuzz runs
 ## PLATFORMS=        for make platforms: any of aarch64 armv7 i686 powerpc musl, or Rust targets to type-check
 ## MUTANTS=          more arguments for cargo-mutants, such as --shard 0/4

@@ -42,6 +42,30 @@ fn request() -> impl Strategy<Value = Vec<u8>> {
     prop_oneof![20 => whole, 1 => odd]
 }
 
+/// A command or an annotation that a server would write to an append-only file.
+fn appended() -> impl Strategy<Value = String> {
+    let encode = |words: String| {
+        let arguments = words.split(' ').map(|word| format!("${}\r\n{word}\r\n", word.len()));
+        format!("*{}\r\n{}", words.split(' ').count(), String::from_iter(arguments))
+    };
+    let mset =
+        |pairs: usize, key: u16| (0..pairs).map(|i| format!(" {key}.{i} v")).collect::<String>();
+    prop_oneof![
+        40 => any::<u16>().prop_map(move |key| encode(format!("SET {key} value"))),
+        10 => (0..3).prop_map(move |database| encode(format!("SELECT {database}"))),
+        10 => any::<u32>().prop_map(|time| format!("#TS:{time}\r\n")),
+        1 => (2..400_usize, any::<u16>()).prop_map(move |(pairs, key)| encode(format!("MSET{}", mset(pairs, key)))),
+    ]
+}
+
+/// Records of an RDB file, whose strings have fewer bytes than this.
+fn records(
+    longest: usize,
+    count: std::ops::Range<usize>,
+) -> impl Strategy<Value = Vec<model::rdb::Seed>> {
+    vec((any::<[u8; 4]>(), any::<i32>(), vec(any::<u8>(), 0..longest)), count)
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 
@@ -75,7 +99,7 @@ proptest! {
 
     #[test]
     fn a_files_keys_are_found_wherever_it_is_cut_and_damage_does_no_harm(
-        records in vec((any::<[u8; 4]>(), any::<i32>(), vec(any::<u8>(), 0..310)), 1..6),
+        records in records(310, 1..6),
         damage in any::<[(proptest::sample::Index, u8); 4]>(),
     ) {
         model::rdb::check_members(&records);
@@ -91,6 +115,37 @@ proptest! {
             *at.get_mut(&mut file) = byte;
             model::rdb::keys_in(&file);
         }
+    }
+
+    /// The model of a file checks how many times over it is read.
+    #[test]
+    fn a_long_rdb_file_gives_each_key_once_and_no_content_is_read_again_and_again(
+        records in records(12, 2..30),
+        (repeats, stride) in (1..60_usize, 1..90_usize),
+        damage in vec(any::<(proptest::sample::Index, u8)>(), 0..40),
+    ) {
+        let (keys, records): (Vec<_>, Vec<_>) = records.iter().cycle().take(repeats * 30).map(model::rdb::record).unzip();
+        let starts = records.iter().scan(0, |end, record| Some((std::mem::replace(end, *end + record.len()), None)));
+        let mut file = records.concat();
+        prop_assert!(model::rdb::load(&file, starts).iter().eq(keys.iter().map(|(key, _)| key)));
+
+        damage.into_iter().for_each(|(at, byte)| *at.get_mut(&mut file) = byte);
+        let stops = (0..file.len()).step_by(stride).map(|at| (at, Some(file[at] % 8).filter(|&of| of > 1)));
+        model::rdb::load(&file, stops);
+    }
+
+    #[test]
+    fn an_append_only_files_keys_are_loaded_in_their_databases_and_no_content_is_read_again_and_again(
+        commands in vec(appended(), 1..30),
+        odd in vec(request(), 1..12),
+        repeats in 1..40_usize,
+    ) {
+        // A batch of one key has nothing to overlap with, and is not loaded.
+        let pair = "*3\r\n$3\r\nDEL\r\n$1\r\na\r\n$1\r\nb\r\n";
+        let file = String::from_iter(commands.iter().flat_map(|command| [command, pair])).repeat(repeats);
+        let (missed, lookups) = model::aof::load(file.as_bytes());
+        prop_assert!(missed == 0 && lookups >= 2 * repeats, "missed {missed} of {lookups}");
+        model::aof::load(&odd.concat().repeat(repeats));
     }
 
     #[test]

@@ -227,6 +227,9 @@ struct dictAllocator {
  */
 typedef int (*dictKeyspaceFunction)(void *context, dictBytes key, dict **dicts);
 
+/** As dictKeyspaceFunction, for the database with this number, which need not exist. */
+typedef int (*dictDatabaseFunction)(int database, dictBytes key, dict **dicts);
+
 /**
  * How to see into a Redis-like server. No function may change the server. objectOf and membersOf
  * may both be NULL, and then only keys are loaded. Every member after membersOf may be zero.
@@ -271,7 +274,7 @@ struct dictServer {
 
 /** How far reading ahead has come in a file. Start with all zeroes. */
 struct dictFileWindow {
-    /** The offset at which the library last read. */
+    /** The offset of the last call. */
     uint64_t start;
     /** No call is needed until the loader is this many bytes beyond `start`. */
     uint64_t len;
@@ -1124,6 +1127,20 @@ int dictReadAheadIsDue(const void *client, int argc);
  * this and dictReadAheadIsDue, and no other changes the server's dicts meanwhile.
  */
 void dictReadAheadRequests(const dictServer *server, void *client, const char *input, size_t len);
+
+/**
+ * As dictReadAheadRequests, for a server that is loading the append-only file `fd`, whose next command
+ * or annotation is at `offset`. Count each of those off with dictReadAheadIsDue(client, 1). The keys that
+ * follow a SELECT are given to `dictsIn`, and the server's parsedRequest and bytesOf are not called.
+ * This leaves the file's position and errno alone.
+ *
+ * Requires: As dictReadAheadRequests, which counts as the same function for threads.
+ */
+void dictReadAheadFileCommands(const dictServer *server,
+                               void *client,
+                               dictDatabaseFunction dictsIn,
+                               int fd,
+                               uint64_t offset);
 
 /**
  * For a server that is loading the RDB file `fd`, whose next record is at `offset`: loads what adding

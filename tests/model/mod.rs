@@ -2,8 +2,10 @@
 
 #![allow(clippy::undocumented_unsafe_blocks, reason = "these call the C API as C would")]
 
+pub mod aof;
 mod api;
 pub mod dict;
+mod file;
 mod host;
 mod memory;
 pub mod packed;

@@ -2,11 +2,9 @@
 
 use std::cell::RefCell;
 use std::ffi::{c_int, c_void};
-use std::fs::File;
-use std::io::{Seek, Write};
-use std::os::fd::{AsRawFd, FromRawFd};
 
 use super::api::*;
+use super::file::with_file;
 use super::tables::{Tables, bucket_of};
 
 fn length(len: usize) -> Vec<u8> {
@@ -57,7 +55,9 @@ pub fn record(([form, kind, before, count], number, bytes): &Seed) -> (Key, Vec<
     let ((key, encoded), string, count) =
         (key(*form, *number, bytes), plain(bytes), usize::from(count % 4));
     let items = |item: &[&[u8]]| [length(count), item.concat().repeat(count)].concat();
-    let (value_type, value) = match kind % 9 {
+    let of_a_module =
+        [&b"\x01\x41\0\x02\x07\x031234\x0412345678\x05"[..], &encoded, b"\0"].concat();
+    let (value_type, value) = match kind % 10 {
         0 => (0, encoded.clone()),
         1 => (16, string.clone()),
         2 => (2, items(&[&encoded])),
@@ -66,9 +66,12 @@ pub fn record(([form, kind, before, count], number, bytes): &Seed) -> (Key, Vec<
         5 => (5, items(&[&string, &[0; 8]])),
         6 => (18, items(&[&[2], &string])),
         7 => (24, [vec![0; 8], items(&[&length(300), &string, &string])].concat()),
+        8 => (7, [&b"\x8112345678"[..], &of_a_module].concat()),
         _ => (25, [&[0; 8][..], &string].concat()),
     };
-    let prefixes: [&[u8]; 6] = [
+    let metadata = [&b"\xf3\x01kind"[..], &of_a_module].concat();
+    let prefixes: [&[u8]; 7] = [
+        &metadata,
         b"",
         b"\xfc12345678",
         b"\xfd1234",
@@ -76,7 +79,7 @@ pub fn record(([form, kind, before, count], number, bytes): &Seed) -> (Key, Vec<
         b"\xfb\x01\x02",
         b"\xfa\x01a\xc0\x01",
     ];
-    let prefix = prefixes[usize::from(before % 6)];
+    let prefix = prefixes[usize::from(before % 7)];
     ((key, matches!(prefix, [0xfc | 0xfd, ..])), [prefix, &[value_type], &encoded, &value].concat())
 }
 
@@ -96,19 +99,32 @@ extern "C" fn dicts_of(cluster: *mut c_void, key: dictBytes, dicts: *mut *mut di
     0
 }
 
-/// Calls `work` with a file of these bytes and a new window. Panics if that allocates or moves the file.
-fn with_file(bytes: &[u8], work: impl FnOnce(c_int, &mut dictFileWindow)) {
-    let mut file =
-        unsafe { File::from_raw_fd(libc::dup(libc::fileno(TEMPORARY.with(|file| *file)))) };
-    file.set_len(0).and_then(|()| file.rewind()).and_then(|()| file.write_all(bytes)).unwrap();
-    let (held, mut window) =
-        (super::memory::HELD.get(), dictFileWindow { start: 0, len: 0, gap: 0 });
-    work(file.as_raw_fd(), &mut window);
+const NEW_WINDOW: dictFileWindow = dictFileWindow { start: 0, len: 0, gap: 0 };
+
+/// Calls `work` with a file of these bytes and a new window, which must then end within the file.
+fn with_window(bytes: &[u8], work: impl FnOnce(c_int, &mut dictFileWindow)) {
+    let mut window = NEW_WINDOW;
+    with_file(bytes, |fd| work(fd, &mut window));
     assert!(window.len > 0 && window.len - window.gap <= bytes.len() as u64);
-    assert_eq!(
-        (super::memory::HELD.get(), file.stream_position().unwrap()),
-        (held, bytes.len() as u64)
-    );
+}
+
+/// Loads a file of any bytes as a server does, stopping at each of these offsets, which is that of a record
+/// or, if it has a type, of a member. Returns the keys that reading ahead found.
+pub fn load(bytes: &[u8], stops: impl Iterator<Item = (usize, Option<u8>)>) -> Vec<Vec<u8>> {
+    let cluster = Cluster { tables: Tables::new(), keys: RefCell::default() };
+    let (context, d) = ((&raw const cluster).cast_mut().cast(), cluster.tables.dicts[0]);
+    let mut windows = [NEW_WINDOW; 2];
+    with_file(bytes, |fd| {
+        for (offset, value_type) in stops {
+            let (offset, window) = (offset as u64, &mut windows[usize::from(value_type.is_some())]);
+            match value_type {
+                _ if offset - window.start < window.len => {}
+                Some(of) => unsafe { dictReadAheadFileMembers(d, of.into(), fd, offset, window) },
+                None => unsafe { dictReadAheadFileKeys(dicts_of, context, fd, offset, window) },
+            }
+        }
+    });
+    cluster.keys.take()
 }
 
 /// The keys that reading ahead finds at the start of a file of any bytes. Panics unless it prefetches
@@ -117,7 +133,7 @@ pub fn keys_in(bytes: &[u8]) -> Vec<Key> {
     let cluster = Cluster { tables: Tables::new(), keys: RefCell::default() };
     let context = (&raw const cluster).cast_mut().cast();
     let loaded = cluster.tables.loaded_by(|| {
-        with_file(bytes, |fd, window| unsafe {
+        with_window(bytes, |fd, window| unsafe {
             dictReadAheadFileKeys(dicts_of, context, fd, 0, window)
         })
     });
@@ -138,7 +154,7 @@ pub fn keys_in(bytes: &[u8]) -> Vec<Key> {
 fn members_loaded(tables: &Tables, value_type: c_int, items: &[u8]) -> Vec<(usize, usize)> {
     let d = tables.dicts[0];
     tables.loaded_by(|| {
-        with_file(items, |fd, window| unsafe {
+        with_window(items, |fd, window| unsafe {
             dictReadAheadFileMembers(d, value_type, fd, 0, window)
         })
     })
@@ -167,8 +183,4 @@ pub fn check_members(seeds: &[Seed]) {
             "type {value_type}"
         );
     }
-}
-
-thread_local! {
-    static TEMPORARY: *mut libc::FILE = unsafe { libc::tmpfile() };
 }

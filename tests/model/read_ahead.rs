@@ -1,5 +1,6 @@
 //! Reading ahead in requests as a server does. Every key of this server's exists, and is a collection.
 
+use std::cell::Cell;
 use std::collections::BTreeSet;
 use std::ffi::{c_int, c_void};
 
@@ -10,9 +11,10 @@ use super::tables::{Bucket, Tables};
 pub const KEYSPACE: usize = 0;
 pub const EXPIRIES: usize = 1;
 pub const MEMBERS: usize = 2;
+/// The keyspace of every database but number 0.
+pub const OTHER_DATABASE: usize = 3;
 
 struct Client<'a> {
-    tables: &'a Tables,
     /// The requests that the server has parsed. Each argument points to a slice.
     parsed: Vec<Vec<&'a &'a [u8]>>,
 }
@@ -35,15 +37,27 @@ extern "C" fn bytes_of(argument: *mut c_void) -> dictBytes {
     unsafe { *argument.cast::<&[u8]>() }.into()
 }
 
-extern "C" fn dicts_of(of: *mut c_void, _: dictBytes, dicts: *mut *mut dict) -> c_int {
-    let own = client(of).tables.dicts;
-    unsafe { dicts.cast::<[*mut dict; 2]>().write([own[KEYSPACE], own[EXPIRIES]]) };
-    MEMBERS_DICT.set(own[MEMBERS]);
-    0
+thread_local! {
+    static DICTS: Cell<[*mut dict; 4]> = const { Cell::new([std::ptr::null_mut(); 4]) };
+    static SELECTED: Cell<usize> = const { Cell::new(KEYSPACE) };
 }
 
-thread_local! {
-    static MEMBERS_DICT: std::cell::Cell<*mut dict> = const { std::cell::Cell::new(std::ptr::null_mut()) };
+/// Makes this table the client's keyspace.
+pub fn select(table: usize) {
+    SELECTED.set(table);
+}
+
+fn store(keyspace: usize, dicts: *mut *mut dict) -> c_int {
+    unsafe { dicts.cast::<[*mut dict; 2]>().write([keyspace, EXPIRIES].map(|at| DICTS.get()[at])) };
+    1
+}
+
+extern "C" fn dicts_of(_: *mut c_void, _: dictBytes, dicts: *mut *mut dict) -> c_int {
+    store(SELECTED.get(), dicts)
+}
+
+pub extern "C" fn dicts_in(database: c_int, _: dictBytes, dicts: *mut *mut dict) -> c_int {
+    store(if database == 0 { KEYSPACE } else { OTHER_DATABASE }, dicts)
 }
 
 extern "C" fn object_of(
@@ -56,15 +70,18 @@ extern "C" fn object_of(
 }
 
 extern "C" fn members_of(_: *mut c_void, _: *mut usize) -> *mut dict {
-    MEMBERS_DICT.get()
+    DICTS.get()[MEMBERS]
 }
 
-/// The buckets that are prefetched for some `parsed` requests, and the `input` that follows them. Only
-/// one thread may be in this.
-pub fn buckets_loaded(parsed: &[Vec<&[u8]>], input: &[u8]) -> BTreeSet<Bucket> {
-    let tables = Tables::new();
-    let mut client =
-        Client { tables: &tables, parsed: parsed.iter().map(Vec::from_iter).collect() };
+/// Calls `work` with a server whose dicts are these `tables`, and a client that has some `parsed` requests.
+pub fn with_server<T>(
+    tables: &Tables,
+    parsed: &[Vec<&[u8]>],
+    work: impl FnOnce(&dictServer, *mut c_void) -> T,
+) -> T {
+    DICTS.set(tables.dicts);
+    select(KEYSPACE);
+    let mut client = Client { parsed: parsed.iter().map(Vec::from_iter).collect() };
     let server = dictServer {
         size: size_of::<dictServer>(),
         parsedRequest: parsed_request,
@@ -78,8 +95,15 @@ pub fn buckets_loaded(parsed: &[Vec<&[u8]>], input: &[u8]) -> BTreeSet<Bucket> {
         keyCount: 0,
         prefetchedKeys: None,
     };
-    let read_ahead = || unsafe {
-        dictReadAheadRequests(&server, (&raw mut client).cast(), input.as_ptr().cast(), input.len())
-    };
-    tables.loaded_by(read_ahead).into_iter().collect()
+    work(&server, (&raw mut client).cast())
+}
+
+/// The buckets that are prefetched for some `parsed` requests, and the `input` that follows them.
+pub fn buckets_loaded(parsed: &[Vec<&[u8]>], input: &[u8]) -> BTreeSet<Bucket> {
+    let tables = Tables::new();
+    with_server(&tables, parsed, |server, client| {
+        let read_ahead =
+            || unsafe { dictReadAheadRequests(server, client, input.as_ptr().cast(), input.len()) };
+        tables.loaded_by(read_ahead).into_iter().collect()
+    })
 }

@@ -10,7 +10,7 @@ use super::tables::bucket_of;
 const BATCH: usize = 64;
 
 /// The arguments of the request at the start of `input`, and what follows it.
-fn parse(input: &[u8]) -> Option<(Vec<&[u8]>, &[u8])> {
+pub fn parse(input: &[u8]) -> Option<(Vec<&[u8]>, &[u8])> {
     fn line(input: &[u8], mark: u8) -> Option<(usize, &[u8])> {
         let end = input.windows(2).position(|pair| pair == b"\r\n")?;
         let digits = input[..end].strip_prefix(&[mark])?;
@@ -28,7 +28,7 @@ fn parse(input: &[u8]) -> Option<(Vec<&[u8]>, &[u8])> {
 }
 
 /// The keys of a command, from its name and the arguments after that, if this reading knows it.
-fn keys_of<'a>(name: &[u8], arguments: &[&'a [u8]]) -> Option<Vec<&'a [u8]>> {
+pub fn keys_of<'a>(name: &[u8], arguments: &[&'a [u8]]) -> Option<Vec<&'a [u8]>> {
     let all = arguments.iter().copied();
     let counted = |at: usize, step: usize| {
         let count = arguments.get(at).and_then(|n| str::from_utf8(n).ok()?.parse::<u16>().ok());
@@ -39,8 +39,9 @@ fn keys_of<'a>(name: &[u8], arguments: &[&'a [u8]]) -> Option<Vec<&'a [u8]>> {
         b"MSET" | b"MSETNX" => all.step_by(2).collect(),
         b"EVAL" => counted(1, 1),
         b"MSETEX" => counted(0, 2),
+        b"BRPOP" => all.take(arguments.len().saturating_sub(1)).collect(),
         b"PING" => Vec::new(),
-        b"GET" | b"SET" | b"MULTI" | b"HGET" | b"HSET" | b"ZADD" | b"HEXPIRE" | b"BRPOP" => {
+        b"GET" | b"SET" | b"MULTI" | b"HGET" | b"HSET" | b"ZADD" | b"HEXPIRE" => {
             all.take(1).collect()
         }
         _ => return None,

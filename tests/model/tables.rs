@@ -1,10 +1,14 @@
 //! A server's dicts, and which of their buckets some prefetches were for.
 
 use std::ffi::c_void;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::api::*;
 
 const BUCKETS: usize = 64;
+
+/// Only one thread may read ahead at a time.
+static READING_AHEAD: Mutex<()> = Mutex::new(());
 
 /// The index of a dict, and that of one of its buckets.
 pub type Bucket = (usize, usize);
@@ -18,10 +22,11 @@ extern "C" fn identity(key: *const c_void) -> dictHashValue {
     key as dictHashValue
 }
 
-/// Three dicts, each with an entry in every bucket.
+/// Four dicts, each with an entry in every bucket.
 pub struct Tables {
-    pub dicts: [*mut dict; 3],
+    pub dicts: [*mut dict; 4],
     _type: Box<dictType>,
+    _turn: MutexGuard<'static, ()>,
 }
 
 impl Tables {
@@ -29,12 +34,16 @@ impl Tables {
         super::memory::start();
         let mut of_type =
             Box::new(dictType { hashFunction: Some(identity), ..unsafe { std::mem::zeroed() } });
-        let dicts = [(); 3].map(|()| create(&raw mut *of_type));
+        let dicts = [(); 4].map(|()| create(&raw mut *of_type));
         for d in dicts {
             unsafe { dictExpand(d, BUCKETS as _) };
             (0..BUCKETS).for_each(|key| _ = unsafe { dictAdd(d, key as _, std::ptr::null_mut()) });
         }
-        Self { dicts, _type: of_type }
+        Self {
+            dicts,
+            _type: of_type,
+            _turn: READING_AHEAD.lock().unwrap_or_else(PoisonError::into_inner),
+        }
     }
 
     /// The buckets that `work` prefetches, in order.

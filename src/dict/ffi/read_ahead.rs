@@ -6,8 +6,10 @@ use core::ffi::{c_char, c_int, c_void};
 
 use crate::arguments::slice;
 use crate::dict::abi::{dict, dictBytes};
-use crate::dict::read_ahead::{self, Command, Pacing};
-pub use crate::dict::read_ahead::{dictKeyspaceFunction, dictServer, file::dictFileWindow};
+use crate::dict::read_ahead::{self, Command, Flow, Pacing};
+pub use crate::dict::read_ahead::{
+    dictDatabaseFunction, dictKeyspaceFunction, dictServer, file::dictFileWindow,
+};
 
 /// The state of reading ahead is not on the heap, where it would show in the server's statistics.
 static mut PACING: Pacing = Pacing::NEW;
@@ -59,6 +61,32 @@ pub unsafe extern "C" fn dictReadAheadRequests(
             slice(input.cast(), len),
             &mut *pacing,
         );
+    }
+}
+
+/// As dictReadAheadRequests, for a server that is loading the append-only file `fd`, whose next command
+/// or annotation is at `offset`. Count each of those off with dictReadAheadIsDue(client, 1). The keys that
+/// follow a SELECT are given to `dictsIn`, and the server's parsedRequest and bytesOf are not called.
+/// This leaves the file's position and errno alone.
+///
+/// # Safety
+/// As dictReadAheadRequests, which counts as the same function for threads.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictReadAheadFileCommands(
+    server: *const dictServer,
+    client: *mut c_void,
+    dictsIn: dictDatabaseFunction,
+    fd: c_int,
+    offset: u64,
+) {
+    if !read_ahead::is_enabled() {
+        return;
+    }
+    let pacing = &raw mut PACING;
+    // SAFETY: the caller vouches for the server, its function and the threads.
+    unsafe {
+        let server = dictServer::read(server);
+        read_ahead::aof::read_commands(&server, client, dictsIn, (fd, offset), &mut *pacing);
     }
 }
 
@@ -129,8 +157,6 @@ pub unsafe extern "C" fn dictSkimRequests(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictSkimKeyStep(name: *const c_char, len: usize) -> c_int {
     // SAFETY: the caller vouches for the bytes.
-    match Command::named(unsafe { slice(name.cast(), len) }) {
-        Command::Select => -1,
-        command => command.key_step() as c_int,
-    }
+    let command = Command::named(unsafe { slice(name.cast(), len) });
+    if command.flow == Flow::Selects { -1 } else { command.key_step() as c_int }
 }

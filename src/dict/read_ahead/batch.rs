@@ -3,11 +3,11 @@
 use core::ffi::c_void;
 use core::ptr;
 
-use super::commands::Command;
+use super::commands::{Command, Members};
 use super::list::List;
 use super::load::{FEWEST_COLD, LONGEST, load_bytes, load_pointees, with_entries};
-use super::pacing::Pacing;
-use super::server::dictServer;
+use super::pacing::{Pacing, Tally};
+use super::server::{dictDatabaseFunction, dictServer};
 use crate::dict::abi::Hasher;
 use crate::dict::chained::{Chained, prefetch};
 use crate::dict::engine::BATCH;
@@ -29,11 +29,14 @@ const RECENT_KEYS: usize = 4;
 #[derive(Clone, Copy)]
 struct Key<'a> {
     bytes: &'a [u8],
+    /// The key's database, if it is not the client's own.
+    database: Option<u16>,
     reads_value: bool,
+    changes_expiry: bool,
     /// Whether the key's entry is in the cache already, so that only its members need loading.
     is_cached: bool,
     hash: u64,
-    /// The keyspace and the expiry dict, where they have entries.
+    /// The keyspace and the expiry dict, where they have entries and the command looks in them.
     dicts: [Option<Chained>; 2],
     /// The key's object, and what the object points to, or null if it points to nothing.
     object: *mut c_void,
@@ -49,8 +52,10 @@ pub struct Batch<'a> {
     keys: List<Key<'a>>,
     /// Each member, after the index of its key.
     members: List<(usize, &'a [u8])>,
-    /// Whether any lookup so far was likely to miss the cache.
-    has_paid: bool,
+    /// The database that the last SELECT named, and the function that gives its dicts.
+    selected: Option<(u16, dictDatabaseFunction)>,
+    /// The lookups that have been loaded so far, but for those in data that is too small to be cold.
+    tally: Tally,
 }
 
 impl<'a> Batch<'a> {
@@ -59,36 +64,45 @@ impl<'a> Batch<'a> {
     /// changes the dicts and objects that they give.
     #[inline(always)]
     pub unsafe fn new(server: &'a dictServer, client: *mut c_void, pacing: &'a mut Pacing) -> Self {
-        Self { server, client, pacing, keys: List::new(), members: List::new(), has_paid: false }
+        let (keys, members) = (List::new(), List::new());
+        Self { server, client, pacing, keys, members, selected: None, tally: Tally::default() }
     }
 
-    /// Whether the whole keyspace is taken to be in the cache.
+    /// Puts the requests that are added from now on in another database.
+    ///
+    /// # Safety
+    /// `dicts_in` is the same in each call, and keeps the contract that `new` has for `dictsOf`.
+    pub unsafe fn select(&mut self, dicts_in: dictDatabaseFunction, database: u16) {
+        self.selected = Some((database, dicts_in));
+    }
+
+    /// Whether the whole keyspace is taken to be in the cache. Only the client's own has a known size.
     #[inline(always)]
     fn is_small(&self) -> bool {
-        self.server.neverRests == 0 && (1..FEWEST_COLD).contains(&self.server.keyCount)
+        self.server.neverRests == 0
+            && (1..FEWEST_COLD).contains(&self.server.keyCount)
+            && self.selected.is_none()
     }
 
     /// Takes in a request of `count` arguments, which `argument` gives in turn from index 1. The server
-    /// has itself prefetched the first `prefetched` keys. If the request does not fit, or is cut off,
-    /// the batch stays as it was, unless the request `is_parsed`, which lets the batch make room.
+    /// has itself prefetched the first `prefetched` keys. If the batch `may_load`, it does so whenever it is
+    /// full. Otherwise a request that does not fit, or is cut off, leaves the batch as it was.
     #[inline(always)]
     pub fn add(
         &mut self,
         (command, count): (Command, usize),
         prefetched: usize,
-        is_parsed: bool,
+        may_load: bool,
         argument: impl FnMut(usize) -> Option<&'a [u8]>,
     ) -> Option<()> {
         let before = (self.keys.len(), self.members.len());
         let prefetched = if self.is_small() { usize::MAX } else { prefetched };
-        let outcome = if command.has_members() {
-            self.add_members(command, count, prefetched > 0, is_parsed, argument)
-        } else if is_parsed && prefetched >= count {
-            Some(())
+        let outcome = if command.members == Members::None {
+            self.add_keys(command, count, prefetched, may_load, argument)
         } else {
-            self.add_keys(command, count, prefetched, is_parsed, argument)
+            self.add_members(command, count, prefetched, may_load, argument)
         };
-        if outcome.is_none() {
+        if outcome.is_none() && !may_load {
             self.keys.truncate(before.0);
             self.members.truncate(before.1);
         }
@@ -104,7 +118,7 @@ impl<'a> Batch<'a> {
         may_load: bool,
         mut argument: impl FnMut(usize) -> Option<&'a [u8]>,
     ) -> Option<()> {
-        let mut keys = command.keys();
+        let mut keys = command.keys(count);
         for index in 1..count.min(MOST_ARGUMENTS) {
             let bytes = argument(index)?;
             if !keys.take(index, bytes) {
@@ -113,7 +127,7 @@ impl<'a> Batch<'a> {
                 prefetched -= 1;
             } else if bytes.len() <= LONGEST {
                 self.make_room(may_load);
-                self.add_key(bytes, command.reads_values(), false)?;
+                self.add_key(bytes, command, false)?;
             }
         }
         Some(())
@@ -124,22 +138,27 @@ impl<'a> Batch<'a> {
         &mut self,
         command: Command,
         count: usize,
-        is_cached: bool,
+        prefetched: usize,
         may_load: bool,
         mut argument: impl FnMut(usize) -> Option<&'a [u8]>,
     ) -> Option<()> {
-        let (mut members, mut owner) = (command.members(count), None);
+        let (mut keys, mut members, mut owner) =
+            (command.keys(count), command.members(count), None);
         let key = if count > 1 { argument(1)? } else { &[] };
+        keys.take(1, key);
         for index in 2..count.min(MOST_ARGUMENTS) {
             let bytes = argument(index)?;
             if members.take(index, bytes) && bytes.len().max(key.len()) <= LONGEST {
                 let kept = if self.make_room(may_load) { None } else { owner };
                 let index = match kept {
                     Some(index) => index,
-                    None => self.add_collection(key, is_cached)?,
+                    None => self.add_collection(key, command, prefetched > 0)?,
                 };
                 owner = Some(index);
                 self.members.push((index, bytes))?;
+            } else if keys.take(index, bytes) && index > prefetched && bytes.len() <= LONGEST {
+                self.make_room(may_load);
+                self.add_key(bytes, command, false)?;
             }
         }
         Some(())
@@ -157,7 +176,13 @@ impl<'a> Batch<'a> {
 
     /// Adds a collection's key unless it is among the last few, and returns its index.
     #[inline(always)]
-    fn add_collection(&mut self, bytes: &'a [u8], is_cached: bool) -> Option<usize> {
+    fn add_collection(
+        &mut self,
+        bytes: &'a [u8],
+        command: Command,
+        is_cached: bool,
+    ) -> Option<usize> {
+        let database = self.database();
         // The tails settle nearly every comparison without a call of memcmp.
         let is_same = |key: &Key| {
             key.bytes.len() == bytes.len()
@@ -165,19 +190,26 @@ impl<'a> Batch<'a> {
                 && (bytes.len() < 8 || key.bytes == bytes)
         };
         let mut recent = self.keys.as_slice().iter().enumerate().rev().take(RECENT_KEYS);
-        match recent.find(|(_, key)| key.reads_value && is_same(key)) {
+        match recent.find(|(_, key)| key.reads_value && key.database == database && is_same(key)) {
             Some((index, _)) => Some(index),
-            None => self.add_key(bytes, true, is_cached),
+            None => self.add_key(bytes, command, is_cached),
         }
+    }
+
+    #[inline(always)]
+    fn database(&self) -> Option<u16> {
+        self.selected.map(|(database, _)| database)
     }
 
     /// Returns the key's index.
     #[inline(always)]
-    fn add_key(&mut self, bytes: &'a [u8], reads_value: bool, is_cached: bool) -> Option<usize> {
+    fn add_key(&mut self, bytes: &'a [u8], command: Command, is_cached: bool) -> Option<usize> {
         let (object, contents) = (ptr::null_mut(), ptr::null());
         self.keys.push(Key {
             bytes,
-            reads_value,
+            database: self.database(),
+            reads_value: command.reads_values,
+            changes_expiry: command.changes_expiry,
             is_cached,
             hash: 0,
             dicts: [None; 2],
@@ -188,16 +220,16 @@ impl<'a> Batch<'a> {
         Some(self.keys.len() - 1)
     }
 
-    /// Loads everything, and empties the batch. Says whether anything so far was worth loading.
+    /// Loads everything, and empties the batch. Gives the tally of all that it has loaded.
     #[inline(always)]
-    pub fn load(&mut self) -> bool {
+    pub fn load(&mut self) -> Tally {
         // One key and one member depend on each other, and have nothing to overlap with.
         if self.keys.len() > 1 || self.members.len() > 1 {
             self.load_stages();
         }
         self.keys.truncate(0);
         self.members.truncate(0);
-        self.has_paid
+        self.tally
     }
 
     #[inline(never)]
@@ -211,23 +243,33 @@ impl<'a> Batch<'a> {
     }
 
     fn load_keys(&mut self) {
-        let (mut dicts, mut are_shared, is_large) = ([None; 2], false, !self.is_small());
+        let (mut dicts, mut shared_by, is_large) = ([None; 2], None, !self.is_small());
+        let mut has_expiries = false;
         for key in self.keys.as_slice() {
-            if !are_shared {
+            if shared_by != Some(key.database) {
                 let mut raw = [ptr::null_mut(); 2];
-                // SAFETY: by `new`'s contract the function takes these, and stores live dicts or null.
+                let (bytes, out) = (key.bytes.into(), raw.as_mut_ptr());
+                // SAFETY: by the contracts of `new` and `select` the functions take these, and store
+                // live dicts or null.
                 unsafe {
-                    are_shared =
-                        (self.server.dictsOf)(self.client, key.bytes.into(), raw.as_mut_ptr()) != 0;
+                    let are_shared = match key.database.zip(self.selected) {
+                        Some((database, (_, dicts_in))) => dicts_in(database.into(), bytes, out),
+                        None => (self.server.dictsOf)(self.client, bytes, out),
+                    };
+                    shared_by = (are_shared != 0).then_some(key.database);
                     dicts = raw.map(|d| with_entries(d));
                 }
             }
-            if dicts[0].is_some() {
-                (key.dicts, key.hash) = (dicts, Hasher::exact(key.bytes) as _);
-                self.has_paid |= is_large;
-                if !key.is_cached {
-                    dicts.into_iter().flatten().for_each(|d| d.prefetch_buckets(key.hash));
-                }
+            let Some(keyspace) = dicts[0] else { continue };
+            // A keyspace without values is a set of objects, each of which holds its key and its expiry time.
+            let expiries = dicts[1].filter(|_| key.changes_expiry || keyspace.has_values());
+            has_expiries |= expiries.is_some();
+            (key.dicts, key.hash) = ([dicts[0], expiries], Hasher::exact(key.bytes) as _);
+            if is_large {
+                self.pacing.count(key.hash, &mut self.tally);
+            }
+            if !key.is_cached {
+                key.dicts.into_iter().flatten().for_each(|d| d.prefetch_buckets(key.hash));
             }
         }
         let keys = &*self.keys.as_slice();
@@ -241,7 +283,7 @@ impl<'a> Batch<'a> {
         prefetch::chains(lookups(0), Pointees::ENTRIES, |entry, ()| {
             load_pointees(entry, has_values)
         });
-        if !are_shared || dicts[1].is_some() {
+        if has_expiries {
             prefetch::chains(lookups(1), Pointees::ENTRIES, |_, ()| ());
         }
     }
@@ -289,10 +331,11 @@ impl<'a> Batch<'a> {
             if let Some(d) = key.members {
                 let hash: u64 = Hasher::exact(bytes) as _;
                 d.prefetch_buckets(hash);
+                // Collections often have members of the same name, and those are different lookups.
+                self.pacing.count(hash ^ key.hash.rotate_right(8), &mut self.tally);
                 lookups.push((d, hash, d.has_values()));
             }
         }
-        self.has_paid |= lookups.len() > 0;
         prefetch::chains(lookups.as_slice().iter().copied(), Pointees::ENTRIES, load_pointees);
     }
 }

@@ -9,29 +9,34 @@
 //! 2. what each object points to: a string, a listpack or a collection's dict;
 //! 3. the members' buckets, entries, keys and values in those dicts.
 //!
-//! While a server loads an RDB file, [`file`] does the first stage for the file's next keys or members.
+//! While a server loads an append-only file, [`aof`] does the same for the file's next commands. For an RDB
+//! file, [`file`] does the first stage for the next keys or members.
 //!
 //! It is all a hint. It writes to no dict, takes no rehash step, and calls none of a type's callbacks.
 
+pub mod aof;
 mod batch;
 mod commands;
 pub mod file;
 mod list;
 mod load;
+mod names;
 mod pacing;
 mod rdb;
 mod requests;
 mod server;
+mod window;
 
 use core::ffi::c_void;
 use core::ptr;
 
 use batch::Batch;
-pub use commands::Command;
+use commands::Members;
+pub use commands::{Command, Flow};
 pub use pacing::Pacing;
 use requests::Skimmer;
 pub use requests::skim_keys;
-pub use server::{dictKeyspaceFunction, dictServer};
+pub use server::{dictDatabaseFunction, dictKeyspaceFunction, dictServer};
 
 use super::engine::BATCH;
 use crate::arguments::slice;
@@ -65,8 +70,7 @@ pub unsafe fn read_ahead(
 ) {
     // SAFETY: the contracts are the same.
     let mut batch = unsafe { Batch::new(server, client, pacing) };
-    let goes_on =
-        |(command, _): &(Command, usize)| !matches!(command, Command::Blocks | Command::Select);
+    let goes_on = |(command, _): &(Command, usize)| command.flow == Flow::GoesOn;
     let prefetched_by_default = if server.prefetchesKeys == 0 { 0 } else { usize::MAX };
     let (mut requests, mut first_count) = (0, 0);
     let mut fill = || -> Option<()> {
@@ -86,7 +90,9 @@ pub unsafe fn read_ahead(
                 // A request that is a name and a prefetched key has nothing more to load.
                 if count > 2 || prefetched == 0 {
                     let request = Some((Command::named(argument(0)?), count)).filter(goes_on)?;
-                    batch.add(request, prefetched, true, argument)?;
+                    if prefetched < count || request.0.members != Members::None {
+                        batch.add(request, prefetched, true, argument)?;
+                    }
                 }
                 requests = Some(requests + 1).filter(|&requests| requests < MOST_REQUESTS)?;
             }
@@ -99,11 +105,8 @@ pub unsafe fn read_ahead(
         }
     };
     fill();
-    if batch.load() || server.neverRests != 0 {
-        pacing.wake();
-    } else {
-        pacing.idle(requests, first_count);
-    }
+    let has_paid = batch.load().has_paid() || server.neverRests != 0;
+    pacing.record(has_paid, requests, first_count);
     let covered = if server.isTransaction == 0 { requests.saturating_sub(1) } else { 0 };
     pacing.cover(client.addr(), covered);
 }

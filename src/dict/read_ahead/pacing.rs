@@ -1,11 +1,13 @@
 //! Deciding when to read ahead: not for requests that a batch has covered, and not while batches
 //! keep finding nothing to load.
 //!
-//! A batch has nothing to load if the database is small, or if requests come one at a time. Nothing
-//! here guesses which keys are in the cache. Loading a hot key costs a few per cent, and skipping a
-//! cold one loses half of the gain.
+//! A batch has nothing to load if the database is small, if requests come one at a time, or if nearly all
+//! its lookups were in recent batches too, and so are in the cache. A batch that is loaded at all is
+//! loaded whole. Under skew, skipping its hot keys one by one loses more than it saves.
 
 #![forbid(unsafe_code)]
+
+use core::mem;
 
 /// After this many requests in a row with nothing to load, each batch is followed by a rest.
 const IDLE_REQUESTS: usize = 1024;
@@ -22,6 +24,26 @@ const MANY_ARGUMENTS: usize = 8;
 const BATCHES_WITHOUT_VALUES: usize = 16;
 
 const CLIENTS: usize = 1 << 10;
+
+/// The recent lookups that are remembered. The lines of about as many fit in a processor's own cache.
+const TAGS: usize = 1 << 13;
+
+/// A batch pays if at least one lookup in this many is not a recent one.
+const LOOKUPS_PER_MISS: usize = 8;
+
+/// A count of a batch's lookups.
+#[derive(Clone, Copy, Default)]
+pub struct Tally {
+    pub lookups: usize,
+    /// The lookups that no recent batch had, and which are taken to miss the cache.
+    misses: usize,
+}
+
+impl Tally {
+    pub fn has_paid(self) -> bool {
+        self.misses > 0 && self.misses * LOOKUPS_PER_MISS >= self.lookups
+    }
+}
 
 /// Skips most of some work while the work keeps being of no use.
 #[derive(Clone, Copy)]
@@ -58,11 +80,17 @@ pub struct Pacing {
     /// For requests of few arguments, and for those of [`MANY_ARGUMENTS`].
     batches: [Backoff<IDLE_REQUESTS, RESTING_REQUESTS>; 2],
     values: Backoff<BATCHES_WITHOUT_VALUES, BATCHES_WITHOUT_VALUES>,
+    /// A recent lookup's hash chooses a place by its low bits, and leaves the next eight bits there.
+    tags: [u8; TAGS],
 }
 
 impl Pacing {
-    pub const NEW: Self =
-        Self { covered: [(0, 0); CLIENTS], batches: [Backoff::AWAKE; 2], values: Backoff::AWAKE };
+    pub const NEW: Self = Self {
+        covered: [(0, 0); CLIENTS],
+        batches: [Backoff::AWAKE; 2],
+        values: Backoff::AWAKE,
+        tags: [0; TAGS],
+    };
 
     #[inline(always)]
     fn covered_of(&mut self, client: usize) -> &mut (usize, usize) {
@@ -85,14 +113,22 @@ impl Pacing {
         *self.covered_of(client) = (client, requests);
     }
 
-    /// Records that a batch had something to load, which ends every rest.
-    pub fn wake(&mut self) {
-        self.batches = [Backoff::AWAKE; 2];
+    /// Remembers a lookup by its hash, and counts it.
+    #[inline(always)]
+    pub fn count(&mut self, hash: u64, tally: &mut Tally) {
+        let tag = (hash >> TAGS.ilog2()) as u8;
+        tally.lookups += 1;
+        tally.misses += usize::from(mem::replace(&mut self.tags[hash as usize % TAGS], tag) != tag);
     }
 
-    /// Records that a batch of so many requests had nothing to load. Its first had these `arguments`.
-    pub fn idle(&mut self, requests: usize, arguments: usize) {
-        self.batches[usize::from(arguments >= MANY_ARGUMENTS)].waste(requests.max(1));
+    /// Records the outcome of a batch of so many requests, whose first had these `arguments`. A batch
+    /// that has paid ends every rest.
+    pub fn record(&mut self, has_paid: bool, requests: usize, arguments: usize) {
+        if has_paid {
+            self.batches = [Backoff::AWAKE; 2];
+        } else {
+            self.batches[usize::from(arguments >= MANY_ARGUMENTS)].waste(requests.max(1));
+        }
     }
 
     /// Whether a batch should look at what its keys' objects point to.

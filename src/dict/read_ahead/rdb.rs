@@ -22,39 +22,76 @@ enum Field {
     /// A score as text, after a byte for its length.
     TextScore,
     Bytes(usize),
+    /// A count, and then these fields so many times.
+    Many(&'static [Field]),
+    /// What a module saved: numbers and strings, each after a code for its kind, up to a code of 0.
+    ModuleData,
 }
 
-use Field::{Bytes, Length, TextScore};
+use Field::{Bytes, Length, Many, ModuleData, TextScore};
 
-const STRING: &[Field] = &[Field::String];
-const PAIR: &[Field] = &[Field::String, Field::String];
+const STRING: Field = Field::String;
+const TIME: Field = Bytes(8);
 
-/// A type of value: the fields that it starts with, and those of each item after its count, if any.
-fn layout(value_type: u8) -> Option<(&'static [Field], &'static [Field])> {
-    const FIELD_WITH_EXPIRY: &[Field] = &[Length, Field::String, Field::String];
+/// The fields of a type of value.
+#[inline(always)]
+fn layout(value_type: u8) -> Option<&'static [Field]> {
     Some(match value_type {
         // A string, or a small collection that is saved as one.
-        0 | 9..=13 | 16 | 17 | 20 | 23 => (STRING, &[]),
+        0 | 9..=13 | 16 | 17 | 20 | 23 => &[STRING],
         // A small hash whose fields expire.
-        25 => (&[Bytes(8), Field::String], &[]),
+        25 => &[TIME, STRING],
         // A list, a set, or a list of ziplists.
-        1 | 2 | 14 => (&[], STRING),
+        1 | 2 | 14 => &[Many(&[STRING])],
         // A sorted set, with its scores as text or as doubles.
-        3 => (&[], &[Field::String, TextScore]),
-        5 => (&[], &[Field::String, Bytes(8)]),
+        3 => &[Many(&[STRING, TextScore])],
+        5 => &[Many(&[STRING, Bytes(8)])],
         // A hash, and two forms of a hash whose fields expire.
-        4 => (&[], PAIR),
-        22 => (&[], FIELD_WITH_EXPIRY),
-        24 => (&[Bytes(8)], FIELD_WITH_EXPIRY),
+        4 => &[Many(&[STRING, STRING])],
+        22 => &[Many(&[Length, STRING, STRING])],
+        24 => &[TIME, Many(&[Length, STRING, STRING])],
         // A list of listpacks.
-        18 => (&[], &[Length, Field::String]),
+        18 => &[Many(&[Length, STRING])],
+        // A module's value, after the id of its type.
+        7 => &[Length, ModuleData],
+        15 => stream::OF_5_0,
+        19 => stream::OF_7_0,
+        21 => stream::OF_7_2,
+        26 => stream::OF_8_6,
+        27 => stream::OF_8_8,
         _ => return None,
     })
 }
 
+/// The forms of a stream, each named after the first release that saves it. A stream is its listpacks, some
+/// counters, and its consumer groups. A group is its name, some counters, its pending entries and its consumers.
+#[rustfmt::skip]
+mod stream {
+    use super::Field::{self, Bytes, Length as L, Many};
+    use super::{STRING, TIME};
+
+    const ID: Field = Bytes(16);
+    const LISTPACKS: Field = Many(&[STRING, STRING]);
+    const PENDING: Field = Many(&[ID, TIME, L]);
+    const OLD_CONSUMERS: Field = Many(&[STRING, TIME, Many(&[ID])]);
+    const CONSUMERS: Field = Many(&[STRING, TIME, TIME, Many(&[ID])]);
+    const GROUPS: Field = Many(&[STRING, L, L, L, PENDING, CONSUMERS]);
+    const GROUPS_WITH_REFUSALS: Field = Many(&[STRING, L, L, L, PENDING, CONSUMERS, Many(&[ID])]);
+    const PRODUCERS: Field = Many(&[STRING, Many(&[STRING, L, L])]);
+
+    pub const OF_5_0: &[Field] = &[LISTPACKS, L, L, L, Many(&[STRING, L, L, PENDING, OLD_CONSUMERS])];
+    pub const OF_7_0: &[Field] = &[LISTPACKS, L, L, L, L, L, L, L, L, Many(&[STRING, L, L, L, PENDING, OLD_CONSUMERS])];
+    pub const OF_7_2: &[Field] = &[LISTPACKS, L, L, L, L, L, L, L, L, GROUPS];
+    pub const OF_8_6: &[Field] = &[LISTPACKS, L, L, L, L, L, L, L, L, GROUPS, L, L, PRODUCERS, L, L];
+    pub const OF_8_8: &[Field] = &[LISTPACKS, L, L, L, L, L, L, L, L, GROUPS_WITH_REFUSALS, L, L, PRODUCERS, L, L];
+}
+
 /// A record's first byte is an opcode from this value up, and otherwise a type of value.
 const FIRST_OPCODE: u8 = 240;
+const KEY_METADATA: u8 = 243;
 const SLOT_SIZES: u8 = 244;
+const FUNCTION: u8 = 245;
+const MODULE_STATE: u8 = 247;
 const IDLE_TIME: u8 = 248;
 const FREQUENCY: u8 = 249;
 const ANNOTATION: u8 = 250;
@@ -136,11 +173,7 @@ impl<'a> Skimmer<'a> {
     #[inline(always)]
     pub fn key(&mut self) -> Option<(Encoded<'a>, bool)> {
         if let Some(value_type) = self.value_type {
-            let (start, item) = layout(value_type)?;
-            self.skip(start)?;
-            if !item.is_empty() {
-                (0..self.length()?).try_for_each(|_| self.skip(item))?;
-            }
+            self.skip(layout(value_type)?)?;
         }
         let mut expires = false;
         loop {
@@ -150,13 +183,16 @@ impl<'a> Skimmer<'a> {
                     self.value_type = Some(first);
                     return Some((self.string()?, expires));
                 }
-                EXPIRY_MILLISECONDS => &[Bytes(8)],
+                EXPIRY_MILLISECONDS => &[TIME],
                 EXPIRY_SECONDS => &[Bytes(4)],
                 FREQUENCY => &[Bytes(1)],
                 IDLE_TIME => &[Length],
                 TABLE_SIZES => &[Length; 2],
                 SLOT_SIZES => &[Length; 3],
-                ANNOTATION => PAIR,
+                ANNOTATION => &[STRING; 2],
+                FUNCTION => &[STRING],
+                MODULE_STATE => &[Length, ModuleData],
+                KEY_METADATA => &[Many(&[Bytes(4), ModuleData])],
                 _ => return None,
             })?;
             expires |= first >= EXPIRY_MILLISECONDS;
@@ -166,7 +202,7 @@ impl<'a> Skimmer<'a> {
     /// Takes the next item of a collection of this type, and gives the member in it.
     #[inline(always)]
     pub fn member(&mut self, value_type: u8) -> Option<Encoded<'a>> {
-        let (_, item) = layout(value_type)?;
+        let &Many(item) = layout(value_type)?.last()? else { return None };
         let (before, rest) = item.split_at(usize::from(matches!(item.first()?, Length)));
         self.skip(before)?;
         let member = self.string()?;
@@ -184,7 +220,29 @@ impl<'a> Skimmer<'a> {
                 253.. => Some(()),
                 len => self.bytes(len.into()).map(drop),
             },
+            Many(item) => self.skip_many(item),
+            ModuleData => self.skip_module_data(),
         })
+    }
+
+    #[inline(never)]
+    fn skip_many(&mut self, item: &[Field]) -> Option<()> {
+        (0..self.length()?).try_for_each(|_| self.skip(item))
+    }
+
+    #[inline(never)]
+    fn skip_module_data(&mut self) -> Option<()> {
+        loop {
+            match self.length()? {
+                0 => return Some(()),
+                // The kinds are a signed and an unsigned integer, a float, a double and a string.
+                1 | 2 => _ = self.length()?,
+                3 => _ = self.bytes(4)?,
+                4 => _ = self.bytes(8)?,
+                5 => _ = self.string()?,
+                _ => return None,
+            }
+        }
     }
 
     #[inline(always)]
@@ -204,12 +262,12 @@ impl<'a> Skimmer<'a> {
 
     /// Takes a length of 6, 14, 32 or 64 bits. The top of its first byte says which.
     #[inline(always)]
-    fn length(&mut self) -> Option<usize> {
+    fn length(&mut self) -> Option<u64> {
         match self.byte()? {
             first @ ..0x40 => Some(first.into()),
             first @ 0x40..0x80 => Some(u16::from_be_bytes([first - 0x40, self.byte()?]).into()),
-            0x80 => u32::from_be_bytes(self.array()?).try_into().ok(),
-            0x81 => u64::from_be_bytes(self.array()?).try_into().ok(),
+            0x80 => Some(u32::from_be_bytes(self.array()?).into()),
+            0x81 => Some(u64::from_be_bytes(self.array()?)),
             _ => None,
         }
     }
@@ -218,7 +276,7 @@ impl<'a> Skimmer<'a> {
     fn string(&mut self) -> Option<Encoded<'a>> {
         if *self.input.first()? < 0xc0 {
             let len = self.length()?;
-            return self.bytes(len).map(Encoded::Plain);
+            return self.bytes(len.try_into().ok()?).map(Encoded::Plain);
         }
         match self.byte()? {
             0xc0 => Some(Encoded::Number(i8::from_le_bytes(self.array()?).into())),
@@ -226,7 +284,7 @@ impl<'a> Skimmer<'a> {
             0xc2 => Some(Encoded::Number(i32::from_le_bytes(self.array()?))),
             0xc3 => {
                 let (compressed_len, _full_len) = (self.length()?, self.length()?);
-                self.bytes(compressed_len).map(Encoded::Compressed)
+                self.bytes(compressed_len.try_into().ok()?).map(Encoded::Compressed)
             }
             _ => None,
         }

@@ -5,7 +5,7 @@
 
 #![forbid(unsafe_code)]
 
-use super::commands::Command;
+use super::commands::{Command, Flow};
 
 /// A skim reads at most this many arguments for each key that it has room for.
 const ARGUMENTS_PER_KEY: usize = 8;
@@ -23,6 +23,20 @@ impl<'a> Skimmer<'a> {
     /// A skim whose time is in proportion to `room` at most.
     pub fn new(input: &'a [u8], room: usize) -> Self {
         Self { input, arguments_left: room.saturating_mul(ARGUMENTS_PER_KEY) }
+    }
+
+    /// Lets the skim read so many more arguments.
+    pub fn widened_by(self, arguments: usize) -> Self {
+        Self { arguments_left: self.arguments_left + arguments, ..self }
+    }
+
+    /// Takes an append-only file's annotation, which is a line that starts with `#`.
+    #[inline(always)]
+    pub fn annotation(&mut self) -> Option<()> {
+        let text = self.input.strip_prefix(b"#")?;
+        self.arguments_left = self.arguments_left.checked_sub(1)?;
+        self.input = &text[text.iter().position(|&byte| byte == b'\n')? + 1..];
+        Some(())
     }
 
     /// Takes the start of a request. Gives its command, and its count of arguments with the name.
@@ -87,8 +101,8 @@ pub fn skim_keys<'a>(
     let mut skimmer = Skimmer::new(input, room);
     let mut request = |mut total: usize| {
         let (command, count) =
-            skimmer.request().filter(|(command, _)| *command != Command::Select)?;
-        let mut keys = command.keys();
+            skimmer.request().filter(|(command, _)| command.flow != Flow::Selects)?;
+        let mut keys = command.keys(count);
         for index in 1..count {
             let bytes = skimmer.argument()?;
             if keys.take(index, bytes) {

@@ -11,6 +11,10 @@ use crate::runtime::fatal::misuse;
 pub type dictKeyspaceFunction =
     unsafe extern "C" fn(context: *mut c_void, key: dictBytes, dicts: *mut *mut dict) -> c_int;
 
+/// As dictKeyspaceFunction, for the database with this number, which need not exist.
+pub type dictDatabaseFunction =
+    unsafe extern "C" fn(database: c_int, key: dictBytes, dicts: *mut *mut dict) -> c_int;
+
 /// How to see into a Redis-like server. No function may change the server. objectOf and membersOf
 /// may both be NULL, and then only keys are loaded. Every member after membersOf may be zero.
 #[repr(C)]

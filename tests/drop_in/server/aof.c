@@ -15,11 +15,13 @@ int loadAppendOnlyFile(char *filename) {
         if (fgets(buf, sizeof(buf), fp) == NULL) {
             return fclose(fp);
         }
+        if (buf[0] == '#') continue;
         int argc = atoi(buf + 1);
         for (int i = 0; i < argc; i++) {
             if (fscanf(fp, "$%*d %127s ", buf) != 1) return -1;
             argv[i] = newArgument(buf);
         }
+        if (strcmp(argv[0]->ptr, "SELECT") == 0) fakeClient->db = &server.db[atoi(argv[1]->ptr) % server.dbnum];
         runCommand(argv, argc);
     }
 }

@@ -77,6 +77,12 @@ static void forget(void) {
 #else
 #define IS_WARM_WITH_COLLECTIONS(tally) ((tally).all > 0 && (tally).warm == 0)
 #endif
+/* An object that holds its key holds its expiry time too, so a read does not look in the expiry dict. */
+#ifdef KEYS_IN_OBJECTS
+#define IS_WARM_FOR_A_READ(tally) ((tally).all > 0 && (tally).warm == 0)
+#else
+#define IS_WARM_FOR_A_READ(tally) IS_WARM(tally)
+#endif
 
 /* ---- The data ---- */
 
@@ -135,18 +141,22 @@ static robj *newObject(int number, dict *of_members) {
     return object;
 }
 
-static void fill(redisDb *db, int is_cluster) {
+static redisDb newDatabase(void) {
 #ifdef KVSTORES
-    db->keys = malloc(sizeof(kvstore));
-    db->expires = malloc(sizeof(kvstore));
+    redisDb db = {malloc(sizeof(kvstore)), malloc(sizeof(kvstore))};
+
     for (int slot = 0; slot < SLOTS; slot++) {
-        db->keys->slots[slot] = newDict(&key_type);
-        db->expires->slots[slot] = newDict(&text_type);
+        db.keys->slots[slot] = newDict(&key_type);
+        db.expires->slots[slot] = newDict(&text_type);
     }
+    return db;
 #else
-    db->dict = newDict(&key_type);
-    db->expires = newDict(&text_type);
+    return (redisDb){newDict(&key_type), newDict(&text_type)};
 #endif
+}
+
+static void fill(redisDb *db, int is_cluster) {
+    *db = newDatabase();
     for (int number = 0; number < KEYS; number++, forget()) {
         char *name = objects[number]->name;
 #ifdef KVSTORES
@@ -249,7 +259,9 @@ static int isServed(void) {
 }
 
 static void checkRequests(void) {
-    EXPECT(isServed() && IS_WARM(of_expiries) && IS_WARM_WITH_COLLECTIONS(of_contents));
+    serve("PEXPIREAT k%d 1", 0, 1, REQUESTS);
+    EXPECT(IS_WARM(of_keys) && IS_WARM(of_expiries) && of_contents.warm == 0);
+    EXPECT(isServed() && IS_WARM_FOR_A_READ(of_expiries) && IS_WARM_WITH_COLLECTIONS(of_contents));
     /* Nothing is loaded for keys that no request names. */
     of_keys = (Tally){0, 0};
     for (int number = 2000; number < 2100; number++) lookUpKey(objects[number]->name);
@@ -322,7 +334,7 @@ static void checkCluster(void) {
 #ifdef KVSTORES
     server.cluster_enabled = 1;
     connected.db = &cluster;
-    EXPECT(isServed() && IS_WARM(of_expiries));
+    EXPECT(isServed() && IS_WARM_FOR_A_READ(of_expiries));
     serve("MGET k1 k2 k%055d", LONG_KEY, 0, 1);
     EXPECT(of_keys.warm == 2 && of_keys.all == 3);
     server.cluster_enabled = 0;
@@ -397,14 +409,20 @@ static void checkRdb(void) {
     fclose(file);
 }
 
+/* The file starts in an empty database, and names one that does not exist. */
 static void checkAppendOnlyFile(void) {
     FILE *file = fopen("commands.aof", "w");
     size_t ends[200];
+    redisDb databases[2] = {newDatabase(), database};
 
+    fputs(encode(parse("SELECT %d", 2, -1, 2), ends), file);
     fputs(encode(parse("HSET k%d m%d v", HASH, KINDS, 90), ends), file);
+    fputs("#TS:1700000000\r\n", file);
     fputs(encode(parse("SET k%d v", 5000, 1, 200), ends), file);
     fclose(file);
-    fakeClient = &(client){.db = &database};
+    server.db = databases;
+    server.dbnum = 2;
+    fakeClient = &(client){.db = databases};
     forget();
     failures += loadAppendOnlyFile("commands.aof") != 0;
     EXPECT(IS_WARM(of_keys) && of_keys.all == 290 && IS_WARM_WITH_COLLECTIONS(of_members));

@@ -134,6 +134,8 @@ struct client {
 extern struct server {
     int cluster_enabled, prefetch_batch_max_size;
     int loading;
+    int dbnum;
+    redisDb *db;
     const char *requirepass;
     dict *orig_commands;
 } server;
