@@ -1,16 +1,14 @@
 //! The buckets of an ordinary dict, and the links that chains are made of.
 
+use core::hint::select_unpredictable;
 use core::ops::Range;
 use core::ptr::{self, NonNull};
 
 use super::entry::Entry;
 use super::handle::Chains;
 use crate::dict::abi::dictEntry;
-use crate::dict::engine::{MIN_SIZE, Table};
+use crate::dict::engine::Table;
 use crate::runtime::cpu;
-
-/// The buckets that a search for an occupied one tests together.
-const RUN: usize = MIN_SIZE;
 
 impl Table<Chains> {
     /// The bucket for `hash`, or for an index, if the table exists.
@@ -38,24 +36,24 @@ impl Table<Chains> {
     /// The index and first entry of the first occupied bucket in `range`.
     ///
     /// Whether one bucket is occupied is a coin toss to the branch predictor, so this tests
-    /// several together.
+    /// four together.
     #[inline(always)]
     pub(super) fn first_occupied(self, range: Range<usize>) -> Option<(usize, Entry)> {
         let (mut start, end) = (range.start, range.end.min(self.size()));
         while start < end {
-            let run = start.min(self.size() - RUN);
-            // SAFETY: a table has at least `RUN` buckets, so the buckets invariant covers these.
-            let slots = unsafe { self.slots().add(run).cast::<[*mut dictEntry; RUN]>().read() };
-            let occupied =
-                slots.iter().rfold(0, |bits, slot| bits << 1 | u32::from(!slot.is_null()));
-            let ahead = occupied >> (start - run);
-            if ahead != 0 {
-                let index = start + ahead.trailing_zeros() as usize;
-                // SAFETY: the slot's bit says that the slot exists and is not null.
-                let entry = unsafe { Entry::live(self.slots().add(index).read()) };
-                return (index < end).then_some((index, entry));
+            // Near the table's end this wraps round to its start, and what it finds there is beyond `end`.
+            let [a, b, c, d] =
+                [0, 1, 2, 3].map(|i| (start + i, self.bucket((start + i) as u64).get()));
+            if [a, b, c, d].iter().fold(0, |bits, (_, entry)| bits | Entry::into_raw(*entry).addr())
+                != 0
+            {
+                let first =
+                    |a: (usize, Option<Entry>), b| select_unpredictable(a.1.is_some(), a, b);
+                let (index, entry) = first(first(a, b), first(c, d));
+                // SAFETY: one of the four buckets has an entry, and `first` prefers a bucket that has.
+                return (index < end).then_some((index, unsafe { entry.unwrap_unchecked() }));
             }
-            start += RUN;
+            start += 4;
         }
         None
     }

@@ -78,11 +78,8 @@ impl<L: Layout> Dict<L> {
     fn visit_ahead(self, side: Side, cursor: usize, visit: impl Fn(Side, usize)) {
         let table = self.table(side);
         let index = table.index(cursor as u64);
-        // The cursor's top bits change fastest, so a span starts wherever they are all zero. The
-        // first span is short, and the second starts where it ends.
-        if index < table.size().div_ceil(prefetch::span::<L>())
-            || index == table.size() / (2 * Self::FIRST_SPAN)
-        {
+        // Every span starts at such an index, and few other buckets have one.
+        if index <= table.size() / (2 * Self::FIRST_SPAN) {
             self.prefetch_for_cursor(side, index);
         }
         visit(side, cursor);
@@ -131,14 +128,17 @@ impl<L: Layout> Dict<L> {
         }
     }
 
-    /// Loads the span that has the bucket at `index`: that bucket with every setting of its top bits.
+    /// Loads the span that starts at the bucket at `index`, if one does. The cursor's top bits change fastest,
+    /// so a span starts where they are all zero, and is that bucket with every setting of those bits. The
+    /// first span is short, and the second starts where it ends.
     #[inline(never)]
     fn prefetch_for_cursor(self, side: Side, index: usize) {
         let table = self.table(side);
         let span = if index == 0 { Self::FIRST_SPAN } else { prefetch::span::<L>() };
         let stride = table.size().div_ceil(span);
         let first = index & stride.wrapping_sub(1);
-        if prefetch::is_cold(self, table, first + usize::from(index != 0)) {
+        let starts_span = index == first || index == table.size() / (2 * Self::FIRST_SPAN);
+        if starts_span && prefetch::is_cold(self, table, first + usize::from(index != 0)) {
             let indices = (0..span.min(table.size())).map(|i| first + i * stride);
             L::prefetch(self, table, indices, L::contents(self));
         }
