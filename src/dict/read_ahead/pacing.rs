@@ -9,8 +9,12 @@
 
 use core::mem;
 
-/// After this many requests in a row with nothing to load, each batch is followed by a rest.
+/// Once this many requests have had nothing to load, each batch is followed by a rest.
 const IDLE_REQUESTS: usize = 1024;
+
+/// Each request of a batch that pays makes up for this many that had nothing to load. Hot keys that share a
+/// tag make a batch seem to pay now and then, and that should not end the rests for long.
+const IDLE_REQUESTS_REPAID: usize = 8;
 
 /// The requests in a rest. The number is prime, so that no regular traffic stays hidden by rests.
 const RESTING_REQUESTS: usize = 251;
@@ -25,8 +29,9 @@ const BATCHES_WITHOUT_VALUES: usize = 16;
 
 const CLIENTS: usize = 1 << 10;
 
-/// The recent lookups that are remembered. The lines of about as many fit in a processor's own cache.
-const TAGS: usize = 1 << 13;
+/// The recent lookups that are remembered. With this many tags, up to about 500 keys count as hot. The lines of
+/// more than that overflow the processor's first cache, and are worth loading.
+const TAGS: usize = 1 << 11;
 
 /// A batch pays if at least one lookup in this many is not a recent one.
 const LOOKUPS_PER_MISS: usize = 8;
@@ -65,10 +70,15 @@ impl<const PATIENCE: usize, const REST: usize> Backoff<PATIENCE, REST> {
 
     /// Records that so many units of work were of no use.
     fn waste(&mut self, units: usize) {
-        self.wasted = self.wasted.saturating_add(units);
-        if self.wasted >= PATIENCE {
+        self.wasted = self.wasted.saturating_add(units).min(PATIENCE);
+        if self.wasted == PATIENCE {
             self.rest = REST;
         }
+    }
+
+    /// Ends any rest, and forgets so many wasted units.
+    fn repay(&mut self, units: usize) {
+        *self = Self { wasted: self.wasted.saturating_sub(units), rest: 0 };
     }
 }
 
@@ -125,7 +135,9 @@ impl Pacing {
     /// that has paid ends every rest.
     pub fn record(&mut self, has_paid: bool, requests: usize, arguments: usize) {
         if has_paid {
-            self.batches = [Backoff::AWAKE; 2];
+            self.batches
+                .iter_mut()
+                .for_each(|batches| batches.repay(IDLE_REQUESTS_REPAID * requests.max(1)));
         } else {
             self.batches[usize::from(arguments >= MANY_ARGUMENTS)].waste(requests.max(1));
         }
