@@ -176,6 +176,13 @@ TEST(read_ahead_finds_keys_wherever_a_command_has_them) {
     CHECK_STR(keys_of("EVALSHA 0001 -1 0003"), "");
     CHECK_STR(keys_of("MSETEX 2 0003 0004 0005 0006 EX 0007"), "35");
     CHECK_STR(keys_of("ZUNIONSTORE 0001 2 0003 0004 WEIGHTS 0005 0006"), "134");
+    CHECK_STR(keys_of("RENAME 0001 0002"), "12");
+    CHECK_STR(keys_of("COPY 0001 0002 DB 0003"), "12");
+    CHECK_STR(keys_of("LMOVE 0001 0002 0003 0004"), "12");
+    CHECK_STR(keys_of("SMOVE 0001 0002 0003"), "12");
+    CHECK_STR(keys_of("BITOP 0001 0002 0003 0004"), "234");
+    CHECK_STR(keys_of("SUNIONCARD 0002 0003 0004 LIMIT 0005"), "34");
+    CHECK_STR(keys_of("SORT 0001 LIMIT 0002 0003 STORE 0004"), "14");
     CHECK_STR(keys_of("OBJECT ENCODING 0002"), "2");
     CHECK_STR(keys_of("PUBLISH 0001 0002"), "");
     CHECK_STR(keys_of("WAITAOF 0001 0002 0003"), "");
@@ -228,7 +235,7 @@ static int note_key(void *keys, dictBytes key, dict **dicts) {
     return strcat(strncat(keys, key.data, key.len), " "), dicts[0] = keyspace, 0;
 }
 
-/* These are the records of a file that Redis 7.4.1 saved, and then a module's key and one more. */
+/* These are the records of a file that Redis 7.4.1 saved, and then a key with a damaged value and one more. */
 static const char records[] =
     "\373\010\001\000\302\220\356\376\377\300\001\002\003set\002\001y\001x\022\004list\001\002\015\015\000"
     "\000\000\002\000\201a\002\201b\002\377\020\004hash\015\015\000\000\000\002\000\201f\002\201v\002\377\374"
@@ -255,6 +262,40 @@ TEST(read_ahead_skims_a_file_and_leaves_it_alone) {
     for (uint64_t offset = 0; offset < 1 << 24; offset += 10)
         if (offset - window.start >= window.len) calls++, dictReadAheadFileKeys(note_key, keys, -1, offset, &window);
     CHECK(calls < 50 && errno == 0);
+    fclose(file), stop();
+}
+
+/* The stream that each of Redis 6.2, 7.0, 7.4, 8.6 and 8.8 saved, with a group, a consumer and pending entries. The
+ * last two have a producer, and the very last a refused entry. Each key is the last digit of its value's type. */
+static const char streams[] =
+    "\17\1\65\1\20\0\0\0\0\0\0\0\1\0\0\0\0\0\0\0\1\35\35\0\0\0\12\0\1\1\0\1\1\1\201f\2\0\1\2\1\0\1\0\1\201v\2\4\1\377"
+    "\1\1\1\1\1g\1\1\1\0\0\0\0\0\0\0\1\0\0\0\0\0\0\0\1\324\32r\254\242\1\0\0\1\1\1c\323\32r\254\242\1\0\0\1\0\0\0\0"
+    "\0\0\0\1\0\0\0\0\0\0\0\1"
+    "\23\1\71\1\20\0\0\0\0\0\0\0\1\0\0\0\0\0\0\0\1\35\35\0\0\0\12\0\1\1\0\1\1\1\201f\2\0\1\2\1\0\1\0\1\201v\2\4\1\377"
+    "\1\1\1\1\1\0\0\1\1\1g\1\1\1\1\0\0\0\0\0\0\0\1\0\0\0\0\0\0\0\1\356\32r\254\242\1\0\0\1\1\1c\356\32r\254\242\1\0"
+    "\0\1\0\0\0\0\0\0\0\1\0\0\0\0\0\0\0\1"
+    "\25\1\61\1\20\0\0\0\0\0\0\0\1\0\0\0\0\0\0\0\1\35\35\0\0\0\12\0\1\1\0\1\1\1\201f\2\0\1\2\1\0\1\0\1\201v\2\4\1\377"
+    "\1\1\1\1\1\0\0\1\1\1g\1\1\1\1\0\0\0\0\0\0\0\1\0\0\0\0\0\0\0\1\12\33r\254\242\1\0\0\1\1\1c\12\33r\254\242\1\0\0"
+    "\12\33r\254\242\1\0\0\1\0\0\0\0\0\0\0\1\0\0\0\0\0\0\0\1"
+    "\32\1\66\1\20\0\0\0\0\0\0\0\1\0\0\0\0\0\0\0\1\61\61\0\0\0\17\0\2\1\0\1\1\1\201f\2\0\1\2\1\0\1\0\1\201v\2\4\1\2"
+    "\1\364\41\33r\254\242\1\0\0\11\337\377\2\201v\2\4\1\377\2\201\0\0\1\242\254r\33\42\0\1\1\0\0\2\1\1g\201\0\0\1"
+    "\242\254r\33\42\0\2\2\0\0\0\0\0\0\0\1\0\0\0\0\0\0\0\1\42\33r\254\242\1\0\0\1\0\0\1\242\254r\33\42\0\0\0\0\0\0"
+    "\0\0\42\33r\254\242\1\0\0\1\1\1c\42\33r\254\242\1\0\0\42\33r\254\242\1\0\0\2\0\0\0\0\0\0\0\1\0\0\0\0\0\0\0\1\0"
+    "\0\1\242\254r\33\42\0\0\0\0\0\0\0\0\100d\100d\1\1p\1\1i\201\0\0\1\242\254r\33\42\0\1\0"
+    "\33\1\67\1\20\0\0\0\0\0\0\0\1\0\0\0\0\0\0\0\1\61\61\0\0\0\17\0\2\1\0\1\1\1\201f\2\0\1\2\1\0\1\0\1\201v\2\4\1\2"
+    "\1\364d\33r\254\242\1\0\0\11\337\377\2\201v\2\4\1\377\2\201\0\0\1\242\254r\33e\0\1\1\0\0\2\1\1g\201\0\0\1\242"
+    "\254r\33e\0\2\2\0\0\0\0\0\0\0\1\0\0\0\0\0\0\0\1\0\0\0\0\0\0\0\0\1\0\0\1\242\254r\33e\0\0\0\0\0\0\0\0f\33r\254"
+    "\242\1\0\0\1\1\1cf\33r\254\242\1\0\0f\33r\254\242\1\0\0\1\0\0\1\242\254r\33e\0\0\0\0\0\0\0\0\1\0\0\0\0\0\0\0\1"
+    "\0\0\0\0\0\0\0\1\100d\100d\1\1p\1\1i\201\0\0\1\242\254r\33e\0\1\0"
+    "\0\4late";
+
+TEST(read_ahead_steps_over_each_form_of_stream) {
+    FILE *file = tmpfile();
+    char keys[300] = "";
+    start();
+    CHECK(write(fileno(file), streams, sizeof streams) == sizeof streams);
+    dictReadAheadFileKeys(note_key, keys, fileno(file), 0, &(dictFileWindow){0, 0, 0});
+    CHECK_STR(keys, "5 9 1 6 7 late ");
     fclose(file), stop();
 }
 
