@@ -10,6 +10,16 @@ use crate::dict::abi::dictEntry;
 use crate::dict::engine::Table;
 use crate::runtime::cpu;
 
+/// The offset and first entry of the first of four buckets that is occupied. Whether one bucket is occupied is a
+/// coin toss to the branch predictor, so this chooses with no branch.
+#[inline(always)]
+fn first_of_four(bucket: impl Fn(usize) -> Link) -> Option<(usize, Entry)> {
+    let [a, b, c, d] = [0, 1, 2, 3].map(|offset| Entry::into_raw(bucket(offset).get()).addr());
+    let offset = select_unpredictable(a | b != 0, usize::from(a == 0), 2 + usize::from(c == 0));
+    // SAFETY: if any of the buckets has an entry, the offset is that of one which has.
+    (a | b | c | d != 0).then(|| (offset, unsafe { bucket(offset).get().unwrap_unchecked() }))
+}
+
 impl Table<Chains> {
     /// The bucket for `hash`, or for an index, if the table exists.
     #[inline(always)]
@@ -34,28 +44,31 @@ impl Table<Chains> {
     }
 
     /// The index and first entry of the first occupied bucket in `range`.
-    ///
-    /// Whether one bucket is occupied is a coin toss to the branch predictor, so this tests
-    /// four together.
     #[inline(always)]
     pub(super) fn first_occupied(self, range: Range<usize>) -> Option<(usize, Entry)> {
         let (mut start, end) = (range.start, range.end.min(self.size()));
         while start < end {
             // Near the table's end this wraps round to its start, and what it finds there is beyond `end`.
-            let [a, b, c, d] =
-                [0, 1, 2, 3].map(|i| (start + i, self.bucket((start + i) as u64).get()));
-            if [a, b, c, d].iter().fold(0, |bits, (_, entry)| bits | Entry::into_raw(*entry).addr())
-                != 0
+            if let Some((offset, entry)) =
+                first_of_four(|offset| self.bucket((start + offset) as u64))
             {
-                let first =
-                    |a: (usize, Option<Entry>), b| select_unpredictable(a.1.is_some(), a, b);
-                let (index, entry) = first(first(a, b), first(c, d));
-                // SAFETY: one of the four buckets has an entry, and `first` prefers a bucket that has.
-                return (index < end).then_some((index, unsafe { entry.unwrap_unchecked() }));
+                return (start + offset < end).then_some((start + offset, entry));
             }
             start += 4;
         }
         None
+    }
+
+    /// As [`Self::first_occupied`] for the four buckets from `start`, if the table has them all.
+    #[inline(always)]
+    pub(super) fn first_occupied_nearby(self, start: usize) -> Option<(usize, Entry)> {
+        if start >= self.size() || start + 4 > self.size() {
+            return None;
+        }
+        // SAFETY: each index is below `size`, so the buckets invariant covers it.
+        let (offset, entry) =
+            first_of_four(|offset| unsafe { Link::new(self.slots().add(start + offset)) })?;
+        Some((start + offset, entry))
     }
 
     /// Whether `link` is one of this table's buckets.

@@ -9,10 +9,10 @@ use crate::dict::abi::{Side, dict, dictIterator};
 use crate::dict::engine::Layout;
 use crate::dict::engine::prefetch::{self, FIRST_SPAN, SPAN};
 
-/// The end of the span that has the bucket at `index`. For an iterator that has not started, it is 0.
+/// The end of the span that has the bucket at `index`.
 #[inline(always)]
 fn end_of_span(index: usize) -> usize {
-    (index | (if index < FIRST_SPAN { FIRST_SPAN } else { SPAN } - 1)).wrapping_add(1)
+    (index | (if index < FIRST_SPAN { FIRST_SPAN } else { SPAN } - 1)) + 1
 }
 
 impl dictIterator {
@@ -45,14 +45,14 @@ impl dictIterator {
         if let Some(entry) = successor {
             return Some(self.advance_to(entry));
         }
-        // The fast path: another occupied bucket in this span.
-        let table = d.table(Side::from_index(self.table));
-        match table.first_occupied((self.index + 1) as usize..end_of_span(self.index as usize)) {
-            Some((index, entry)) => {
+        // The fast path: an occupied bucket close by, with no start of a span before it.
+        let (last, table) = (self.index as usize, d.table(Side::from_index(self.table)));
+        match table.first_occupied_nearby(last.wrapping_add(1)) {
+            Some((index, entry)) if index ^ last < FIRST_SPAN => {
                 self.index = index as c_long;
                 Some(self.advance_to(entry))
             }
-            None => self.next_span(d),
+            _ => self.next_in_general(d),
         }
     }
 
@@ -63,9 +63,9 @@ impl dictIterator {
         entry
     }
 
-    /// Starts the iterator, or carries it on to a later span, the other table or the end.
+    /// Starts the iterator, or carries it on to a later bucket, the other table or the end.
     #[inline(never)]
-    fn next_span(&mut self, d: Chained) -> Option<Entry> {
+    fn next_in_general(&mut self, d: Chained) -> Option<Entry> {
         let starting = !self.has_started();
         if starting {
             if self.safe != 0 { d.pause() } else { self.fingerprint = d.fingerprint() }
@@ -76,7 +76,12 @@ impl dictIterator {
             if let Some((index, entry)) = table.first_occupied(from..table.size()) {
                 // A queue's first entry may lie anywhere, and taking it should not load a whole span.
                 let end = end_of_span(index);
-                if (!starting || end == FIRST_SPAN) && prefetch::is_cold(d, table, end / SPAN) {
+                let enters_span = if starting {
+                    end == FIRST_SPAN
+                } else {
+                    from == 0 || end != end_of_span(from - 1)
+                };
+                if enters_span && prefetch::is_cold(d, table, end / SPAN) {
                     prefetch::load(d, table, index..end, Chains::contents(d));
                 }
                 self.index = index as c_long;
