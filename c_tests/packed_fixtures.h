@@ -15,6 +15,9 @@ static inline dict *numbers(unsigned long count) {
     return d;
 }
 
+/* The bound on a packed dict of strings. On 32-bit targets an ordinary entry is half the size, and ours is not. */
+#define MOST_FOR(ordinary) ((ordinary) * (WORD == 4 ? 8 : 5) / 4 + 600)
+
 typedef struct { double balance; uint64_t id; } account;
 typedef struct { long count; char word[]; } tally;
 DICT_DEFINE(accounts, account, id)

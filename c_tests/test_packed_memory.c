@@ -34,20 +34,19 @@ static size_t bytes_for(dict *d, unsigned long count, int shortest, int spread) 
     return dictRelease(d), bytes;
 }
 
-/* On 32-bit targets an ordinary entry is half the size, and ours is not. */
 TEST(a_packed_dict_of_strings_is_never_much_larger_than_an_ordinary_one) {
     dictSetAllocator(&ledger_allocator);
-    EACH(shape, 3) for (unsigned long count = WORD == 4 ? 30 : 1; count < 900; count += 1 + count / 12) {
-        int shortest = shape == 2 ? 200 : 8, spread = shape == 1 ? 110 : 1;
+    EACH(shape, 6) for (unsigned long count = 1; count < 900; count += 1 + count / 40) {
+        int shortest = (int[]){8, 8, 16, 48, 72, 200}[shape], spread = shape == 1 ? 110 : 1;
         size_t ordinary = bytes_for(create(&dictTypeHeapStringCopyKey, NULL), count, shortest, spread);
         size_t packed = bytes_for(dictCreatePacked(DICT_KEYS_STRING, PACKED(.seed = 1)), count, shortest, spread);
-        if (packed > ordinary * (WORD == 4 ? 8 : 5) / 4) FAIL("%lu keys of shape %lu: %zu and %zu", count, shape, packed, ordinary);
+        if (packed > MOST_FOR(ordinary)) FAIL("%lu keys of shape %lu: %zu and %zu", count, shape, packed, ordinary);
     }
 }
 
 TEST(a_packed_dict_of_integers_is_under_twice_an_ordinary_one) {
     dictSetAllocator(&ledger_allocator);
-    for (unsigned long count = WORD == 4 ? 100 : 1; count < 900; count += 1 + count / 12) {
+    for (unsigned long count = WORD == 4 ? 100 : 16; count < 900; count += 1 + count / 12) {
         size_t ordinary = bytes_for(create(&dictTypeIntegerKey, NULL), count, 0, 1);
         CHECK_THAT(bytes_for(dictCreatePacked(DICT_KEYS_INTEGER, PACKED(.seed = 1)), count, 0, 1), <, 2 * ordinary);
     }
@@ -82,19 +81,16 @@ TEST(clearing_a_typed_dict_keeps_its_memory) {
     CHECK_EQ(ledger.blocks, 0);
 }
 
-/* Only the dict's own block, and the padding that aligns its tables, go uncounted. */
 TEST(a_typed_dict_counts_the_bytes_that_it_holds) {
     static char key[5000];
     dictSetAllocator(&ledger_allocator);
     words *seen = wordsCreate(TYPED(.seed = 1));
-    size_t own_block = ledger_size(seen);
     EACH(deleting, 2) EACH(i, 1500) {
         size_t len = sizeof i + (i % 100 == 7 ? sizeof key / 2 + i : i % 3 * 8);
         memcpy(key, &i, sizeof i);
         if (deleting) CHECK_EQ(wordsDelete(seen, key, len), DICT_OK);
         else wordsAddOrFind(seen, key, len, NULL);
-        size_t held = ledger.bytes - own_block, counted = wordsMemUsage(seen);
-        if (counted > held || held - counted > (!deleting && i < 100 ? 0 : 128)) FAIL("key %lu: %zu of %zu", i, counted, held);
+        CHECK_EQ(wordsMemUsage(seen), ledger.bytes);
     }
     wordsRelease(seen);
 }

@@ -4,7 +4,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#include "fixtures.h"
+#include "packed_fixtures.h"
 
 /* Stands in for libc's, to count the calls, and to refuse them as the kernel does for locked memory. */
 static int advised, is_locked;
@@ -31,6 +31,17 @@ TEST(host_memory_keeps_its_pages_unless_the_host_allows) {
     CHECK_EQ(advised, 0);
     dictSetPageRelease(1);
     CHECK_THAT(advice_in_a_large_rehash(), >, 0);
+}
+
+static void *allocate_own(void *context, size_t size) { return (void)context, malloc(size); }
+static void release_own(void *context, void *block) { (void)context, free(block); }
+
+TEST(a_typed_dicts_own_allocator_keeps_its_pages) {
+    dictSetPageRelease(1);
+    accountsRelease(with_accounts(2 * MANY, TYPED(.allocate = allocate_own, .release = release_own)));
+    CHECK_EQ(advised, 0);
+    accountsRelease(with_accounts(2 * MANY, NULL));
+    CHECK_THAT(advised, >, 0);
 }
 
 TEST(libcs_memory_can_keep_its_pages_too) {

@@ -100,10 +100,67 @@ TEST(reserving_during_a_rehash_does_not_finish_it_and_compacting_does) {
     CHECK(accountsReserve(all, 0) == DICT_OK && accountsCompact(all) == DICT_OK && ledger.bytes < rehashing);
     accountsClear(all);
     CHECK(ledger.bytes > 16385 * sizeof(account) && accountsCompact(all) == DICT_OK);
-#ifndef CHECKED
     CHECK_EQ(ledger.blocks, 1);
-#endif
     accountsRelease(all);
+}
+
+/* The 4,097th key starts a doubling. */
+TEST(a_reserve_has_its_memory_even_in_a_rehash_and_after_a_clear) {
+    dictSetAllocator(&ledger_allocator);
+    EACH(clears, 2) for (unsigned long before = 4090; before < 4110; before += 5) {
+        ledger.limit = 1 << 30;
+        accounts *all = with_accounts(before, NULL);
+        CHECK_EQ(accountsReserve(all, 60000), DICT_OK);
+        ledger.limit = 100000; /* a slab fits, and an index does not */
+        if (clears) accountsClear(all);
+        EACH(i, 60000) CHECK(accountsTryAddOrFind(all, ID(i), NULL));
+        accountsRelease(all);
+        CHECK_EQ(ledger.blocks, 0);
+    }
+}
+
+TEST(compacting_never_grows_a_dict_and_reports_a_failure) {
+    dictSetAllocator(&ledger_allocator);
+    EACH(count, 300) EACH(deleted, 2) {
+        accounts *all = with_accounts(count, NULL);
+        EACH(i, deleted * count / 2) accountsDelete(all, ID(2 * i));
+        size_t before = ledger.bytes;
+        CHECK(accountsCompact(all) == DICT_OK && ledger.bytes <= before);
+        accountsRelease(all);
+    }
+    accounts *roomy = with_accounts(100, TYPED(.expectedKeys = 5000));
+    accountsReserve(roomy, 0);
+    ledger.limit = 0;
+    CHECK(accountsCompact(roomy) == DICT_ERR && accountsSize(roomy) == 100);
+    accountsRelease(roomy);
+}
+
+static void never_read(void *entry) { ((account *)entry)->balance = -1; }
+
+TEST(clearing_and_releasing_read_no_key_and_need_no_memory) {
+    dictSetAllocator(&ledger_allocator);
+    EACH(releases, 2) {
+        ledger.limit = 1 << 30;
+        accounts *all = with_accounts(4100, TYPED(.hashFunction = counting_hash, .destructor = never_read));
+        ledger.limit = hashed = 0;
+        if (!releases) accountsClear(all), CHECK(accountsSize(all) == 0);
+        accountsRelease(all);
+        CHECK(hashed == 0 && ledger.blocks == 0);
+    }
+}
+
+TEST(a_small_typed_dict_takes_few_allocations) {
+    char key[8];
+    dictSetAllocator(&ledger_allocator);
+    const size_t most[][2] = {{0, 1}, {3, 2}, {8, 3}, {12, 4}, {32, 10}};
+    EACH(which, 5) EACH(of_strings, 2) {
+        size_t count = most[which][0], before = ledger.requests;
+        words *seen = of_strings ? wordsCreate(TYPED(.seed = 1)) : NULL;
+        accounts *all = of_strings ? NULL : with_accounts(count, TYPED(.seed = 1));
+        EACH(i, of_strings * count) wordsAddOrFind(seen, key, sprintf(key, "key%lu", i), NULL);
+        CHECK_THAT(ledger.requests - before, <=, most[which][1]);
+        wordsRelease(seen), accountsRelease(all);
+    }
 }
 
 TEST(compacting_with_no_memory_loses_nothing) {
@@ -139,6 +196,6 @@ TEST(a_packed_dict_of_strings_keeps_its_bound_under_churn) {
     for (unsigned longest = 40; longest <= 200; longest *= 5) for (unsigned long count = 16; count < 1000; count *= 2) {
         size_t ordinary = bytes_after_churn(create(&dictTypeHeapStringCopyKey, NULL), count, longest);
         size_t packed = bytes_after_churn(dictCreatePacked(DICT_KEYS_STRING, PACKED(.seed = 1)), count, longest);
-        if (packed > ordinary * (WORD == 4 ? 8 : 5) / 4) FAIL("%lu keys of up to %u: %zu and %zu", count, longest, packed, ordinary);
+        if (packed > MOST_FOR(ordinary)) FAIL("%lu keys of up to %u: %zu and %zu", count, longest, packed, ordinary);
     }
 }

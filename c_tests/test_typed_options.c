@@ -150,7 +150,32 @@ TEST(the_padding_in_a_typed_key_makes_no_difference) {
     CHECK(linksFindMany(all, keys, 40, found) == 40 && linksDelete(all, keys[39]) == DICT_OK && linksSize(all) == 19);
     linksRelease(all);
 }
+
+typedef struct { reference to; int hits; } record;
+DICT_DEFINE(records, record, to)
+
+static uint64_t hash_every_byte(const void *key, size_t len) { return dictGenHashFunction(key, len); }
+
+TEST(a_padded_key_survives_the_assignment_of_its_record) {
+    EACH(mode, 3) {
+        record each;
+        records *all = recordsCreate(TYPED(.sipHash = mode == 1, .hashFunction = mode == 2 ? hash_every_byte : NULL));
+        EACH(i, 300) {
+            memset(&each, i + 1, sizeof each), each.to.kind = 1, each.to.id = i;
+            memcpy(recordsAddOrFind(all, each.to, NULL), &each, sizeof each);
+        }
+        records *copy = recordsClone(all, NULL);
+        EACH(i, 300) CHECK(recordsFind(copy, (reference){1, i})), recordsDeleteEntry(all, recordsFind(all, (reference){1, i}));
+        CHECK(recordsSize(all) == 0 && recordsSize(copy) == 300);
+        recordsRelease(all), recordsRelease(copy);
+    }
+}
 #endif
+
+TEST(misuse_deleting_a_null_entry) {
+    CHECK_FATAL("the entry is NULL", accountsDeleteEntry(with_accounts(3, NULL), NULL));
+    CHECK_FATAL("the entry is NULL", accountsStealEntry(with_accounts(3, NULL), NULL));
+}
 
 typedef struct children children;
 typedef struct { children *below; char name[]; } node;
@@ -242,4 +267,33 @@ TEST(the_typed_calls_of_an_older_header_still_work) {
     }
     EACH(i, 300) CHECK_EQ(seen[i], 1);
     dictTypedRelease(d);
+}
+
+/* These are the steps that DICT_FOREACH took in release 1.2, here over entries of mixed sizes. */
+TEST(a_walk_that_knows_no_masks_sees_each_entry_once) {
+    char key[40] = {0};
+    words *seen = wordsCreate(NULL);
+    EACH(count, 200) {
+        dictTypedRun run = {.end = UINT32_MAX};
+        wordsAddOrFind(seen, memcpy(key, &(short){count}, 2), 2 + count * 7 % 30, NULL)->count = count;
+        while (run.end && (run = dictTypedRunBelow(wordsUntyped(seen), run.end)).entry) {
+            ((tally *)run.entry)->count++;
+            EACH(i, run.left) ((tally *)(run.entry - (i + 1) * run.stride))->count++;
+            EACH(i, run.blocksLeft) ((tally *)(*(run.blocks - 1 - i) + run.stride))->count++;
+        }
+        DICT_FOREACH(words, seen, each) CHECK_EQ(each->count, count + 1);
+    }
+    wordsRelease(seen);
+}
+
+static void keep_low_half(const void *key, void (*then)(void *, const void *), void *context) {
+    then(context, &(uint64_t){*(const uint64_t *)key & UINT32_MAX});
+}
+
+/* Only GCC's macros call dictTypedNewPadded, so this calls it for any compiler. */
+TEST(a_stored_key_goes_through_its_cleaner) {
+    accounts *all = (accounts *)dictTypedNewPadded(sizeof(account), 8, offsetof(account, id), 8, keep_low_half, NULL, 0);
+    EACH(i, 100) accountsAddOrFind(all, i, NULL)->id |= (uint64_t)i << 32;
+    EACH(i, 100) CHECK_EQ(accountsDelete(all, i), DICT_OK);
+    accountsRelease(all);
 }

@@ -38,6 +38,13 @@ const GIVE_WAY_TO_HIREDIS: &str = "\
 #elif !defined(__SDS_H)
 ";
 
+/// Comes before a header's structs.
+const USUAL_PACKING: &str = "\
+/* The structs keep the library's layout, whatever packing another header has left in force. */
+#pragma pack(push, 8)
+
+";
+
 /// Writes every header under `out`, as `include/` has them.
 pub fn write_all(out: &Path) {
     println!("cargo::rerun-if-changed=src\ncargo::rerun-if-changed=cbindgen.toml");
@@ -51,7 +58,7 @@ pub fn write_all(out: &Path) {
         let folder = if generation.name == DEFAULT.name { "." } else { generation.name };
         save(&format!("{folder}/dict.h"), dict_h(generation, &dict));
     }
-    let typed = Parts::read("src/dict/ffi", "typed_prologue.h", &[], "typed");
+    let typed = Parts::read("src/dict/ffi", "typed_prologue.h", &["dict/typed/options"], "typed");
     save(
         "dict_typed.h",
         typed.assemble("dict_typed.h: the typed hash table", "DICT_RS_TYPED_H", ""),
@@ -126,7 +133,7 @@ impl Parts {
             "/* {title} of dict-rs. SPDX-License-Identifier: BSD-3-Clause\n \
              * Generated from the Rust source by `make headers`. */\n\n\
              #ifndef {guard}\n#define {guard}\n\n{prologue}{facts}{renames}\
-             #ifdef __cplusplus\nextern \"C\" {{\n#endif\n\n{types}{topics}\
+             #ifdef __cplusplus\nextern \"C\" {{\n#endif\n\n{USUAL_PACKING}{types}{topics}#pragma pack(pop)\n\n\
              #ifdef __cplusplus\n}}\n#endif\n\n#endif\n"
         )
     }

@@ -35,6 +35,9 @@
 extern "C" {
 #endif
 
+/* The structs keep the library's layout, whatever packing another header has left in force. */
+#pragma pack(push, 8)
+
 /* ---- Types ---- */
 
 typedef struct listNode listNode;
@@ -224,6 +227,8 @@ void listJoin(list *l, list *other);
 #define listSetDupMethod(l, callback) (listGetDupMethod(l) = (callback))
 #define listSetFreeMethod(l, callback) (listGetFreeMethod(l) = (callback))
 #define listSetMatchMethod(l, callback) (listGetMatchMethod(l) = (callback))
+
+#pragma pack(pop)
 
 #ifdef __cplusplus
 }

@@ -72,6 +72,9 @@
 extern "C" {
 #endif
 
+/* The structs keep the library's layout, whatever packing another header has left in force. */
+#pragma pack(push, 8)
+
 /* ---- Creating, appending and room ---- */
 
 /** A string: a pointer to NUL-terminated bytes, which may hold other NULs, just after a header. */
@@ -450,6 +453,8 @@ sds sdscatvprintf(sds s, const char *fmt, va_list ap);
  * Requires: neither `fmt` nor any argument points into `s`.
  */
 sds sdscatfmt(sds s, const char *fmt, ...);
+
+#pragma pack(pop)
 
 #ifdef __cplusplus
 }

@@ -2,7 +2,7 @@
 
 Load it with `source dict_rs_gdb.py`. It only reads memory, so it works on a core file too. The program
 needs debugging information, and the library does not. The layouts here are private to this release:
-they follow src/dict/chained/entry.rs and src/dict/grouped/slabs/.
+they follow src/dict/chained/entry.rs, src/dict/grouped/ and src/dict/typed/.
 """
 
 import re
@@ -12,8 +12,11 @@ from typing import Any
 import gdb.types  # type: ignore[import-not-found, import-untyped, unused-ignore]
 
 UNIT = 8
-SLAB, LOOSE = 1, 2
-SLAB_HEADER = 32
+SLAB, LOOSE, CHUNK = 1, 2, 3
+SLAB_HEADER, CHUNK_HEADER = 32, 8
+SECRET = 16
+PREFIXED, PREFIX = 2, 16
+LONG = 255
 INTEGER_KEYS, BYTES_KEYS = 1, 3
 
 
@@ -43,26 +46,43 @@ def round_up(number: int, multiple: int) -> int:
     return number + -number % multiple
 
 
-def grouped_entries(own_fields: int) -> Iterator[int]:
+def set_bits(bits: int) -> list[int]:
+    return [bit for bit in range(64) if bits >> bit & 1]
+
+
+def grouped_entries(directory: int) -> Iterator[int]:
     """The address of each entry of a packed or a typed dict."""
-    directory = read(own_fields)
-    if not directory:
-        return
-    length, capacity = read(directory + word(), 4), read(directory + word() + 4, 4)
-    shape = directory + word() + 16
-    alignment, lead = 1 << read(shape, 1), read(shape + 1, 1)
-    addresses = shape + 8
+    addresses, counts = read(directory), directory + 2 * word()
+    length, capacity = read(counts, 4), read(counts + 4, 4)
+    shape = counts + 16 + 4 * (word() + 1)
+    alignment, granule = 1 << read(shape, 1), read(shape + 2, 1) * UNIT
+    lead = PREFIX if read(shape + 1, 1) & PREFIXED else 0
     for number in range(length):
         kind = read(addresses + capacity * word() + number, 1)
         block = read(addresses + number * word())
         if kind == LOOSE:
             yield round_up(block + lead, alignment)
+        elif kind == CHUNK:
+            first = round_up(block + CHUNK_HEADER + lead, alignment)
+            yield from (first + bit * granule for bit in set_bits(read(block, 4)))
         elif kind == SLAB:
             for index in range(read(block + SLAB_HEADER - 2, 1)):
-                bits = read(block + SLAB_HEADER + 8 * index, 8)
-                yield from (
-                    block + (64 * index + bit) * UNIT for bit in range(64) if bits >> bit & 1
-                )
+                bits = set_bits(read(block + SLAB_HEADER + 8 * index, 8))
+                yield from (block + (64 * index + bit) * UNIT for bit in bits)
+
+
+def with_whole_key(value: Any, key: int, length: int) -> str | None:
+    """The text of a value, if it has an array at the address `key` that is declared too short for the key."""
+    kind = value.type.strip_typedefs()
+    if value.address is None or not 0 <= key - int(value.address) < kind.sizeof:
+        return None
+    if kind.code == gdb.TYPE_CODE_ARRAY and kind.sizeof < length:
+        return str(gdb.Value(key).cast(kind.target().array(length - 1).pointer()).dereference())
+    if kind.code != gdb.TYPE_CODE_STRUCT:
+        return None
+    texts = {field: with_whole_key(value[field], key, length) for field in kind.fields()}
+    members = (f"{field.name} = {text or value[field]}" for field, text in texts.items())
+    return "{" + ", ".join(members) + "}" if any(texts.values()) else None
 
 
 class TypedDict:
@@ -76,8 +96,13 @@ class TypedDict:
         return "array"
 
     def children(self) -> Iterator[tuple[str, Any]]:
-        for index, entry in enumerate(grouped_entries(read(self.address))):
-            yield f"[{index}]", gdb.Value(entry).cast(self.entry_type.pointer()).dereference()
+        settings = self.address + 2 * word() + 24 + SECRET
+        key_offset, key_size = read(settings + word() + 4, 4), read(settings + word() + 8, 4)
+        for index, entry in enumerate(grouped_entries(settings + word() + 16)):
+            value = gdb.Value(entry).cast(self.entry_type.pointer()).dereference()
+            length = 0 if key_size else read(entry - 1, 1)
+            length = read(entry - 9, 8) if length == LONG else length
+            yield f"[{index}]", with_whole_key(value, entry + key_offset, length) or value
 
 
 class Dict:
@@ -115,9 +140,9 @@ class Dict:
         return read(entry), read(value), read(value + 8)
 
     def packed(self) -> Iterator[tuple[Any, int]]:
-        own_fields = self.address + self.fields.type.sizeof
-        kind = read(own_fields + word(), 1) >> 4 & 3
-        for entry in grouped_entries(own_fields):
+        secret = self.address + self.fields.type.sizeof
+        kind = read(secret, 1) >> 4 & 3
+        for entry in grouped_entries(secret + SECRET + word()):
             key, value, _ = self.full_entry(entry)
             if kind == BYTES_KEYS:
                 yield pointer_to("char", read(key)).lazy_string(length=read(key + word())), value

@@ -81,6 +81,9 @@ typedef struct dictEntry dictEntry;
 extern "C" {
 #endif
 
+/* The structs keep the library's layout, whatever packing another header has left in force. */
+#pragma pack(push, 8)
+
 /* ---- Types ---- */
 
 typedef struct dictRsEntry dictRsEntry;
@@ -1057,7 +1060,7 @@ extern dictType dictTypeIntegerKey;
  * or move its memory. Its order, hashes and cursors may change between releases. It also differs so:
  * - What this header says of a dictType does not apply. A packed dict shrinks by itself in every
  *   generation, and frees its tables when it becomes empty.
- * - A bucket holds 8 keys, and up to 16 keys need no table. Sizes and statistics count such buckets.
+ * - A bucket holds 8 keys, but for a small dict's only bucket, which holds 12. Sizes and statistics count such buckets.
  * - Only adding a key, or dictExpand, can run out of memory. Any other call leaves the resize for later.
  * - Finding, iterating, scanning and dictGetRandomKey write nothing to the dict and take no rehash step,
  *   so threads may share them. dictRehash finishes a rehash. dictGetRandomKey draws evenly.
@@ -1325,6 +1328,8 @@ extern const char DICT_RS_MARK;
 __attribute__((used, retain)) static const char *const dictRsLinkCheck = &DICT_RS_MARK;
 #pragma GCC diagnostic pop
 #endif
+
+#pragma pack(pop)
 
 #ifdef __cplusplus
 }

@@ -7,6 +7,7 @@ pub mod cpu;
 pub mod environment;
 pub mod errno;
 pub mod fatal;
+pub mod heap;
 pub mod locale;
 pub mod own_page;
 pub mod pages;

@@ -42,6 +42,23 @@ compiles_typed_dicts() {
     done
 }
 
+cxx_entries_must_be_plain_data() {
+    for compiler in "$CXX" clang++; do
+        has "$compiler" || continue
+        $compiler $flags "$include" -x c++ -DVALUE='std::pair<int, int>' -c "$here/plain_data.cc" -o other.o
+        $compiler "$include" -x c++ -DVALUE=std::string -c "$here/plain_data.cc" -o other.o 2>&1 | grep MustBePlainData
+    done
+}
+
+typed_macros_suit_odd_programs() {
+    for compiler in "$CC -std=c99 -pedantic" 'clang -std=c99 -pedantic' "$CXX -x c++" 'clang++ -x c++'; do
+        has "$compiler" || continue
+        for level in -O0 -O2; do
+            prints fine $compiler $level -fsanitize=undefined -fsanitize-undefined-trap-on-error "$include" "$here/odd.c" -x none "$archive"
+        done
+    done
+}
+
 the_typed_header_is_a_good_guest() {
     for compiler in "$CC" clang; do
         has "$compiler" || continue
@@ -61,7 +78,7 @@ gdb_lists_the_entries_in_a_core_file() {
     $CC $flags -g -O2 "$include" "$here/debugged.c" "$archive" -o program
     gdb -nx -batch -ex run -ex 'generate-core-file dump' ./program
     gdb -nx -batch -x "$prefix/share/dict-rs/dict_rs_gdb.py" -ex 'set print elements unlimited' -ex 'print ordinary' \
-        -ex 'print packed' -ex 'print set' -ex 'print typed' -ex 'print typed_text' ./program dump >printed
+        -ex 'print packed' -ex 'print set' -ex 'print typed' -ex 'print typed_text' -ex 'print typed_set' ./program dump >printed
     while read -r line pattern; do
         grep "^.$line = " printed | grep -oE "$pattern" | sort -u >found
         [ "$(wc -l <found)" = 139 ]
@@ -71,6 +88,7 @@ gdb_lists_the_entries_in_a_core_file() {
 3 \[0x7[0-8].0\] = 0x0
 4 id = [0-9]+, serial = 5[01]..
 5 serial = 5[01].., name = 0x[0-9a-f]+ "key[0-9]+"
+6 \{word = "key[0-9]+"\}
 END
     [ "$(grep -cF '["key16"] = 0x5010' printed)" = 2 ]
 }
@@ -245,6 +263,8 @@ if has cmake; then check links_with_cmake; fi
 if has valgrind; then check valgrind_sees_entries; fi
 check address_sanitizer_sees_entries
 check compiles_typed_dicts
+check cxx_entries_must_be_plain_data
+check typed_macros_suit_odd_programs
 check the_typed_header_is_a_good_guest
 check links_beside_another_rust_library
 check stages_under_destdir_and_works_where_it_is_moved

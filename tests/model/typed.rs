@@ -14,8 +14,6 @@ const KEY_OFFSET: usize = size_of::<usize>();
 
 thread_local! {
     static HASHED: Cell<usize> = const { Cell::new(0) };
-    /// The checked build hashes stored keys to audit them, so its steps have no bound.
-    static IS_CHECKED: Cell<bool> = const { Cell::new(false) };
 }
 
 /// Counts a step of the dict's: every key that it looks up or moves to a larger table is hashed.
@@ -28,7 +26,7 @@ extern "C" fn counting_hash(key: *const c_void, _: usize) -> u64 {
 fn within_steps<T>(most: usize, call: impl FnOnce() -> T) -> T {
     let (before, result) = (HASHED.get(), call());
     let steps = HASHED.get() - before;
-    assert!(IS_CHECKED.get() || steps <= most, "{steps} steps");
+    assert!(IS_CHECKED || steps <= most, "{steps} steps");
     result
 }
 
@@ -49,12 +47,6 @@ struct Model {
 /// It sets the resize mode, so only one thread may be in it.
 pub fn check([shape, hash, seed]: [u8; 3], calls: impl IntoIterator<Item = Call>) {
     memory::start();
-    unsafe {
-        // Only the checked build gives a new dict an index.
-        let new = dictTypedCreate(8, 8, 0, 8, std::ptr::null());
-        IS_CHECKED.set(dictTypedMemUsage(new) > 0);
-        dictTypedRelease(new);
-    }
     let key_size = [0, 0, 8, 4, 2, 20, 40, 300][usize::from(shape % 8)];
     let alignment = [8, 8, 16, 64][usize::from(shape / 64)];
     let options = dictTypedOptions {
@@ -214,14 +206,25 @@ impl Model {
             (self.entries.keys().map(|&id| (id, self.find(id))).collect(), 0, 0);
     }
 
-    /// Takes the steps of DICT_FOREACH.
+    /// Takes the steps of DICT_FOREACH, in the form that it has now or, for some dicts, had in 1.2.
     fn iterate(&mut self, delete_one_in: Option<usize>) {
         let mut unseen: BTreeSet<_> = self.entries.keys().copied().collect();
         let mut run = dictTypedRun { end: u32::MAX, ..unsafe { std::mem::zeroed() } };
+        let (mut mask, knows_masks) = (0_u32, !self.entries.len().is_multiple_of(3));
         loop {
             let left = run.left + run.blocksLeft;
-            if left == 0 || unsafe { *run.changes } != run.seen {
-                run = unsafe { dictTypedRunBelow(self.d, run.end + left as u32 * run.step) };
+            if left == 0 && mask == 0 || unsafe { *run.changes } != run.seen {
+                run = match run.end + left as u32 * run.step {
+                    0 => dictTypedRun { entry: null_mut(), ..run },
+                    position if knows_masks => unsafe {
+                        dictTypedMaskedRunBelow(self.d, position, &mut mask)
+                    },
+                    position => unsafe { dictTypedRunBelow(self.d, position) },
+                };
+            } else if mask != 0 {
+                let steps = mask.leading_zeros() + 1;
+                (mask, run.end) = (mask << steps, run.end - steps * run.step);
+                run.entry = run.entry.wrapping_sub(steps as usize * run.stride);
             } else if run.left > 0 {
                 (run.left, run.entry) = (run.left - 1, run.entry.wrapping_sub(run.stride));
             } else {

@@ -58,6 +58,15 @@ impl Chained {
         self.callbacks().hash(key)
     }
 
+    /// Frees the dict's own block.
+    ///
+    /// # Safety
+    /// The dict is not used again.
+    pub unsafe fn free(self) {
+        // SAFETY: dicts come from the allocator, and the caller gives this one up.
+        unsafe { crate::runtime::alloc::release(self.as_ptr()) };
+    }
+
     /// Frees an entry, and leaves its key and value to the caller.
     ///
     /// # Safety

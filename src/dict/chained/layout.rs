@@ -6,15 +6,17 @@ use super::bucket::Link;
 use super::entry::Entry;
 use super::handle::{Chained, Chains};
 use super::prefetch;
-use crate::dict::abi::{EntryKind, Event, GENERATION, Side};
+use crate::dict::abi::{EntryKind, Event, GENERATION, Side, dict};
 use crate::dict::engine::prefetch::Pointees;
 use crate::dict::engine::{Layout, Table};
 use crate::dict::generations::Resizing;
+use crate::hash;
 use crate::runtime::alloc;
 use crate::runtime::alloc::{NoMemory, OnFailure};
 
 impl Layout for Chains {
     type Entry = Entry;
+    type Fields = dict;
 
     const RESIZING: Resizing = GENERATION.resizing;
     const BUCKET_BYTES: usize = size_of::<Link>();
@@ -45,14 +47,17 @@ impl Layout for Chains {
     }
 
     #[inline(always)]
-    fn allocate(_: Chained, size: usize, on_failure: OnFailure) -> Result<Table<Chains>, NoMemory> {
+    fn allocate(d: Chained, size: usize, on_failure: OnFailure) -> Result<Table<Chains>, NoMemory> {
         let slots = on_failure.allocate_zeroed(size * size_of::<Link>())?;
+        if d.table(Side::Main).size() == 0 {
+            hash::mark_seed_in_use();
+        }
         // SAFETY: the block is `size` null slots, and `size` is a power of two.
         Ok(unsafe { Table::new(slots.as_ptr().cast(), size) })
     }
 
     #[inline(always)]
-    unsafe fn free(table: Table<Chains>) {
+    unsafe fn free(_: Chained, table: Table<Chains>) {
         // SAFETY: the array came from the allocator, and the caller gives it up.
         unsafe { alloc::release(table.slots()) }
     }

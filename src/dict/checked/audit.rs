@@ -5,9 +5,9 @@ use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use crate::dict::abi::{Key, Purpose, Side};
 use crate::dict::chained::{Chained, Chains, Entry};
 use crate::dict::engine::{Dict, Layout};
-use crate::dict::grouped::Groups;
+use crate::dict::grouped::{Format, Groups};
 use crate::dict::packed::{DictEntries, Packed};
-use crate::dict::typed::{RawKey, Structs, Typed};
+use crate::dict::typed::{RawKey, Settings, Typed};
 use crate::runtime::fatal::misuse;
 
 /// Besides the key's own bucket, a call checks buckets with room for this many keys. That is all of a
@@ -122,7 +122,7 @@ impl Audited for Groups<DictEntries> {
     }
 }
 
-impl Audited for Groups<Structs> {
+impl Audited for Groups<Settings> {
     type Key = RawKey;
 
     /// A typed dict has no plain iterators.
@@ -141,6 +141,6 @@ impl Audited for Groups<Structs> {
 
     fn hash_if_equal(d: Typed, entry: *mut u8, key: RawKey) -> Option<u64> {
         // SAFETY: the entry belongs with the dict.
-        unsafe { d.has_key(entry, key).then(|| d.hash(d.key_in(entry))) }
+        unsafe { d.has_key(entry, key).then(|| Settings::hash_of(d, entry)) }
     }
 }

@@ -11,19 +11,12 @@ mod notes;
 use audit::{Audited, audit};
 use notes::Notes;
 
-use super::abi::{dict, dictIterator};
-use super::chained::{Chained, Entry};
-use super::engine::Dict;
-use super::grouped::UNINDEXED;
+use super::abi::dictIterator;
+use super::chained::Entry;
+use super::engine::{Dict, Fields};
 use crate::runtime::fatal::{self, misuse};
 
 const CHECKED: bool = cfg!(feature = "checked");
-
-/// How many keys to make a new typed dict's index for. A changed key shows only against an index,
-/// so in the checked build a typed dict always has one.
-pub fn reserved(expected: usize) -> usize {
-    if CHECKED { expected.max(UNINDEXED + 1) } else { expected }
-}
 
 /// A digest of the thread that is changing each dict.
 static WRITER: Notes = Notes::new();
@@ -33,19 +26,19 @@ static ITERATORS: Notes = Notes::new();
 static OFF_LIMITS: Notes = Notes::new();
 
 /// The rehash index that is left in a dict that is being freed.
-const RELEASED: i32 = -0x0dea_dd1c;
+const RELEASED: isize = -0x0dea_dd1c;
 
 /// The pointer, once it is known to be neither null nor, as far as its memory shows, released.
 ///
 /// # Safety
 /// `d` is a live dict, but for the mistakes that are named here.
 #[inline(always)]
-pub unsafe fn live(d: *mut dict) -> *mut dict {
+pub unsafe fn live<D: Fields>(d: *mut D) -> *mut D {
     if CHECKED && d.is_null() {
         misuse("the dict is NULL");
     }
     // SAFETY: the caller vouches for the dict.
-    if CHECKED && unsafe { Chained::new(d) }.fields(|d| d.rehashidx) as i32 == RELEASED {
+    if CHECKED && unsafe { (*d).rehash_index() } == RELEASED {
         misuse("the dict has already been released");
     }
     d
@@ -61,7 +54,7 @@ fn check_keys<L: Audited>(d: Dict<L>, key: impl FnOnce() -> L::Key) {
 }
 
 /// Marks the dict as being changed by this thread.
-fn enter(d: *mut dict) {
+fn enter<D>(d: *mut D) {
     let thread = fatal::thread() % (notes::LIMIT - 19) + 1;
     let other = WRITER.swap(d, thread);
     if other != 0 && other != thread {
@@ -198,7 +191,7 @@ pub fn releasing<L: Audited, T>(d: Dict<L>, work: impl FnOnce() -> T) -> T {
     OFF_LIMITS.swap(d.as_ptr(), 1);
     let result = work();
     OFF_LIMITS.swap(d.as_ptr(), 0);
-    d.update(|d| d.rehashidx = RELEASED as _);
+    d.update(|d| d.set_rehash_index(RELEASED));
     result
 }
 

@@ -4,8 +4,6 @@
 
 use core::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 
-use crate::dict::abi::dict;
-
 const PLACES: usize = 4096;
 
 /// Every note is below this limit. A place is chosen by those low bits of the address, so the word
@@ -19,26 +17,26 @@ impl Notes {
         Self([const { AtomicUsize::new(0) }; PLACES])
     }
 
-    fn place(&self, d: *mut dict) -> &AtomicUsize {
+    fn place<T>(&self, d: *mut T) -> &AtomicUsize {
         &self.0[d.addr() % LIMIT / 8]
     }
 
-    fn note_in(word: usize, d: *mut dict) -> usize {
+    fn note_in<T>(word: usize, d: *mut T) -> usize {
         if word / LIMIT == d.addr() / LIMIT { word % LIMIT } else { 0 }
     }
 
     /// The dict's note, or 0.
-    pub fn get(&self, d: *mut dict) -> usize {
+    pub fn get<T>(&self, d: *mut T) -> usize {
         Self::note_in(self.place(d).load(SeqCst), d)
     }
 
     /// Replaces the dict's note, and returns the old one.
-    pub fn swap(&self, d: *mut dict, note: usize) -> usize {
+    pub fn swap<T>(&self, d: *mut T, note: usize) -> usize {
         self.update(d, |_| note)
     }
 
     /// Changes the dict's note in one step, and returns the old one.
-    pub fn update(&self, d: *mut dict, change: impl Fn(usize) -> usize) -> usize {
+    pub fn update<T>(&self, d: *mut T, change: impl Fn(usize) -> usize) -> usize {
         let changed =
             |word| Some(d.addr() / LIMIT * LIMIT + change(Self::note_in(word, d)) % LIMIT);
         self.place(d).fetch_update(SeqCst, SeqCst, changed).map_or(0, |word| Self::note_in(word, d))

@@ -1,17 +1,23 @@
 //! The handle to a dict: its fields, its tables and its pauses.
 
-use core::marker::PhantomData;
 use core::ptr::NonNull;
 
+use super::fields::Fields;
 use super::layout::Layout;
 use super::table::Table;
 use crate::dict::abi::{Side, dict};
-use crate::runtime::alloc;
 use crate::runtime::fatal::misuse;
 
 /// A live dict, whose buckets are laid out as `L`.
-#[derive(Clone, Copy)]
-pub struct Dict<L>(NonNull<dict>, PhantomData<L>);
+pub struct Dict<L: Layout>(NonNull<L::Fields>);
+
+impl<L: Layout> Clone for Dict<L> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<L: Layout> Copy for Dict<L> {}
 
 impl<L: Layout> Dict<L> {
     /// # Safety
@@ -19,27 +25,27 @@ impl<L: Layout> Dict<L> {
     /// invariants; no other thread changes it, or reads it during a change; its callbacks can be
     /// called; and every key, value, entry and link given to the handle's methods belongs with it.
     #[inline(always)]
-    pub unsafe fn new(d: *mut dict) -> Self {
+    pub unsafe fn new(d: *mut L::Fields) -> Self {
         // SAFETY: a dict is not null.
-        Self(unsafe { NonNull::new_unchecked(d) }, PhantomData)
+        Self(unsafe { NonNull::new_unchecked(d) })
     }
 
     /// The pointer that C knows this dict by.
     #[inline(always)]
-    pub fn as_ptr(self) -> *mut dict {
+    pub fn as_ptr(self) -> *mut L::Fields {
         self.0.as_ptr()
     }
 
     /// Reads fields. `read` must not call the host.
     #[inline(always)]
-    pub fn fields<T>(self, read: impl FnOnce(&dict) -> T) -> T {
+    pub fn fields<T>(self, read: impl FnOnce(&L::Fields) -> T) -> T {
         // SAFETY: the dict is live, and the reference ends before anything else can reach it.
         read(unsafe { self.0.as_ref() })
     }
 
     /// Writes fields. `write` must not call the host or use a handle.
     #[inline(always)]
-    pub fn update(mut self, write: impl FnOnce(&mut dict)) {
+    pub fn update(mut self, write: impl FnOnce(&mut L::Fields)) {
         // SAFETY: the dict is live, and the reference ends before anything else can reach it.
         write(unsafe { self.0.as_mut() });
     }
@@ -72,15 +78,6 @@ impl<L: Layout> Dict<L> {
     pub unsafe fn is_marked(d: *const dict) -> bool {
         // SAFETY: the dict is live.
         unsafe { (*d).table(Side::Target) }.0.addr() & 1 != 0
-    }
-
-    /// Frees the dict's own block.
-    ///
-    /// # Safety
-    /// The dict is not used again.
-    pub unsafe fn free(self) {
-        // SAFETY: dicts come from the allocator, and the caller gives this one up.
-        unsafe { alloc::release(self.as_ptr()) };
     }
 
     /// The entries in one table.
@@ -119,13 +116,13 @@ impl<L: Layout> Dict<L> {
     /// Whether entries are being moved to the target table.
     #[inline(always)]
     pub fn is_rehashing(self) -> bool {
-        self.fields(|d| d.rehashidx) != -1
+        self.fields(Fields::rehash_index) != -1
     }
 
     /// How many of the main table's buckets rehashing has been through.
     #[inline(always)]
     pub fn drained(self) -> usize {
-        self.fields(|d| d.rehashidx).max(0) as usize
+        self.fields(Fields::rehash_index).max(0) as usize
     }
 
     /// The table that takes new entries.
@@ -133,16 +130,16 @@ impl<L: Layout> Dict<L> {
     pub fn newest(self) -> Side {
         if self.is_rehashing() { Side::Target } else { Side::Main }
     }
-}
 
-/// Pausing.
-impl<L: Layout> Dict<L> {
     /// Whether ordinary calls must leave entries where they are.
     #[inline(always)]
     pub fn is_paused(self) -> bool {
-        self.fields(dict::pauses) > 0
+        self.fields(Fields::is_paused)
     }
+}
 
+/// Pausing.
+impl<L: Layout<Fields = dict>> Dict<L> {
     /// Pauses rehashing until a matching [`resume`](Self::resume).
     #[inline(always)]
     pub fn pause(self) {

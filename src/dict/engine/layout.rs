@@ -2,6 +2,7 @@
 
 use core::ops::Range;
 
+use super::fields::Fields;
 use super::handle::Dict;
 use super::prefetch::Pointees;
 use super::table::{MIN_SIZE, Table};
@@ -14,6 +15,9 @@ use crate::runtime::alloc::{NoMemory, OnFailure};
 pub trait Layout: Copy {
     /// The handle to an entry.
     type Entry: Copy;
+
+    /// What a dict of this layout starts with.
+    type Fields: Fields;
 
     /// Whether dicts of this layout set the low bit of their target table's address, even with no such table.
     /// Any copy of the library can tell by that bit that a `dict *` is not an ordinary dict.
@@ -37,7 +41,7 @@ pub trait Layout: Copy {
     /// Whether [`Self::start_next_stage`] may start another rehash.
     const RESIZES_IN_STAGES: bool = false;
 
-    /// Hears that a rehash from a table of `_old_size` buckets has ended.
+    /// Called when a rehash from a table of `_old_size` buckets has ended.
     fn start_next_stage(_: Dict<Self>, _old_size: usize) {}
 
     /// Tells the dict's owner of an event.
@@ -51,6 +55,11 @@ pub trait Layout: Copy {
     /// Whether the dict's owner wants each rehash done in the call that starts it.
     fn rehashes_at_once(_: Dict<Self>) -> bool {
         false
+    }
+
+    /// Whether the dict's tables are from the process's allocator, whose pages the host may let us give back.
+    fn may_discard_pages(_: Dict<Self>) -> bool {
+        true
     }
 
     /// What hashing and comparing read, outside the entries.
@@ -80,8 +89,8 @@ pub trait Layout: Copy {
     /// Frees a table.
     ///
     /// # Safety
-    /// The table exists, and no dict has it any more.
-    unsafe fn free(table: Table<Self>);
+    /// The table exists and was `d`'s, and no dict has it any more.
+    unsafe fn free(d: Dict<Self>, table: Table<Self>);
 
     /// The index of the first occupied bucket in `range`.
     fn first_occupied(table: Table<Self>, range: Range<usize>) -> Option<usize>;

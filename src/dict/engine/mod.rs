@@ -8,6 +8,7 @@
 //! - **Drained:** while rehashing, the main table's buckets below the rehash index are empty.
 
 mod batch;
+mod fields;
 mod handle;
 mod layout;
 pub mod prefetch;
@@ -19,6 +20,7 @@ mod stats;
 mod table;
 
 pub use batch::{BATCH, in_batches};
+pub use fields::Fields;
 pub use handle::Dict;
 pub use layout::Layout;
 pub use resize::{Refusal, ResizeMode, set_auto_shrink};

@@ -2,6 +2,7 @@
 
 use core::ffi::c_int;
 
+use super::fields::Fields;
 use super::handle::Dict;
 use super::layout::Layout;
 use super::prefetch;
@@ -57,7 +58,7 @@ impl<L: Layout> Dict<L> {
     /// The next bucket to move, in a dict that is rehashing.
     #[inline(always)]
     fn rehash_index(self) -> usize {
-        self.fields(|d| d.rehashidx) as usize
+        self.fields(Fields::rehash_index) as usize
     }
 
     /// Whether the host is being told that the rehash is complete, or left that callback by
@@ -123,7 +124,7 @@ impl<L: Layout> Dict<L> {
     /// Moves the rehash index from `old` to `new`.
     #[inline(always)]
     fn mark_drained(self, old: usize, new: usize) {
-        self.update(|d| d.rehashidx = new as _);
+        self.update(|d| d.set_rehash_index(new as isize));
         if old ^ new >= prefetch::span::<L>() {
             self.enter_span(old, new);
         }
@@ -136,7 +137,7 @@ impl<L: Layout> Dict<L> {
         let main = self.table(Side::Main);
         prefetch::along(self, main, new, L::keys(self));
         let offset = |index: usize| index * L::BUCKET_BYTES;
-        if offset(main.size()) >= 4 * pages::PIECE {
+        if offset(main.size()) >= 4 * pages::PIECE && L::may_discard_pages(self) {
             // Whole spans only, so that successive calls cover every offset between them.
             let [old, new] = [old, new].map(|index| offset(index - index % prefetch::span::<L>()));
             // SAFETY: by the drained invariant, the buckets before `new` are all zeroes.
@@ -159,7 +160,7 @@ impl<L: Layout> Dict<L> {
     fn finish_rehash(self) {
         let size = self.table(Side::Main).size();
         if !self.is_empty() {
-            self.update(|d| d.rehashidx = size as _);
+            self.update(|d| d.set_rehash_index(size as isize));
         }
         for event in [Event::RehashCompleted, Event::BucketsChanged(-(size as i64))] {
             L::notify(self, event);
@@ -180,11 +181,11 @@ impl<L: Layout> Dict<L> {
         self.update(|d| {
             d.set_used(Side::Main, used);
             d.set_used(Side::Target, 0);
-            d.rehashidx = -1;
+            d.set_rehash_index(-1);
         });
         if old.size() > 0 {
             // SAFETY: the dict has just forgotten the table.
-            unsafe { L::free(old) };
+            unsafe { L::free(self, old) };
         }
     }
 }

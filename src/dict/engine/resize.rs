@@ -2,12 +2,12 @@
 
 use core::sync::atomic::{AtomicBool, AtomicU8, Ordering::Relaxed};
 
+use super::fields::Fields;
 use super::handle::Dict;
 use super::layout::Layout;
-use super::table::MIN_SIZE;
-use crate::dict::abi::{Event, Side, dict};
+use super::table::{MIN_SIZE, Table};
+use crate::dict::abi::{Event, Side};
 use crate::dict::generations::{Growth, Shrinking};
-use crate::hash;
 use crate::runtime::alloc::{NoMemory, OnFailure};
 
 /// Under [`Shrinking::OnRequest`], a table is sparse with more than this many buckets an entry.
@@ -91,29 +91,37 @@ impl<L: Layout> Dict<L> {
             && self.resize(self.used(Side::Main), L::ON_FAILURE_TO_SHRINK).is_ok()
     }
 
+    /// Starts a resize to fit `entries`, whichever way that is.
     #[inline(never)]
-    fn resize(self, entries: usize, on_failure: OnFailure) -> Result<(), Refusal> {
+    pub fn resize(self, entries: usize, on_failure: OnFailure) -> Result<(), Refusal> {
         let size = Self::size_to_fit(entries).ok_or(Refusal::NoMemory)?.max(L::smallest_size(self));
         let old_size = self.table(Side::Main).size();
-        if self.is_rehashing() || entries < self.used(Side::Main) || size == old_size {
+        // Only a grouped dict has a table of size 1, and it keeps that for as long as the entries fit.
+        let is_fitted = size == old_size || old_size == 1 && entries <= self.capacity();
+        if self.is_rehashing() || entries < self.used(Side::Main) || is_fitted {
             return Err(Refusal::NotNeeded);
         }
-        let target = L::allocate(self, size, on_failure).map_err(|_| Refusal::NoMemory)?;
+        self.start_rehash(L::allocate(self, size, on_failure).map_err(|_| Refusal::NoMemory)?);
+        Ok(())
+    }
+
+    /// Gives an empty table to a dict that is not rehashing, as its target.
+    #[inline(always)]
+    pub(in crate::dict) fn start_rehash(self, target: Table<L>) {
+        let (old_size, size) = (self.table(Side::Main).size(), target.size());
         self.set_table(Side::Target, target);
-        self.update(|d| d.rehashidx = 0);
-        if old_size == 0 {
-            hash::mark_seed_in_use();
-        }
+        self.update(|d| d.set_rehash_index(0));
         for event in [Event::RehashStarted, Event::BucketsChanged(size as i64)] {
             L::notify(self, event);
         }
-        if self.is_rehashing() && (old_size < MIN_SIZE || L::RESIZING.swaps_empty_table) {
+        if L::RESIZES_IN_STAGES && old_size == 1 {
+            self.finish_rehashing();
+        } else if self.is_rehashing() && (old_size == 0 || L::RESIZING.swaps_empty_table) {
             self.finish_rehash_if_drained();
         }
         if L::rehashes_at_once(self) {
             self.rehash(usize::MAX);
         }
-        Ok(())
     }
 }
 
@@ -124,7 +132,7 @@ impl<L: Layout> Dict<L> {
         let size = self.table(Side::Main).size();
         !self.is_rehashing()
             && self.used(Side::Main) >= L::capacity(size)
-            && (size < MIN_SIZE || !self.fields(dict::is_auto_resize_paused))
+            && (size < MIN_SIZE || !self.fields(Fields::is_auto_resize_paused))
     }
 
     #[inline(always)]
@@ -171,7 +179,7 @@ impl<L: Layout> Dict<L> {
         let wanted = match L::RESIZING.shrinking {
             Shrinking::OnRequest => AUTO_SHRINK.load(Relaxed),
             Shrinking::OnDelete { sparse, .. } => {
-                self.is_sparse(sparse) && !self.fields(dict::is_auto_resize_paused)
+                self.is_sparse(sparse) && !self.fields(Fields::is_auto_resize_paused)
             }
         };
         if wanted {

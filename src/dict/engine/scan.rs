@@ -16,7 +16,7 @@
 use super::handle::Dict;
 use super::layout::Layout;
 use super::prefetch;
-use crate::dict::abi::{GENERATION, Side};
+use crate::dict::abi::{GENERATION, Side, dict};
 use crate::dict::generations::Scanning;
 
 /// How often a scan that writes nothing starts a call over, before it resorts to a pause.
@@ -30,7 +30,7 @@ fn advance(cursor: usize, size: usize) -> usize {
     (!cursor & (size - 1)).checked_ilog2().map_or(0, |bit| cursor & ((1 << bit) - 1) | 1 << bit)
 }
 
-impl<L: Layout> Dict<L> {
+impl<L: Layout<Fields = dict>> Dict<L> {
     const PAUSES: bool = matches!(GENERATION.scanning, Scanning::Pauses);
     const FIRST_SPAN: usize = prefetch::FIRST_SPAN / L::LOAD;
 

@@ -6,7 +6,7 @@
 //! or move its memory. Its order, hashes and cursors may change between releases. It also differs so:
 //! - What this header says of a dictType does not apply. A packed dict shrinks by itself in every
 //!   generation, and frees its tables when it becomes empty.
-//! - A bucket holds 8 keys, and up to 16 keys need no table. Sizes and statistics count such buckets.
+//! - A bucket holds 8 keys, but for a small dict's only bucket, which holds 12. Sizes and statistics count such buckets.
 //! - Only adding a key, or dictExpand, can run out of memory. Any other call leaves the resize for later.
 //! - Finding, iterating, scanning and dictGetRandomKey write nothing to the dict and take no rehash step,
 //!   so threads may share them. dictRehash finishes a rehash. dictGetRandomKey draws evenly.
@@ -18,10 +18,8 @@
 use core::ffi::{c_uint, c_void};
 
 use crate::dict::abi::dict;
-use crate::dict::grouped::UNINDEXED;
 use crate::dict::packed::KeyKind;
 use crate::dict::packed::Packed;
-use crate::runtime::alloc::OnFailure;
 use crate::runtime::fatal::misuse;
 
 /// What a packed dict's keys are.
@@ -88,9 +86,7 @@ pub unsafe extern "C" fn dictCreatePacked(
     }
     // SAFETY: the caller vouches for the destructor.
     let d = unsafe { Packed::create(keys, options.hash != 0, options.valDestructor, options.seed) };
-    if options.expectedKeys > UNINDEXED {
-        // `expectedKeys` is only a hint, so a dict that cannot have such an index starts without.
-        let _ = d.expand(options.expectedKeys, OnFailure::Report);
-    }
+    // `expectedKeys` is only a hint, so a dict that cannot have such an index starts without.
+    _ = d.make_room_for(options.expectedKeys);
     d.as_ptr()
 }

@@ -6,13 +6,15 @@
 use core::ffi::{c_char, c_int, c_ulong, c_void};
 use core::ptr;
 
-use crate::arguments::string;
+use crate::arguments::{store, string};
 use crate::dict::abi::{DICT_ERR, status};
 use crate::dict::checked;
-use crate::dict::grouped::{MOST_ALIGNMENT, Run, START, UNIT, path};
-use crate::dict::typed::{Callback, RawKey, Structs, Typed, key_length};
+use crate::dict::grouped::{Forms, MOST_ALIGNMENT, Run, START, UNIT};
+pub use crate::dict::typed::dictTypedKeyCleaner;
+use crate::dict::typed::{Callback, Options, RawKey, Settings, Typed, key_length};
 use crate::runtime::alloc::OnFailure;
 use crate::runtime::fatal::misuse;
+use crate::runtime::heap::OwnAllocator;
 
 /// A typed dict of any struct. Its contents are private to the library.
 #[repr(C)]
@@ -34,10 +36,10 @@ pub struct dictTypedOptions {
     /// How many keys to Reserve room for. If there is no memory for that, the dict starts small.
     pub expectedKeys: usize,
     /// Your own hash of the key at `key`, which has `len` bytes. Equal keys must get equal hashes.
-    /// The hash need not be well mixed. The function must return, and must not use the dict.
+    /// The hash need not be well mixed. The function must not use the dict.
     pub hashFunction: Option<unsafe extern "C" fn(key: *const c_void, len: usize) -> u64>,
     /// Your own comparison, which returns nonzero if two keys are equal. It needs your own hash too.
-    /// The function must return, and must not use the dict.
+    /// The function must not use the dict.
     pub keyCompare: Option<
         unsafe extern "C" fn(a: *const c_void, aLen: usize, b: *const c_void, bLen: usize) -> c_int,
     >,
@@ -69,6 +71,16 @@ pub struct dictTypedOptions {
     pub textKey: c_int,
     /// Nonzero if the case of ASCII letters makes no difference, in a dict of strings or with textKey.
     pub ignoreCase: c_int,
+    /// As malloc, for all the memory of this dict and of its clones, in place of the process's allocator.
+    /// Blocks must be aligned to 8 bytes. The function may return NULL, and must not use the dict.
+    pub allocate: Option<unsafe extern "C" fn(context: *mut c_void, size: usize) -> *mut c_void>,
+    /// As calloc(1, size). It is optional, and spares a large dict from writing zeroes to each new index.
+    pub allocateZeroed:
+        Option<unsafe extern "C" fn(context: *mut c_void, size: usize) -> *mut c_void>,
+    /// As free, and never given NULL. Set it if you set `allocate`. The function must return, and must not use the dict.
+    pub release: Option<unsafe extern "C" fn(context: *mut c_void, block: *mut c_void)>,
+    /// A context pointer, which is passed to allocate, allocateZeroed and release.
+    pub allocatorContext: *mut c_void,
 }
 
 /// The size of the options as first released, when they ended with the seed.
@@ -148,64 +160,83 @@ fn either_form<A, B>(plain: Option<A>, with_privdata: Option<B>) -> Option<Callb
     plain.map(Callback::Plain).or(with_privdata.map(Callback::WithPrivdata))
 }
 
-/// Checks the description of a struct and the options, and creates the dict.
+/// Checks the description of a struct.
+#[inline(always)]
+fn settings(size: usize, alignment: usize, key_offset: usize, key_size: usize) -> Settings {
+    if !alignment.is_power_of_two() || alignment > MOST_ALIGNMENT {
+        misuse(
+            "Create: the struct's alignment is over 4096; keep a pointer to it in a smaller one",
+        );
+    } else if size > u32::MAX as usize - MOST_ALIGNMENT {
+        misuse("Create: the struct has 4 GiB or more; keep a pointer to it in a smaller one");
+    } else if key_offset.saturating_add(key_size) > size {
+        misuse("Create: the key is not inside the struct");
+    }
+    Settings::new(size as u32, alignment.max(UNIT) as u16, key_offset as u32, key_size as u32)
+}
+
+/// Checks the user's options, adds them to those that the key needs, and creates the dict.
 ///
 /// # Safety
 /// As [`dictTypedNew`].
+#[inline(never)]
 unsafe fn create(
-    [size, alignment, key_offset, key_size, longest_key]: [usize; 5],
-    options: *const dictTypedOptions,
+    settings: Settings,
+    of_key: &Options,
+    given: *const dictTypedOptions,
     on_failure: OnFailure,
 ) -> *mut dictTyped {
     // SAFETY: the caller vouches for the options.
-    let options = unsafe { crate::arguments::options(options, FIRST_SIZE, "dictTypedOptions") };
-    let hash = either_form(options.hashFunction, options.keyHash);
-    let compare = either_form(options.keyCompare, options.keyEqual);
-    let (has_text_keys, ignores_case) = (options.textKey != 0, options.ignoreCase != 0);
+    let given = unsafe { crate::arguments::options(given, FIRST_SIZE, "dictTypedOptions") };
+    let options = Options {
+        privdata: given.privdata,
+        destructor: either_form(given.destructor, given.entryDestructor),
+        hash: either_form(given.hashFunction, given.keyHash),
+        compare: either_form(given.keyCompare, given.keyEqual),
+        copy: given.entryCopy.map(Callback::WithPrivdata),
+        uses_siphash: given.sipHash != 0,
+        has_text_keys: given.textKey != 0,
+        ignores_case: given.ignoreCase != 0,
+        ..*of_key
+    };
+    let Options { hash, compare, has_text_keys, ignores_case, .. } = options;
     if compare.is_some() && hash.is_none() {
         misuse("Create: keyCompare needs a hashFunction that gives equal keys equal hashes");
     } else if (has_text_keys || ignores_case) && hash.is_some() {
         misuse(
             "Create: textKey and ignoreCase bring their own hash and comparison; leave yours out",
         );
-    } else if has_text_keys && key_size != size_of::<*const c_char>() {
+    } else if has_text_keys
+        && (settings.key_size() != size_of::<*const c_char>() || options.cleaner.is_some())
+    {
         misuse("Create: textKey needs a key that is a `const char *`");
-    } else if ignores_case && !has_text_keys && key_size != 0 {
+    } else if ignores_case && !has_text_keys && settings.key_size() != 0 {
         misuse("Create: ignoreCase needs DICT_DEFINE_STRING, or textKey");
-    } else if !alignment.is_power_of_two() || alignment > MOST_ALIGNMENT {
-        misuse(
-            "Create: the struct's alignment is over 4096; keep a pointer to it in a smaller one",
-        );
-    } else if key_offset.saturating_add(key_size) > size {
-        misuse("Create: the key is not inside the struct");
     }
-    let alignment = alignment.max(UNIT);
-    let settings = Structs {
-        size,
-        slot_size: size.next_multiple_of(alignment),
-        alignment,
-        key_offset,
-        key_size,
-        longest_key,
-        changes: 0,
-        reserved: 0,
-        privdata: options.privdata,
-        destructor: either_form(options.destructor, options.entryDestructor),
-        hash,
-        compare,
-        copy: options.entryCopy.map(Callback::WithPrivdata),
-        uses_siphash: options.sipHash != 0,
-        has_text_keys,
-        ignores_case,
-        own_hash_path: path::ANY,
+    let allocator = match (given.allocate, given.allocateZeroed, given.release) {
+        (Some(allocate), allocate_zeroed, Some(release)) => Some(OwnAllocator {
+            allocate,
+            allocate_zeroed,
+            release,
+            context: given.allocatorContext,
+        }),
+        (None, None, None) => None,
+        _ => misuse("Create: an allocator needs both allocate and release"),
     };
     // SAFETY: the caller vouches for the struct and the functions.
-    let Ok(d) = (unsafe { Typed::create(settings, options.seed, on_failure) }) else {
+    let Ok(d) = (unsafe { Typed::create(settings, &options, allocator, given.seed, on_failure) })
+    else {
         return ptr::null_mut();
     };
-    // `expectedKeys` is only a hint, so a dict that cannot have such an index starts without.
-    let _ = d.reserve(checked::reserved(options.expectedKeys));
+    if given.expectedKeys > 0 {
+        // `expectedKeys` is only a hint, so a dict that cannot have such an index starts without.
+        _ = d.reserve(given.expectedKeys);
+    }
     d.as_ptr().cast()
+}
+
+fn on_failure(may_fail: c_int) -> OnFailure {
+    if may_fail != 0 { OnFailure::Report } else { OnFailure::Stop }
 }
 
 /// Returns a new, empty dict of a struct. `keySize` is 0 for strings, which may then have up to
@@ -223,9 +254,39 @@ pub unsafe extern "C" fn dictTypedNew(
     options: *const dictTypedOptions,
     mayFail: c_int,
 ) -> *mut dictTyped {
-    let on_failure = if mayFail != 0 { OnFailure::Report } else { OnFailure::Stop };
+    let (settings, on_failure) =
+        (settings(size, alignment, keyOffset, keySize), on_failure(mayFail));
     // SAFETY: the contracts are the same.
-    unsafe { create([size, alignment, keyOffset, keySize, longestKey], options, on_failure) }
+    unsafe {
+        if options.is_null() && longestKey == usize::MAX {
+            // A program may make very many small dicts, so the usual one gets code of its own.
+            return Typed::create(settings, &Options::NONE, None, 0, on_failure)
+                .map_or(ptr::null_mut(), |d| d.as_ptr().cast());
+        }
+        create(settings, &Options { longest_key: longestKey, ..Options::NONE }, options, on_failure)
+    }
+}
+
+/// As dictTypedNew, for a key that has padding. A stored key goes through `cleaner` before it is hashed or
+/// compared as bytes, since assigning to an entry may change its padding.
+///
+/// # Safety
+/// As dictTypedNew, and `cleaner` takes the struct's keys.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictTypedNewPadded(
+    size: usize,
+    alignment: usize,
+    keyOffset: usize,
+    keySize: usize,
+    cleaner: dictTypedKeyCleaner,
+    options: *const dictTypedOptions,
+    mayFail: c_int,
+) -> *mut dictTyped {
+    let of_key = Options { cleaner: Some(cleaner), ..Options::NONE };
+    // SAFETY: the contracts are the same.
+    unsafe {
+        create(settings(size, alignment, keyOffset, keySize), &of_key, options, on_failure(mayFail))
+    }
 }
 
 /// As dictTypedNew, with no limit on a string's length. Never NULL.
@@ -241,7 +302,14 @@ pub unsafe extern "C" fn dictTypedCreate(
     options: *const dictTypedOptions,
 ) -> *mut dictTyped {
     // SAFETY: the contracts are the same.
-    unsafe { create([size, alignment, keyOffset, keySize, usize::MAX], options, OnFailure::Stop) }
+    unsafe {
+        create(
+            settings(size, alignment, keyOffset, keySize),
+            &Options::NONE,
+            options,
+            OnFailure::Stop,
+        )
+    }
 }
 
 /// Destroys every entry and frees the dict.
@@ -268,7 +336,7 @@ pub unsafe extern "C" fn dictTypedClear(d: *mut dictTyped) {
     unsafe { typed(d) }.into_iter().for_each(|d| checked::emptying(d, || d.empty()));
 }
 
-/// Finishes any rehash, and frees all spare memory. Returns DICT_ERR if the rehash ran out of memory.
+/// Finishes any rehash, and frees all spare memory. Returns DICT_ERR if that ran out of memory.
 ///
 /// # Safety
 /// `d` is NULL or a live dict.
@@ -289,13 +357,13 @@ pub unsafe extern "C" fn dictTypedClone(
 ) -> *mut dictTyped {
     // SAFETY: the caller's contract is the handle's.
     let Some(d) = (unsafe { typed(d) }) else { return ptr::null_mut() };
-    let copier = Structs { copy: copy.map(Callback::Plain).or(d.settings().copy), ..d.settings() };
+    let copier = Options { copy: copy.map(Callback::Plain).or(d.options().copy), ..*d.options() };
     if copier.copy.is_none() && copier.destructor.is_some() {
         misuse(
             "Clone: both dicts would destroy what the entries point to; pass a function that copies it",
         );
     }
-    d.duplicate(copier).map_or(ptr::null_mut(), |copy| copy.as_ptr().cast())
+    d.duplicate(&copier).map_or(ptr::null_mut(), |copy| copy.as_ptr().cast())
 }
 
 /// Makes room in the index for `count` keys. Returns DICT_ERR if there is no memory for that.
@@ -382,7 +450,7 @@ pub unsafe extern "C" fn dictTypedDelete(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictTypedDeleteEntry(d: *mut dictTyped, entry: *mut c_void) {
     // SAFETY: the caller's contract is the handle's and the method's.
-    unsafe { checked::writing(existing(d), || existing(d).remove_entry(entry.cast(), true)) }
+    unsafe { remove(d, entry, true) }
 }
 
 /// Removes an entry, and runs no destructor.
@@ -392,7 +460,18 @@ pub unsafe extern "C" fn dictTypedDeleteEntry(d: *mut dictTyped, entry: *mut c_v
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictTypedStealEntry(d: *mut dictTyped, entry: *mut c_void) {
     // SAFETY: the caller's contract is the handle's and the method's.
-    unsafe { checked::writing(existing(d), || existing(d).remove_entry(entry.cast(), false)) }
+    unsafe { remove(d, entry, false) }
+}
+
+/// # Safety
+/// As dictTypedDeleteEntry.
+#[inline(always)]
+unsafe fn remove(d: *mut dictTyped, entry: *mut c_void, destroys: bool) {
+    if entry.is_null() {
+        misuse("DeleteEntry or StealEntry: the entry is NULL; test what Find returned");
+    }
+    // SAFETY: the caller's contract is the handle's and the method's.
+    unsafe { checked::writing(existing(d), || existing(d).remove_entry(entry.cast(), destroys)) }
 }
 
 /// The key at `index` in a batch.
@@ -432,7 +511,7 @@ pub unsafe extern "C" fn dictTypedFindMany(
             (0..count).for_each(|index| found.cast::<*mut u8>().add(index).write(ptr::null_mut()));
             return 0;
         };
-        let size = d.settings().key_size;
+        let size = d.settings().key_size();
         let key = |index| key_at(size, keys, lens, index);
         checked::finding_many(d, count, key, || {
             d.find_many(count, key, |index, entry| {
@@ -458,37 +537,51 @@ pub unsafe extern "C" fn dictTypedAddMany(
     entries: *mut c_void,
     added: *mut c_int,
 ) -> usize {
-    let mut total = 0;
     // SAFETY: the dict is live, each index is below `count`, and the optional arrays are tested.
     unsafe {
-        let (d, size) = (existing(d), existing(d).settings().key_size);
+        let d = existing(d);
+        let (size, before) = (d.settings().key_size(), d.len());
         let key = |index| key_at(size, keys, lens, index);
         checked::changing_many(d, count, key, || {
-            d.add_many(count, key, |index, (entry, is_new)| {
-                total += usize::from(is_new);
+            d.add_many(count, key, added, |index, entry| {
                 if !entries.is_null() {
                     entries.cast::<*mut u8>().add(index).write(entry);
                 }
-                if !added.is_null() {
-                    added.add(index).write(is_new.into());
-                }
             })
         });
+        d.len() - before
     }
-    total
 }
 
 /// Returns the run that starts with the next entry below `position`. A walk starts at UINT32_MAX.
+/// If `*mask` is then not 0, `end` is the position of `entry`, and from its highest bit down the mask says
+/// whether another entry lies at each further `stride`. With a NULL `mask` no run has that form.
 ///
 /// # Safety
-/// `d` is a live dict.
+/// `d` is a live dict, and `mask` is NULL or can be written.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn dictTypedRunBelow(d: *const dictTyped, position: u32) -> dictTypedRun {
+pub unsafe extern "C" fn dictTypedMaskedRunBelow(
+    d: *const dictTyped,
+    position: u32,
+    mask: *mut u32,
+) -> dictTypedRun {
+    // SAFETY: the contracts are the same.
+    unsafe { run_below(d, position, mask) }
+}
+
+/// # Safety
+/// As dictTypedMaskedRunBelow.
+#[inline(never)]
+unsafe fn run_below(d: *const dictTyped, position: u32, mask: *mut u32) -> dictTypedRun {
     // SAFETY: the caller's contract is the handle's.
     let d = unsafe { Typed::new(checked::live(d.cast_mut().cast())) };
-    let Run { entry, left, stride, blocks, end, step } = d.run_below(position, true);
+    let run =
+        d.slabs().run_below(position, if mask.is_null() { Forms::Blocks } else { Forms::Masks });
+    // SAFETY: the caller vouches for the mask.
+    unsafe { store(mask, run.mask) };
+    let Run { entry, left, stride, blocks, end, step, .. } = run;
     let (left, blocksLeft) = if blocks.is_null() { (left, 0) } else { (0, left) };
-    let (changes, seen) = (d.changes(), d.settings().changes);
+    let (changes, seen) = d.changes();
     dictTypedRun {
         entry: entry.cast(),
         left,
@@ -502,6 +595,16 @@ pub unsafe extern "C" fn dictTypedRunBelow(d: *const dictTyped, position: u32) -
     }
 }
 
+/// As dictTypedMaskedRunBelow with no mask, for a program that was compiled with the header of 1.2.
+///
+/// # Safety
+/// `d` is a live dict.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dictTypedRunBelow(d: *const dictTyped, position: u32) -> dictTypedRun {
+    // SAFETY: the contracts are the same.
+    unsafe { run_below(d, position, ptr::null_mut()) }
+}
+
 /// Moves an older header's iterator on to its next run, and returns the run's first entry, or NULL.
 ///
 /// # Safety
@@ -511,10 +614,11 @@ pub unsafe extern "C" fn dictTypedNextRun(iter: *mut dictTypedIterator) -> *mut 
     // SAFETY: the caller vouches for the iterator and its dict.
     let (iter, d) = unsafe { (&mut *iter, existing((*iter).d)) };
     let position = Run::position(iter.position as u32, iter.left, iter.stride);
-    let run = d.run_below(if iter.removals.is_null() { START } else { position }, false);
+    let run =
+        d.slabs().run_below(if iter.removals.is_null() { START } else { position }, Forms::Strides);
     (iter.entry, iter.left, iter.stride, iter.position) =
         (run.entry.cast(), run.left, run.stride, run.end as usize);
-    (iter.removals, iter.seen) = (d.changes(), d.settings().changes);
+    (iter.removals, iter.seen) = d.changes();
     run.entry.cast()
 }
 
@@ -561,7 +665,7 @@ pub unsafe extern "C" fn dictTypedSize(d: *const dictTyped) -> usize {
     unsafe { typed(d) }.map_or(0, Typed::len)
 }
 
-/// Returns the bytes in the index and in all the room for entries.
+/// Returns the bytes that the dict has from its allocator: itself, its index, and all the room for entries.
 ///
 /// # Safety
 /// `d` is NULL or a live dict.

@@ -31,7 +31,7 @@
  *     account  *accountsRandom(d)                      or NULL if the dict is empty
  *     accounts *accountsClone(d, copy)                 or NULL if there is no memory, or `copy` fails
  *     size_t    accountsSize(d)
- *     size_t    accountsMemUsage(d)                    in bytes
+ *     size_t    accountsMemUsage(d)                    in bytes, the dict itself included
  *     size_t    wordsKeyLength(entry)                  only for strings
  *
  * For strings, AddMany and FindMany take `keys, lens`, and `lens` may be NULL if the keys are C strings.
@@ -41,13 +41,15 @@
  * - A NULL dict reads as an empty one. Adding to it or reserving in it aborts with a message.
  * - Keys are compared as bytes, so a pointer is compared by its address, and 0.0 differs from -0.0.
  *   The options textKey and ignoreCase change that, as do your own hashFunction and keyCompare.
- * - With GCC 11 or later, the padding in a struct key is cleared for you. Clang cannot do that: give the
+ * - With GCC 11 or later, the padding in a struct key is ignored. Clang cannot tell where it is: give the
  *   key no padding, or give the dict your own hashFunction and keyCompare.
  * - Do not change an entry's key. An entry lasts until it is deleted.
  * - DICT_FOREACH and a scan see each entry that is there throughout exactly once, in no set order.
  *   Meanwhile you may add and delete any keys, and those that you add may or may not be seen.
  * - Running out of memory prints a message and aborts, unless a function says otherwise. Finding,
- *   deleting and walking never need memory. dict.h has dictSetAllocator and dictSetFatalHandler.
+ *   deleting and walking never need memory. The options can give a dict an allocator of its own, and
+ *   dict.h has dictSetAllocator and dictSetFatalHandler for the whole process.
+ * - Any callback may leave by longjmp, and the dict stays whole. Only a Clone that is left so is lost.
  */
 
 #include <stddef.h>

@@ -1,17 +1,15 @@
 //! Choosing the code for a call that takes a key.
 //!
-//! Each call is compiled once for each [`path`] that its format has, so that a key's size and hash
-//! are constants there, and once more for any key.
+//! The fast path of each call is compiled once for each [`path`] that its format has, so that a key's size and
+//! hash are constants there. A second copy takes a hash that is already known. Everything else is compiled once.
 
-use core::ptr;
-
+use super::call::Call;
 use super::group::Control;
-use super::index::{Format, Grouped};
-use super::lookup::{Added, Key};
+use super::handle::{Format, Grouped};
+use super::lookup::Key;
 use super::slabs::Slot;
 use crate::dict::abi::Side;
 use crate::dict::engine::{in_batches, prefetch};
-use crate::runtime::alloc::OnFailure;
 use crate::runtime::cpu;
 
 /// The kinds of key that get code of their own. All are compared as plain bytes, and hashed with foldhash
@@ -24,7 +22,7 @@ pub mod path {
     pub const FOUR_BYTES: u8 = 4;
     /// A key of any other fixed size up to [`SHORT`](crate::dict::grouped::SHORT).
     pub const SHORT_BYTES: u8 = 8;
-    /// No dict's flag: a string that [`STRING`] turns down is offered to this path.
+    /// A string of under 8 bytes. No dict has this path in its flags: it gets the strings that [`STRING`] turns down.
     pub const TINY_STRING: u8 = 16;
     /// The code that serves every key of every dict.
     pub const ANY: u8 = 0;
@@ -35,13 +33,14 @@ pub trait Keyed: Format {
     /// A key as C passes it. `Dict::new`'s contract, that the key belongs with the dict, covers its bytes.
     type RawKey: Copy;
 
+    /// A key in the form that suits every dict of the format.
+    type AnyKey: Key<Self>;
+
     /// The paths that the format has.
     const PATHS: u8;
 
-    /// Whether a dict of this format can have the user's own hash.
-    const TAKES_OWN_HASH: bool = false;
-
-    /// The path of a dict that has the user's own hash, and is otherwise fit for a path. It is not in the flags.
+    /// The path of a dict that has the user's own hash, and is otherwise fit for a path. Such a dict has
+    /// [`path::ANY`] in its flags. A watched dict has no path of either kind.
     #[inline(always)]
     fn own_hash_path(_: Grouped<Self>) -> u8 {
         path::ANY
@@ -50,74 +49,26 @@ pub trait Keyed: Format {
     /// The key in the form for one of the format's paths, unless that path cannot take it.
     fn for_path<const PATH: u8>(d: Grouped<Self>, raw: Self::RawKey) -> Option<impl Key<Self>>;
 
-    /// The key in the form for [`path::ANY`].
-    fn for_any(d: Grouped<Self>, raw: Self::RawKey) -> impl Key<Self>;
-}
+    fn for_any(d: Grouped<Self>, raw: Self::RawKey) -> Self::AnyKey;
 
-/// What to do with a key and its hash.
-pub trait Call<F: Format>: Copy {
-    /// The result. Giving it in the form that C takes lets the exported function jump to the call.
-    type Output;
-
-    /// The fast path, or `None` if it does not apply, and then nothing has changed.
-    fn fast(self, d: Grouped<F>, key: impl Key<F>, hash: u64) -> Option<Self::Output>;
-
-    fn general(self, d: Grouped<F>, key: impl Key<F>, hash: u64) -> Self::Output;
-}
-
-/// Finds a key, and passes its entry or null to the function.
-#[derive(Clone, Copy)]
-pub struct Find<Finish>(pub Finish);
-
-impl<F: Format, T, Finish: Fn(*mut u8) -> T + Copy> Call<F> for Find<Finish> {
-    type Output = T;
-
-    #[inline(always)]
-    fn fast(self, d: Grouped<F>, key: impl Key<F>, hash: u64) -> Option<T> {
-        d.try_find(key, hash).map(self.0)
-    }
-
-    #[inline(never)]
-    fn general(self, d: Grouped<F>, key: impl Key<F>, hash: u64) -> T {
-        self.0(d.search(key, hash).map_or(ptr::null_mut(), |slot| slot.address))
-    }
-}
-
-/// Adds a key unless it is present, and passes the outcome to the function. Its entry is null only if
-/// a failed allocation is to be reported.
-#[derive(Clone, Copy)]
-pub struct Add<Finish>(pub OnFailure, pub Finish);
-
-impl<F: Format, T, Finish: Fn(Added) -> T + Copy> Call<F> for Add<Finish> {
-    type Output = T;
-
-    #[inline(always)]
-    fn fast(self, d: Grouped<F>, key: impl Key<F>, hash: u64) -> Option<T> {
-        d.try_add(key, hash).map(self.1)
-    }
-
-    #[inline(never)]
-    fn general(self, d: Grouped<F>, key: impl Key<F>, hash: u64) -> T {
-        self.1(d.add_entry(key, hash, self.0).unwrap_or((ptr::null_mut(), false)))
-    }
+    /// The hash of any key. Only a format's quickest cases should be inline.
+    fn hash_any(d: Grouped<Self>, key: Self::AnyKey) -> u64;
 }
 
 /// A key's hash, if the caller knows it. Each of the two types gets code of its own.
 trait KnownHash: Copy {
-    fn or_hash<F: Format>(self, d: Grouped<F>, key: impl Key<F>) -> u64;
+    fn get(self) -> Option<u64>;
 }
 
 impl KnownHash for () {
-    #[inline(always)]
-    fn or_hash<F: Format>(self, d: Grouped<F>, key: impl Key<F>) -> u64 {
-        key.hash(d)
+    fn get(self) -> Option<u64> {
+        None
     }
 }
 
 impl KnownHash for u64 {
-    #[inline(always)]
-    fn or_hash<F: Format>(self, _: Grouped<F>, _: impl Key<F>) -> u64 {
-        self
+    fn get(self) -> Option<u64> {
+        Some(self)
     }
 }
 
@@ -142,70 +93,63 @@ impl<F: Keyed> Grouped<F> {
     /// Makes a call with a key.
     #[inline(always)]
     pub fn call<C: Call<F>>(self, raw: F::RawKey, call: C) -> C::Output {
-        by_path!(
-            self.own().secret.flags(),
-            PATH => self.call_on::<PATH, false, C>(raw, call),
-            if F::TAKES_OWN_HASH {
-                by_path!(
-                    F::own_hash_path(self),
-                    PATH => self.call_on::<PATH, true, C>(raw, call),
-                    self.call_on_any(raw, (), call)
-                )
-            } else {
-                self.call_on_any(raw, (), call)
-            }
-        )
+        by_path!(self.own().secret.flags(), PATH => self.call_on::<PATH, C>(raw, (), call), self.hash_and_call(raw, call))
     }
 
+    /// Makes a call with a key whose hash is known.
+    #[inline(always)]
+    fn call_hashed<C: Call<F>>(self, raw: F::RawKey, hash: u64, call: C) -> C::Output {
+        let flags = self.own().secret.flags() | F::own_hash_path(self);
+        by_path!(flags, PATH => self.call_on::<PATH, C>(raw, hash, call), self.call_off_path(raw, hash, call))
+    }
+
+    /// `PATH` is the dict's, or [`path::TINY_STRING`] if the dict's is [`path::STRING`].
     #[inline(never)]
-    fn call_on<const PATH: u8, const HAS_OWN_HASH: bool, C: Call<F>>(
+    fn call_on<const PATH: u8, C: Call<F>>(
         self,
         raw: F::RawKey,
+        known: impl KnownHash,
         call: C,
     ) -> C::Output {
-        match F::for_path::<PATH>(self, raw) {
-            Some(key) => {
-                let hash = if HAS_OWN_HASH { key.own_hash(self) } else { key.hash(self) };
-                if let Some(output) = call.fast(self, key, hash) {
-                    return output;
-                } else if HAS_OWN_HASH {
-                    return self.call_on_any(raw, hash, call);
-                }
+        match (F::for_path::<PATH>(self, raw), known.get()) {
+            (Some(key), hash) => {
+                let hash = hash.unwrap_or_else(
+                    #[inline(always)]
+                    || key.hash(self),
+                );
+                // SAFETY: a dict that has a path is not watched.
+                unsafe { call.fast(self, key, hash) }
+                    .unwrap_or_else(|| self.call_in_general(raw, hash, call))
             }
-            None if const { PATH == path::STRING && F::PATHS & path::TINY_STRING != 0 } => {
-                return self.call_on::<{ path::TINY_STRING }, HAS_OWN_HASH, C>(raw, call);
+            _ if const { PATH == path::STRING && F::PATHS & path::TINY_STRING != 0 } => {
+                self.call_on::<{ path::TINY_STRING }, C>(raw, known, call)
             }
-            None => return self.call_on_any(raw, (), call),
+            (None, Some(hash)) => self.call_off_path(raw, hash, call),
+            (None, None) => self.hash_and_call(raw, call),
         }
-        self.call_in_general(raw, call)
     }
 
     #[inline(never)]
-    fn call_in_general<C: Call<F>>(self, raw: F::RawKey, call: C) -> C::Output {
-        call.general(self, F::for_any(self, raw), self.hash_out_of_line(raw))
-    }
-
-    #[inline(never)]
-    fn hash_out_of_line(self, raw: F::RawKey) -> u64 {
-        self.hash(raw)
-    }
-
-    #[inline(never)]
-    fn call_on_any<C: Call<F>>(self, raw: F::RawKey, hash: impl KnownHash, call: C) -> C::Output {
+    fn hash_and_call<C: Call<F>>(self, raw: F::RawKey, call: C) -> C::Output {
         let key = F::for_any(self, raw);
-        let hash = hash.or_hash(self, key);
-        if !self.is_watched()
-            && let Some(output) = call.fast(self, key, hash)
-        {
-            return output;
-        }
-        call.general(self, key, hash)
+        let hash = F::hash_any(self, key);
+        by_path!(F::own_hash_path(self), PATH => self.call_on::<PATH, C>(raw, hash, call), call.off_path(self, key, hash))
+    }
+
+    #[inline(never)]
+    fn call_off_path<C: Call<F>>(self, raw: F::RawKey, hash: u64, call: C) -> C::Output {
+        call.off_path(self, F::for_any(self, raw), hash)
+    }
+
+    #[inline(never)]
+    fn call_in_general<C: Call<F>>(self, raw: F::RawKey, hash: u64, call: C) -> C::Output {
+        call.general(self, F::for_any(self, raw), hash)
     }
 
     /// The hash of a key.
     #[inline(always)]
     pub fn hash(self, raw: F::RawKey) -> u64 {
-        by_path!(self.own().secret.flags(), PATH => self.hash_on::<PATH>(raw), self.hash_on_any(raw))
+        by_path!(self.own().secret.flags(), PATH => self.hash_on::<PATH>(raw), self.hash_off_path(raw))
     }
 
     #[inline(always)]
@@ -215,66 +159,77 @@ impl<F: Keyed> Grouped<F> {
         {
             key.hash(self)
         } else {
-            self.hash_on_any(raw)
+            self.hash_off_path(raw)
         }
     }
 
     #[inline(never)]
-    fn hash_on_any(self, raw: F::RawKey) -> u64 {
-        F::for_any(self, raw).hash(self)
+    fn hash_off_path(self, raw: F::RawKey) -> u64 {
+        F::hash_any(self, F::for_any(self, raw))
     }
 }
 
-/// Many keys at once.
+/// Many keys at once. Each is hashed once, and `report` gets its index and result, in order.
 impl<F: Keyed> Grouped<F> {
-    /// Makes `call(index)` with each of `count` keys in order, and passes `report` the index and result.
-    /// Each key is hashed once.
+    /// Makes `call(index)` with each of `count` keys.
     #[inline(always)]
     pub fn call_many<C: Call<F>>(
         self,
         count: usize,
         key: impl Fn(usize) -> F::RawKey,
         call: impl Fn(usize) -> C,
+        mut report: impl FnMut(usize, C::Output),
+    ) {
+        let work = |index, hash| report(index, self.call_hashed(key(index), hash, call(index)));
+        in_batches(count, |index| self.hash(key(index)), |hashes| self.load_if_large(hashes), work);
+    }
+
+    /// As [`Self::call_many`], with a loop for each path that has the fast path inside it. That repays its
+    /// size only for a call as short as a find.
+    #[inline(always)]
+    pub fn call_many_inline<C: Call<F>>(
+        self,
+        count: usize,
+        key: impl Fn(usize) -> F::RawKey,
+        call: C,
         report: impl FnMut(usize, C::Output),
     ) {
         by_path!(
             self.own().secret.flags(),
             PATH => self.call_many_on::<PATH, C>(count, key, call, report),
-            self.call_many_on::<{ path::ANY }, C>(count, key, call, report)
+            self.call_many(count, key, |_| call, report)
         )
     }
 
+    /// `PATH` is the dict's.
     #[inline(never)]
     fn call_many_on<const PATH: u8, C: Call<F>>(
         self,
         count: usize,
         key: impl Fn(usize) -> F::RawKey,
-        call: impl Fn(usize) -> C,
+        call: C,
         mut report: impl FnMut(usize, C::Output),
     ) {
-        let load = |hashes: &[u64]| {
-            if prefetch::is_large(self.table(Side::Main)) {
-                self.prefetch_entries(hashes);
-            }
-        };
         in_batches(
             count,
             #[inline(always)]
             |index| self.hash_on::<PATH>(key(index)),
-            load,
+            |hashes| self.load_if_large(hashes),
             #[inline(always)]
             |index, hash| {
-                let (raw, call) = (key(index), call(index));
-                let output = if const { PATH != path::ANY }
-                    && let Some(key) = F::for_path::<PATH>(self, raw)
-                {
-                    call.fast(self, key, hash)
-                } else {
-                    None
-                };
-                report(index, output.unwrap_or_else(|| self.call_on_any(raw, hash, call)));
+                let raw = key(index);
+                // SAFETY: a dict that has a path is not watched.
+                let output = F::for_path::<PATH>(self, raw)
+                    .and_then(|key| unsafe { call.fast(self, key, hash) });
+                report(index, output.unwrap_or_else(|| self.call_off_path(raw, hash, call)));
             },
         );
+    }
+
+    fn load_if_large(self, hashes: &[u64]) {
+        if prefetch::is_large(self.table(Side::Main)) {
+            self.prefetch_entries(hashes);
+        }
     }
 
     /// Visits the first entry that each hash points to.

@@ -1,6 +1,6 @@
 //! Drawing an entry evenly at random, in time that does not depend on the room that the dict has.
 
-use super::index::{Format, Grouped};
+use super::handle::{Format, Grouped};
 use super::layout::LOAD;
 use crate::dict::abi::Side;
 use crate::runtime::random::Random;
@@ -14,15 +14,14 @@ const FEWEST_TRIES: usize = 8;
 impl<F: Format> Grouped<F> {
     /// A random entry. The index serves while it is dense. Otherwise the slabs are counted through.
     pub fn draw(self) -> Option<F::Entry> {
-        let (slabs, mut random) = (self.own().slabs.filter(|_| !self.is_empty())?, Random::new());
+        let (slabs, mut random) = ((!self.is_empty()).then(|| self.slabs())?, Random::new());
         let (main, target) = (self.table(Side::Main), self.table(Side::Target));
         let (drained, end) = (self.drained(), self.buckets());
         // A bucket is treated as having this many places, and a draw that lands on an empty one is rejected.
         // At twice the load factor, few buckets have more entries than places.
         let places = 2 * LOAD.max(self.len() / main.size());
         let expected_tries = (end - drained).saturating_mul(places) / self.len();
-        let is_dense =
-            main.size() > 1 && expected_tries <= FEWEST_TRIES + slabs.blocks() / BLOCKS_PER_TRY;
+        let is_dense = expected_tries <= FEWEST_TRIES + slabs.blocks() / BLOCKS_PER_TRY;
         for _ in 0..if is_dense { 4 * expected_tries } else { 0 } {
             let index = drained + random.below(end - drained);
             let (table, index) =

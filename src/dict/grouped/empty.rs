@@ -1,20 +1,20 @@
 //! Removing every entry, for any format of entry.
 //!
-//! No key is read, since a program may free what its keys point to before it empties the dict. So the
-//! index is dropped whole, and the entries are then taken from the slabs one at a time. The dict is
-//! whole at each call of a destructor, which may find, add and delete. Whatever it adds is destroyed too.
+//! An entry that needs destroying leaves the index just as a deleted one does, so the dict is whole
+//! whenever a destructor runs or leaves by `longjmp`. A destructor may find, add and delete, and whatever it
+//! adds is destroyed too. Nothing here depends on getting memory.
 
-use super::group::Group;
-use super::index::{Format, Grouped, Table};
-use super::layout::LOAD;
+use super::group::{Group, LANES};
+use super::handle::{Format, Grouped, Groups};
 use super::lookup::SameEntry;
-use super::slabs::START;
+use super::slabs::{START, Slot};
 use crate::dict::abi::Side;
-use crate::dict::engine::{MIN_SIZE, PROGRESS_INTERVAL};
+use crate::dict::engine::prefetch::{self, Pointees};
+use crate::dict::engine::{Fields, Layout};
 use crate::runtime::fatal::misuse;
 
-/// What is run on each entry that leaves a dict.
-pub type Destroy<'a> = Option<&'a dyn Fn(*mut u8)>;
+/// What destroys an entry that has been unlinked, and frees its slot with [`Grouped::free_slot`].
+pub type Destroy<'a> = Option<&'a dyn Fn(Slot)>;
 
 /// Clearing keeps a table that has at most this many times the room that its entries needed.
 const MOST_SPARE_ROOM: usize = 4;
@@ -22,118 +22,142 @@ const MOST_SPARE_ROOM: usize = 4;
 impl<F: Format> Grouped<F> {
     /// Whether an entry has been unlinked and not yet freed, and so still needs its slab. An entry is
     /// in that state during its destructor too, and for good if the destructor never returns.
-    pub(super) fn has_unlinked(self) -> bool {
-        self.own().slabs.is_some_and(|slabs| slabs.hidden() > 0)
+    fn has_unlinked(self) -> bool {
+        self.slabs().hidden() > 0
     }
 
-    /// Frees the tables, and leaves the entries in a dict with no index. The overflow groups stay
-    /// until the slabs are cleared or released.
-    fn drop_index(self) {
-        // Once for each table.
-        self.promote_target();
-        self.promote_target();
-        if !self.is_empty() {
-            self.start_unindexed();
+    /// Unlinks one entry of a bucket, if it has any.
+    fn unlink_any(self, side: Side, index: usize) -> Option<Slot> {
+        self.undo_partial_copy();
+        let mut chain = self.chain(self.table(side).group(index as u64)?);
+        let (group, lane) = chain.find_map(|group| Some((group, group.occupied().next()?)))?;
+        // SAFETY: the lane is an occupied one of that table, and no partial copy is left.
+        Some(unsafe { self.unlink_lane(side, group, lane) })
+    }
+
+    /// Destroys the entries one by one. If there is nothing to `destroy` them with and no unlinked entry
+    /// lies among them, it leaves them all, to be forgotten together.
+    #[inline(always)]
+    fn destroy_entries(self, destroy: Destroy) {
+        if destroy.is_some() || self.has_unlinked() {
+            // SAFETY: the function gets each entry once, when it has just been unlinked.
+            self.destroy_each(destroy.unwrap_or(&|slot| unsafe { self.free_slot(slot, false) }));
         }
     }
 
-    /// Destroys every entry of a dict that has no index. The slabs stay, for the caller to deal with.
-    fn destroy_entries(self, destroy: Destroy, progress: &dyn Fn()) {
-        F::end_runs(self);
-        if destroy.is_none() && !self.has_unlinked() {
-            let len = self.len();
-            self.update(|d| d.set_used(Side::Main, 0));
-            // SAFETY: the dict counts no entry, and has no index to name a slot.
-            self.own().slabs.into_iter().for_each(|slabs| unsafe { slabs.free_all() });
-            return (0..len).step_by(PROGRESS_INTERVAL).for_each(|_| progress());
-        }
-        let (mut position, mut destroyed) = (START, 0);
-        while !self.is_empty() {
-            let Some(slot) = self.entry_below(&mut position) else {
-                // A destructor has added entries behind the walk.
-                position = START;
-                continue;
-            };
-            // SAFETY: a walk gives a visible entry. Once it is unlinked, nothing else can free it.
-            unsafe {
-                let size = F::size_of(self, slot.address);
-                if self.table(Side::Main).size() < MIN_SIZE {
-                    self.hide_entry(Side::Main, slot);
-                } else if self
-                    .unlink_entry(SameEntry(slot.address), F::hash_of(self, slot.address))
-                    .is_none()
-                {
-                    misuse(
-                        "a key was changed while it was in the dict; delete a key before you change it",
-                    );
+    #[inline(never)]
+    fn destroy_each(self, destroy: &dyn Fn(Slot)) {
+        // Going through the index reads no key. A program may free what its keys point to before it empties the dict.
+        for side in [Side::Main, Side::Target] {
+            let mut index = 0;
+            while index < self.table(side).size() && self.used(side) > 0 {
+                if index % prefetch::span::<Groups<F>>() == 0 {
+                    prefetch::along(self, self.table(side), index, Pointees::ENTRIES);
                 }
-                destroy.into_iter().for_each(|destroy| destroy(slot.address));
-                self.slabs_in_use().free_entry(slot.id, size, None);
+                while let Some(slot) = self.unlink_any(side, index) {
+                    destroy(slot);
+                }
+                index += 1;
             }
-            if destroyed % PROGRESS_INTERVAL == 0 {
-                progress();
-            }
-            destroyed += 1;
+        }
+        // Destructors have added what is left, or moved it by rehashing. Another pass over the index for each
+        // such entry would take quadratic time.
+        while let Some(slot) = self.slabs().slot_below(START) {
+            // SAFETY: a walk gives one of the dict's entries.
+            let hash = unsafe { F::hash_of(self, slot.address) };
+            destroy(self.unlink_entry(SameEntry(slot.address), hash).unwrap_or_else(|| {
+                misuse(
+                    "a key was changed while it was in the dict; delete a key before you change it",
+                )
+            }));
         }
     }
 
-    /// Frees the tables and the slabs of a dict that has no entries, linked or not.
-    pub fn release_memory(self) {
-        self.drop_index();
-        // SAFETY: the dict has just forgotten the slabs.
-        self.edit_own(|own| own.slabs.take())
-            .into_iter()
-            .for_each(|slabs| unsafe { slabs.release() });
+    /// Counts every entry out, and frees the older table of a rehash. Frees the other too, unless it `keeps_table`.
+    #[inline(never)]
+    fn drop_tables(self, keeps_table: bool) {
+        F::end_runs(self);
+        self.update(|d| {
+            [Side::Main, Side::Target].into_iter().for_each(|side| d.set_used(side, 0))
+        });
+        if self.is_rehashing() {
+            self.promote_target();
+        }
+        if !keeps_table {
+            self.promote_target();
+        }
+    }
+
+    /// Forgets what `destroy_entries` has left, and keeps the chunks and slabs.
+    fn forget_entries(self, keeps_table: bool) {
+        self.drop_tables(keeps_table);
+        let main = self.table(Side::Main);
+        (0..main.size() as u64).filter_map(|index| main.group(index)).for_each(Group::clear);
+        // SAFETY: the index names no slot now, and `destroy_entries` leaves no visible entry beside a hidden one.
+        unsafe { self.slabs().free_all() };
+        Groups::start_next_stage(self, 0);
+    }
+
+    /// Frees the tables and every block of the slabs.
+    ///
+    /// # Safety
+    /// No entry is used again, linked or not.
+    unsafe fn release_memory(self) {
+        self.drop_tables(false);
+        // SAFETY: the index is gone, and the caller gives the entries up.
+        unsafe { self.slabs().release() };
+    }
+
+    /// Frees all but the dict's own block if it has no entry, linked or not, and no reserve. Says whether it did.
+    pub(super) fn release_if_unused(self) -> bool {
+        let is_unused = self.is_empty() && !self.has_unlinked() && F::reserved(self) == 0;
+        if is_unused {
+            // SAFETY: there is no entry.
+            unsafe { self.release_memory() };
+        }
+        is_unused
     }
 
     /// Destroys every entry, and frees all the memory that no unlinked entry needs.
     #[inline(never)]
-    pub fn empty_and_free(self, destroy: Destroy, progress: &dyn Fn()) {
-        self.drop_index();
-        self.destroy_entries(destroy, progress);
-        if self.has_unlinked() { self.trim_slabs(0) } else { self.release_memory() }
+    pub fn empty_and_free(self, destroy: Destroy) {
+        self.destroy_entries(destroy);
+        if self.has_unlinked() {
+            self.forget_entries(false);
+            _ = self.trim_slabs(0);
+        } else {
+            // SAFETY: no entry is unlinked, and the caller gives the others up.
+            unsafe { self.release_memory() }
+        }
     }
 
     /// Destroys every entry, and frees all but the dict's own block.
-    #[inline(never)]
-    pub fn destroy_all(self, destroy: Destroy) {
-        self.drop_index();
-        match destroy {
-            Some(_) => self.destroy_entries(destroy, &|| ()),
-            None => self.update(|d| d.set_used(Side::Main, 0)),
+    ///
+    /// # Safety
+    /// No unlinked entry is used again.
+    #[inline]
+    pub unsafe fn destroy_all(self, destroy: Destroy) {
+        if destroy.is_some() {
+            self.destroy_entries(destroy);
         }
-        self.release_memory();
+        // SAFETY: the caller gives every entry up.
+        unsafe { self.release_memory() };
     }
 
     /// Destroys every entry. The dict keeps the memory that those entries were using, for the next
     /// ones, and frees whatever was left from a larger past.
     pub fn clear(self, destroy: Destroy) {
-        let (kept, is_blank) = (self.table(self.newest()), self.is_empty());
-        let wanted = self
-            .len()
-            .saturating_mul(MOST_SPARE_ROOM)
-            .max(self.own().format.reserved().saturating_mul(2));
-        let keeps_table = kept.size() >= MIN_SIZE && (kept.size() - 1) * LOAD < wanted;
-        if keeps_table {
-            self.set_table(self.newest(), Table::NONE);
+        let batch = self.len();
+        _ = self.trim_slabs(0);
+        self.destroy_entries(destroy);
+        let reserved = F::reserved(self);
+        let room = Groups::<F>::capacity(self.table(self.newest()).size());
+        let is_too_large = room / MOST_SPARE_ROOM > batch.max(reserved);
+        if batch > 0 || is_too_large {
+            self.forget_entries(!is_too_large || reserved > LANES);
         }
-        self.drop_index();
-        self.destroy_entries(destroy, &|| ());
-        self.drop_index();
-        if self.has_unlinked() {
-            self.trim_slabs(0);
-        } else if let Some(slabs) = self.own().slabs {
-            // SAFETY: no entry is left, and there is no index to name an overflow group.
-            let slabs = unsafe { slabs.keep_those_used() };
-            self.edit_own(|own| own.slabs = Some(slabs));
+        if is_too_large {
+            self.shrink(0);
         }
-        if keeps_table {
-            (0..kept.size() as u64)
-                .take_while(|_| !is_blank)
-                .filter_map(|index| kept.group(index))
-                .for_each(Group::clear);
-            self.set_table(Side::Main, kept);
-        }
-        self.make_reserved_room();
     }
 }

@@ -15,31 +15,47 @@ use crate::runtime::random;
 #[repr(C)]
 pub struct Secret([u8; 16]);
 
-/// The random seed of this process, for dicts that are given none.
-fn system_seed() -> [u8; 16] {
-    static SEED: Seed = Seed::new();
-    let known = SEED.get();
-    if known[..4] != [0; 4] && known[12..] != [0; 4] {
-        return known;
+/// The bytes of a secret for one of the two hashes. The seed goes through SipHash, so what leaks through a
+/// foldhash dict says nothing about a SipHash one.
+#[inline(never)]
+fn derive(seed: [u8; 16], is_for_siphash: bool) -> [u8; 16] {
+    let half =
+        |half| u128::from(siphash::hash(seed, &[u8::from(is_for_siphash), half], |word| word));
+    (half(0) << 64 | half(1)).to_le_bytes()
+}
+
+/// The random bytes that this process has for one of the two hashes, in dicts that are given no seed.
+#[inline]
+fn from_system(is_for_siphash: bool) -> [u8; 16] {
+    static KNOWN: [Seed; 2] = [const { Seed::new() }; 2];
+    #[cold]
+    fn choose(known: &Seed, is_for_siphash: bool) -> [u8; 16] {
+        // Threads that race here each get bytes as good as any, and every dict keeps its own copy.
+        let seed = random::entropy().unwrap_or_else(|| {
+            u128::from(random::circumstances()).wrapping_mul(u128::MAX / 3).to_le_bytes()
+        });
+        let bytes = derive(seed, is_for_siphash);
+        known.set(bytes);
+        bytes
     }
-    // Threads that race here each get a seed as good as any, and every dict keeps its own secret.
-    let seed = random::entropy().unwrap_or_else(|| {
-        u128::from(random::circumstances()).wrapping_mul(u128::MAX / 3).to_le_bytes()
-    });
-    SEED.set(seed);
-    seed
+    let known = &KNOWN[usize::from(is_for_siphash)];
+    let bytes = known.get();
+    if bytes[..4] != [0; 4] && bytes[12..] != [0; 4] {
+        bytes
+    } else {
+        choose(known, is_for_siphash)
+    }
 }
 
 impl Secret {
-    /// The secret for one of the two hashes, from a seed or for 0 from the system. The seed goes
-    /// through SipHash, so what leaks through a foldhash dict says nothing about a SipHash one.
+    /// The secret for one of the two hashes, from a seed or for 0 from the system.
+    #[inline]
     pub fn new(seed: u64, is_for_siphash: bool, flags: u8) -> Self {
-        let seed = if seed == 0 { system_seed() } else { u128::from(seed).to_le_bytes() };
-        let half =
-            |half| u128::from(siphash::hash(seed, &[u8::from(is_for_siphash), half], |word| word));
-        let mut bytes = (half(0) << 64 | half(1)).to_le_bytes();
-        bytes[0] = flags;
-        Self(bytes)
+        let bytes = match seed {
+            0 => from_system(is_for_siphash),
+            _ => derive(u128::from(seed).to_le_bytes(), is_for_siphash),
+        };
+        Self((u128::from_le_bytes(bytes) & !0xff | u128::from(flags)).to_le_bytes())
     }
 
     #[inline(always)]

@@ -2,196 +2,25 @@
 
 use core::hint::select_unpredictable;
 use core::iter;
-use core::marker::PhantomData;
-use core::ptr::NonNull;
 
 use super::group::{self, Group, Lane};
-use super::hashing::Secret;
-use super::slabs::{Class, Shape, Slabs, Slot, SlotId};
-use crate::dict::abi::{Side, dict};
-use crate::dict::engine::{self, Dict, MIN_SIZE};
-use crate::runtime::alloc::{self, NoMemory, OnFailure};
-use crate::runtime::{checkers, cpu};
-
-/// The most entries that a dict holds with no index.
-pub const UNINDEXED: usize = 16;
+use super::handle::{Format, Grouped};
+use super::slabs::{Class, Slot, SlotId};
+use super::table::Table;
+use crate::dict::abi::Side;
+use crate::dict::engine::Fields;
+use crate::runtime::alloc::{NoMemory, OnFailure};
+use crate::runtime::cpu;
 
 const OVERFLOW_GROUP: Class = Class::of_groups(group::SIZE);
 
-/// The flag that says that a memory checker is watching the dict, which rules out every fast path.
-const WATCHED: u8 = 0x80;
-
-/// What a kind of dict keeps in its entries. A value of the type is one dict's own settings.
-pub trait Format: Copy {
-    /// The handle to an entry.
-    type Entry: Copy;
-
-    /// # Safety
-    /// `address` stays a live entry while the handle is in use.
-    unsafe fn entry(address: *mut u8) -> Self::Entry;
-
-    /// What the dict's slots have in common.
-    fn shape(d: Grouped<Self>) -> Shape;
-
-    /// The size that an entry's slot was asked for with.
-    ///
-    /// # Safety
-    /// The entry is one of the dict's.
-    unsafe fn size_of(d: Grouped<Self>, entry: *mut u8) -> usize;
-
-    /// The hash of an entry's key.
-    ///
-    /// # Safety
-    /// The entry is one of the dict's.
-    unsafe fn hash_of(d: Grouped<Self>, entry: *mut u8) -> u64;
-
-    /// At least the low 32 bits of the hash of an entry's key, which is all that choosing a bucket needs.
-    ///
-    /// # Safety
-    /// The entry is in the index.
-    unsafe fn low_hash_of(d: Grouped<Self>, entry: *mut u8) -> u64;
-
-    /// How far into an entry a lookup is likely to read.
-    fn last_key_byte(self) -> usize;
-
-    /// The index never shrinks below room for this many entries.
-    fn reserved(self) -> usize {
-        0
-    }
-
-    /// Hears that an entry may be about to leave or the directory to move, which ends any [`Run`](super::Run).
-    #[inline(always)]
-    fn end_runs(_: Grouped<Self>) {}
-}
-
-/// What follows the `dict` in its block.
-#[repr(C)]
-#[derive(Clone, Copy)]
-pub struct Own<F> {
-    /// `None` while the dict has no memory for entries.
-    pub slabs: Option<Slabs>,
-    pub secret: Secret,
-    pub format: F,
-}
-
-#[repr(C)]
-struct Block<F>(dict, Own<F>);
-
-/// Buckets that are groups.
-#[derive(Clone, Copy)]
-pub struct Groups<F>(PhantomData<F>);
-
-/// A live packed or typed dict.
-pub type Grouped<F> = Dict<Groups<F>>;
-
-pub(super) type Table<F> = engine::Table<Groups<F>>;
-
-impl<F: Format> Table<F> {
-    /// The group for a hash, or for an index, unless the table is absent or is the stand-in.
-    #[inline(always)]
-    pub(super) fn group(self, hash: u64) -> Option<Group> {
-        // SAFETY: a real table has `size` groups, and a masked index is below that.
-        (self.size() >= MIN_SIZE).then(|| unsafe {
-            Group::new(self.slots().cast::<u8>().add(self.index(hash) * group::SIZE))
-        })
-    }
-}
-
-/// The fields that follow the `dict`.
 impl<F: Format> Grouped<F> {
-    /// Creates an empty dict, from `fields` that are zero but for its type.
-    pub fn create_with(
-        mut fields: dict,
-        secret: Secret,
-        format: F,
-        on_failure: OnFailure,
-    ) -> Result<Self, NoMemory> {
-        fields.make_empty();
-        alloc::mark_in_use();
-        let block = on_failure.allocate(size_of::<Block<F>>())?.cast::<Block<F>>();
-        // SAFETY: the block is fresh and has that size, and then it starts with an empty dict.
-        unsafe {
-            block.write(Block(fields, Own { slabs: None, secret, format }));
-            let d = Self::new(block.as_ptr().cast());
-            d.set_table(Side::Target, Table::NONE);
-            Ok(d)
-        }
-    }
-
-    /// The secret for a new dict. `flags` has its [`path`](super::path) in the low four bits, and
-    /// whatever its format wants in the next three. Under a memory checker no dict gets a fast path.
-    pub fn secret_for(seed: u64, uses_siphash: bool, flags: u8) -> Secret {
-        let flags = if checkers::are_watching() { flags & 0xf0 | WATCHED } else { flags };
-        Secret::new(seed, uses_siphash, flags)
-    }
-
-    /// Whether a memory checker is watching the dict.
-    #[inline(always)]
-    pub fn is_watched(self) -> bool {
-        self.own().secret.flags() & WATCHED != 0
-    }
-
-    #[inline(always)]
-    pub fn own_ptr(self) -> *mut Own<F> {
-        // SAFETY: such a dict is the start of a live `Block`.
-        unsafe { &raw mut (*self.as_ptr().cast::<Block<F>>()).1 }
-    }
-
-    /// A copy of the fields. Inlining reduces the copy to a load of those in use.
-    #[inline(always)]
-    pub fn own(self) -> Own<F> {
-        // SAFETY: the fields are live.
-        unsafe { self.own_ptr().read() }
-    }
-
-    /// Writes the fields. `change` must not call the host or use a handle.
-    #[inline(always)]
-    pub fn edit_own<T>(self, change: impl FnOnce(&mut Own<F>) -> T) -> T {
-        // SAFETY: the fields are live, and the reference ends before anything else can reach them.
-        change(unsafe { &mut *self.own_ptr() })
-    }
-
-    /// The slabs, which are known to exist.
-    ///
-    /// # Safety
-    /// The dict has an entry, linked or not, or a group with an id in it.
-    #[inline(always)]
-    pub(super) unsafe fn slabs_in_use(self) -> Slabs {
-        debug_assert!(self.own().slabs.is_some());
-        // SAFETY: by the ids invariant such a dict has its slabs.
-        unsafe { self.own().slabs.unwrap_unchecked() }
-    }
-
-    /// Takes a slot. If the slabs move, the dict hears at once, in case the allocator then never returns.
-    #[inline(always)]
-    pub(super) fn allocate_slot(
-        self,
-        class: Class,
-        on_failure: OnFailure,
-    ) -> Result<Slot, NoMemory> {
-        let keep = |slabs| self.edit_own(|own| *own.slabs.insert(slabs));
-        let slabs = self
-            .own()
-            .slabs
-            .map_or_else(|| Slabs::new(F::shape(self), on_failure).map(keep), Ok)?;
-        slabs.allocate(class, on_failure, |moved| _ = keep(moved))
-    }
-
-    /// Gives a dict with no table the stand-in that says that it has no index.
-    pub(super) fn start_unindexed(self) {
-        // SAFETY: a table of size 1 is never read.
-        self.set_table(Side::Main, unsafe { Table::new(NonNull::dangling().as_ptr(), 1) });
-    }
-}
-
-/// Chains of groups.
-impl<F: Format> Grouped<F> {
-    /// The table and first group for a hash, by the one home invariant, unless there is no index.
+    /// The table and first group for a hash, by the one home invariant, unless the dict has no table.
     #[inline(always)]
     pub(super) fn home(self, hash: u64) -> Option<(Side, Group)> {
         // Outside a rehash the index is -1, and during one a branch on this would be mispredicted.
         let is_drained =
-            (self.table(Side::Main).index(hash) as isize) < self.fields(|d| d.rehashidx) as isize;
+            (self.table(Side::Main).index(hash) as isize) < self.fields(Fields::rehash_index);
         let side = select_unpredictable(is_drained, Side::Target, Side::Main);
         Some((side, self.table(side).group(hash)?))
     }
@@ -203,16 +32,14 @@ impl<F: Format> Grouped<F> {
     #[inline(always)]
     pub(super) unsafe fn slot_in(self, group: Group, lane: Lane) -> Slot {
         // SAFETY: by the ids invariant the id is that of a taken slot.
-        unsafe { self.slabs_in_use().slot(SlotId(group.id(lane))) }
+        unsafe { self.slabs().slot(SlotId(group.id(lane))) }
     }
 
     /// The group that a group of this dict has overflowed into.
     #[inline(always)]
     pub(super) fn next_group(self, group: Group) -> Option<Group> {
         // SAFETY: by the ids invariant the id is that of a slot, which `vacancy` made a group.
-        group
-            .overflow()
-            .map(|id| unsafe { Group::new(self.slabs_in_use().slot(SlotId(id)).address) })
+        group.overflow().map(|id| unsafe { Group::new(self.slabs().slot(SlotId(id)).address) })
     }
 
     /// One of this dict's groups, and those after it.
@@ -235,7 +62,7 @@ impl<F: Format> Grouped<F> {
             }
             last = group;
         }
-        let slot = self.allocate_slot(OVERFLOW_GROUP, on_failure)?;
+        let slot = self.slabs().allocate(OVERFLOW_GROUP, on_failure)?;
         // SAFETY: the slot has the size of a group, and is cleared first.
         let group = unsafe { Group::new(slot.address) };
         group.clear();
@@ -257,7 +84,7 @@ impl<F: Format> Grouped<F> {
         while let Some((id, group)) = next {
             next = group.overflow().zip(self.next_group(group));
             // SAFETY: the slot was a group's, and the chain no longer leads to it.
-            unsafe { self.slabs_in_use().free(SlotId(id), OVERFLOW_GROUP, Some(self.len())) };
+            unsafe { self.slabs().free(SlotId(id), OVERFLOW_GROUP, Some(self.len())) };
         }
     }
 
@@ -268,16 +95,13 @@ impl<F: Format> Grouped<F> {
         cpu::prefetch(slot.address.wrapping_add(self.own().format.last_key_byte()));
     }
 
-    /// The slots of one bucket, or all of them if the table is the stand-in.
+    /// The slots of one bucket.
     #[inline(always)]
     pub(super) fn slots_of(self, table: Table<F>, index: usize) -> impl Iterator<Item = Slot> {
-        let first = table.group(index as u64);
-        let groups = first.into_iter().flat_map(move |first| self.chain(first));
-        let indexed = groups.flat_map(move |group| {
+        let groups = table.group(index as u64).into_iter().flat_map(move |first| self.chain(first));
+        groups.flat_map(move |group| {
             // SAFETY: the groups are this dict's, and the lanes are occupied.
             group.occupied().map(move |lane| unsafe { self.slot_in(group, lane) })
-        });
-        indexed
-            .chain(self.own().slabs.filter(|_| first.is_none()).into_iter().flat_map(Slabs::slots))
+        })
     }
 }

@@ -1,7 +1,7 @@
 //! Finding, adding and removing a key, for any format of entry.
 //!
 //! Each has a general form, and a fast path whose name starts with `try_`. The fast path serves a dict
-//! that has an index and no memory checker, and for a change one that is not rehashing. The fewer
+//! that has no memory checker, and for a change one that is not rehashing. The fewer
 //! instructions it has, the more lookups the processor has waiting for memory at once. It gives
 //! `None`, having changed nothing, if the general form is needed.
 //!
@@ -10,8 +10,8 @@
 
 use core::ptr;
 
-use super::group::{Control, Group, Lane};
-use super::index::{Format, Grouped, UNINDEXED};
+use super::group::{Control, Group, LANES, Lane};
+use super::handle::{Format, Grouped};
 use super::layout::LOAD;
 use super::slabs::{Class, Slot, SlotId};
 use crate::dict::abi::Side;
@@ -33,13 +33,8 @@ pub trait Probe<F: Format>: Copy {
 
 /// A key that a caller has passed.
 pub trait Key<F: Format>: Probe<F> {
+    /// The key's hash, in a dict that has no option which changes that.
     fn hash(self, d: Grouped<F>) -> u64;
-
-    /// The key's hash, in a dict that has an [`own_hash_path`](super::Keyed::own_hash_path).
-    #[inline(always)]
-    fn own_hash(self, d: Grouped<F>) -> u64 {
-        self.hash(d)
-    }
 
     /// The slot that an entry for this key needs.
     fn class(self, d: Grouped<F>) -> Class;
@@ -65,9 +60,6 @@ impl<F: Format> Probe<F> for SameEntry {
 /// An entry, and whether it has just been added.
 pub type Added = (*mut u8, bool);
 
-/// The lane for a new entry, unless there is no index.
-type Vacancy = Option<(Group, Lane)>;
-
 /// Where an entry is in the index.
 #[derive(Clone, Copy)]
 struct Position {
@@ -76,20 +68,29 @@ struct Position {
     slot: Slot,
 }
 
-/// The fast paths. They must not be used on a dict that a memory checker is watching.
+/// The fast paths.
 impl<F: Format> Grouped<F> {
-    /// The first group for a hash, in a dict that has an index and is not rehashing.
+    /// The first group for a hash, in a dict that has a table and is not rehashing.
     #[inline(always)]
     fn only_group(self, hash: u64) -> Option<Group> {
         if self.is_rehashing() { None } else { self.table(Side::Main).group(hash) }
     }
 
+    /// The lane and the slot that a probe wants in one of this dict's groups.
+    ///
+    /// # Safety
+    /// No memory checker is watching the dict.
     #[inline(always)]
-    fn match_in(self, group: Group, probe: impl Probe<F>, hash: u64) -> Option<(Lane, Slot)> {
+    unsafe fn match_in(
+        self,
+        group: Group,
+        probe: impl Probe<F>,
+        hash: u64,
+    ) -> Option<(Lane, Slot)> {
         for lane in group.matching(Control::of(hash)) {
             // SAFETY: by the ids invariant the lane names an entry, and the dict is not watched.
             unsafe {
-                let slot = self.slabs_in_use().unwatched_slot(SlotId(group.id(lane)));
+                let slot = self.slabs().unwatched_slot(SlotId(group.id(lane)));
                 if probe.is_in(self, slot.address) {
                     return Some((lane, slot));
                 }
@@ -99,42 +100,64 @@ impl<F: Format> Grouped<F> {
     }
 
     /// The entry that a probe wants in a chain of groups, or null.
+    ///
+    /// # Safety
+    /// No memory checker is watching the dict.
     #[inline(always)]
-    fn match_from(self, mut group: Group, probe: impl Probe<F>, hash: u64) -> *mut u8 {
+    unsafe fn match_from(self, mut group: Group, probe: impl Probe<F>, hash: u64) -> *mut u8 {
         loop {
-            if let Some((_, slot)) = self.match_in(group, probe, hash) {
+            // SAFETY: the caller vouches that the dict is not watched.
+            if let Some((_, slot)) = unsafe { self.match_in(group, probe, hash) } {
                 return slot.address;
             }
             let Some(id) = group.overflow() else { return ptr::null_mut() };
             // SAFETY: by the ids invariant that is the id of a group, and the dict is not watched.
             group = cpu::unlikely(unsafe {
-                Group::new(self.slabs_in_use().unwatched_slot(SlotId(id)).address)
+                Group::new(self.slabs().unwatched_slot(SlotId(id)).address)
             });
         }
     }
 
     /// The key's entry, or null. Readers cannot finish a rehash, so this serves during one too.
+    ///
+    /// # Safety
+    /// No memory checker is watching the dict.
     #[inline(always)]
-    pub(super) fn try_find(self, key: impl Probe<F>, hash: u64) -> Option<*mut u8> {
+    pub(super) unsafe fn find_unwatched(self, key: impl Probe<F>, hash: u64) -> *mut u8 {
         let first = if self.is_rehashing() {
-            cpu::unlikely(self).home(hash)?.1
+            cpu::unlikely(self).home(hash).map(|(_, first)| first)
         } else {
-            self.table(Side::Main).group(hash)?
+            self.table(Side::Main).group(hash)
         };
-        Some(self.match_from(first, key, hash))
+        let Some(first) = first else { return ptr::null_mut() };
+        // SAFETY: the caller vouches that the dict is not watched.
+        unsafe { self.match_from(first, key, hash) }
     }
 
-    /// Adds an entry for the key unless there is one.
+    /// Adds an entry for the key unless there is one. A failed allocation that is to be reported gives null.
+    ///
+    /// # Safety
+    /// No memory checker is watching the dict.
     #[inline(always)]
-    pub(super) fn try_add(self, key: impl Key<F>, hash: u64) -> Option<Added> {
+    pub(super) unsafe fn try_add(
+        self,
+        key: impl Key<F>,
+        hash: u64,
+        on_failure: OnFailure,
+    ) -> Option<Added> {
         let group = self.only_group(hash)?;
-        let existing = self.match_from(group, key, hash);
+        // SAFETY: the caller vouches that the dict is not watched.
+        let existing = unsafe { self.match_from(group, key, hash) };
         if !existing.is_null() {
             return Some((existing, false));
         }
-        let has_room = self.used(Side::Main) < self.table(Side::Main).size() * LOAD;
-        let lane = group.first_vacant().filter(|_| has_room)?;
-        let slot = self.own().slabs?.take(key.class(self))?;
+        if self.used(Side::Main) >= (self.table(Side::Main).size() * LOAD).max(LANES) {
+            return None;
+        }
+        let lane = group.first_vacant()?;
+        let Ok(slot) = self.allocate_slot(key.class(self), on_failure) else {
+            return Some((ptr::null_mut(), false));
+        };
         group.set(lane, Control::of(hash), slot.id.0);
         self.count_in(Side::Main);
         // SAFETY: the slot is of the key's class.
@@ -143,27 +166,52 @@ impl<F: Format> Grouped<F> {
     }
 
     /// Removes and frees the entry that a probe wants, which `see` is shown first. Says whether it was there.
+    ///
+    /// # Safety
+    /// No memory checker is watching the dict.
     #[inline(always)]
-    pub fn try_delete(
+    pub unsafe fn try_delete(
         self,
         probe: impl Probe<F>,
         hash: u64,
         see: impl FnOnce(*mut u8),
     ) -> Option<bool> {
         let group = self.only_group(hash)?;
-        let Some((lane, slot)) = self.match_in(group, probe, hash) else {
+        // SAFETY: the caller vouches that the dict is not watched.
+        let Some((lane, slot)) = (unsafe { self.match_in(group, probe, hash) }) else {
             return group.overflow().is_none().then_some(false);
         };
         see(slot.address);
         F::end_runs(self);
         let stays_dense = self.used(Side::Main) > self.table(Side::Main).size() + 1;
         // SAFETY: an entry in the index is visible, the dict is not watched, and the lane is vacated.
-        if !stays_dense || !unsafe { self.slabs_in_use().try_hide_and_free(slot.id) } {
-            return None;
+        if !stays_dense || !unsafe { self.slabs().try_hide_and_free(slot.id) } {
+            // SAFETY: the lane of the main table names that slot, and the dict is not rehashing.
+            return unsafe { self.try_delete_in_chunk(group, lane, slot) }.then_some(true);
         }
         group.vacate(lane);
         self.count_out(Side::Main);
         Some(true)
+    }
+
+    /// Removes and frees an entry, if it is in a chunk and the dict then has nothing to give back. Says whether it did.
+    ///
+    /// # Safety
+    /// The dict is not rehashing, and the lane of its first group for some hash names the slot.
+    #[inline(never)]
+    unsafe fn try_delete_in_chunk(self, group: Group, lane: Lane, slot: Slot) -> bool {
+        let size = self.table(Side::Main).size();
+        let keeps_table = self.used(Side::Main) > if size > MIN_SIZE { size + 1 } else { 1 };
+        // SAFETY: an entry in the index is a visible one of the dict's, and the lane is vacated.
+        let is_freed = keeps_table
+            && unsafe {
+                self.slabs().try_free_in_chunk(slot.id, || F::size_of(self, slot.address))
+            };
+        if is_freed {
+            group.vacate(lane);
+            self.count_out(Side::Main);
+        }
+        is_freed
     }
 }
 
@@ -171,11 +219,16 @@ impl<F: Format> Grouped<F> {
 impl<F: Format> Grouped<F> {
     /// Does a call's share of rehashing. While resizing is avoided a rehash usually waits, but not
     /// so long that the old table overflows.
-    #[inline(always)]
+    #[inline]
     fn step_unless_waiting(self) {
+        #[inline(never)]
+        fn step<F: Format>(d: Grouped<F>) {
+            d.undo_partial_copy();
+            d.step();
+            d.step_if_overloaded();
+        }
         if self.is_rehashing() {
-            self.step();
-            self.step_if_overloaded();
+            step(self);
         }
     }
 
@@ -196,29 +249,15 @@ impl<F: Format> Grouped<F> {
         None
     }
 
-    /// As [`Self::home`]. Emptying a dict drops its index first, so if a destructor then looks a key
-    /// up, the index is built again for the entries that are left, unless there is no memory for it.
-    #[inline(always)]
-    fn home_even_while_emptying(self, hash: u64) -> Option<(Side, Group)> {
-        self.home(hash).or_else(|| {
-            (self.len() > UNINDEXED).then(|| self.expand(self.len(), OnFailure::Report))?.ok()?;
-            self.home(hash)
-        })
-    }
-
     /// The entry that a probe wants.
     #[inline(always)]
     pub(super) fn search(self, probe: impl Probe<F>, hash: u64) -> Option<Slot> {
-        match self.home_even_while_emptying(hash) {
-            Some((_, first)) => self.locate(first, probe, hash).map(|position| position.slot),
-            // SAFETY: a visible slot is an entry.
-            None => self.own().slabs?.find(|entry| unsafe { probe.is_in(self, entry) }),
-        }
+        self.locate(self.home(hash)?.1, probe, hash).map(|position| position.slot)
     }
 
     /// Adds an entry for the key unless there is one. A failure leaves the same keys as before.
     #[inline(always)]
-    pub fn add_entry(
+    pub(super) fn add_entry(
         self,
         key: impl Key<F>,
         hash: u64,
@@ -228,12 +267,23 @@ impl<F: Format> Grouped<F> {
         if let Some(existing) = self.search(key, hash) {
             return Ok((existing.address, false));
         }
-        let (side, vacancy, slot) = self.make_room(hash, key.class(self), on_failure)?;
+        let (side, Position { group, lane, slot }) =
+            self.make_room(hash, key.class(self), on_failure)?;
         // SAFETY: the slot is of the key's class.
         unsafe { key.write(self, slot.address, hash) };
-        vacancy.into_iter().for_each(|(group, lane)| group.set(lane, Control::of(hash), slot.id.0));
+        group.set(lane, Control::of(hash), slot.id.0);
         self.count_in(side);
         Ok((slot.address, true))
+    }
+
+    /// Takes a slot for an entry.
+    #[inline(always)]
+    fn allocate_slot(self, class: Class, on_failure: OnFailure) -> Result<Slot, NoMemory> {
+        if let Some(slot) = self.slabs().take(class) {
+            return Ok(slot);
+        }
+        F::end_runs(self);
+        self.slabs().allocate(class, on_failure)
     }
 
     /// Does whatever can fail in an add. Gives the table and lane for the entry, and its slot.
@@ -243,25 +293,23 @@ impl<F: Format> Grouped<F> {
         hash: u64,
         class: Class,
         on_failure: OnFailure,
-    ) -> Result<(Side, Vacancy, Slot), NoMemory> {
+    ) -> Result<(Side, Position), NoMemory> {
         F::end_runs(self);
         if self.table(Side::Main).size() == 0 {
-            self.start_unindexed();
+            self.start_index();
         } else if self.is_due_to_grow() {
             self.try_grow(on_failure)?;
             if self.table(Side::Main).size() <= REHASHED_AT_ONCE {
                 self.steps(REHASHED_AT_ONCE);
             }
         }
-        let Some((side, first)) = self.home(hash) else {
-            return Ok((Side::Main, None, self.allocate_slot(class, on_failure)?));
-        };
-        let vacancy = match first.first_vacant() {
+        let (side, first) = self.home(hash).expect("the dict has a table");
+        let (group, lane) = match first.first_vacant() {
             Some(lane) => (first, lane),
             None => self.vacancy(first, on_failure)?,
         };
         let slot = self.allocate_slot(class, on_failure).inspect_err(|_| self.trim_chain(first))?;
-        Ok((side, Some(vacancy), slot))
+        Ok((side, Position { group, lane, slot }))
     }
 
     /// Whether an entry's key still has the hash that the entry was indexed by.
@@ -271,64 +319,67 @@ impl<F: Format> Grouped<F> {
     pub unsafe fn is_at_home(self, entry: *mut u8) -> bool {
         // SAFETY: the caller vouches for the entry.
         let (hash, low_hash) = unsafe { (F::hash_of(self, entry), F::low_hash_of(self, entry)) };
-        low_hash as u32 == hash as u32
-            && self
-                .home(hash)
-                .is_none_or(|(_, first)| self.locate(first, SameEntry(entry), hash).is_some())
+        low_hash as u32 == hash as u32 && self.search(SameEntry(entry), hash).is_some()
     }
 
     /// Takes the wanted entry out of the dict. Its slot stays taken until [`Self::free_entry`].
-    #[inline(always)]
+    #[inline(never)]
     pub fn unlink_entry(self, probe: impl Probe<F>, hash: u64) -> Option<Slot> {
         self.step_unless_waiting();
-        let (side, slot) = match self.home_even_while_emptying(hash) {
-            Some((side, first)) => {
-                let Position { group, lane, slot } = self.locate(first, probe, hash)?;
-                group.vacate(lane);
-                if group != first {
-                    self.trim_chain(first);
-                }
-                (side, slot)
-            }
-            None => {
-                // SAFETY: a visible slot is an entry.
-                (Side::Main, self.own().slabs?.find(|entry| unsafe { probe.is_in(self, entry) })?)
-            }
-        };
-        // SAFETY: the slot was an entry of the dict, and no group names it now.
-        unsafe { self.hide_entry(side, slot) };
+        let (side, first) = self.home(hash)?;
+        let Position { group, lane, .. } = self.locate(first, probe, hash)?;
+        // SAFETY: a search gives an occupied lane of this table.
+        let slot = unsafe { self.unlink_lane(side, group, lane) };
+        if group != first {
+            self.trim_chain(first);
+        }
         Some(slot)
     }
 
-    /// Counts an entry out of one table, and hides it from walks.
+    /// Takes the entry in a lane out of the index, and hides it from walks.
     ///
     /// # Safety
-    /// The slot is visible, and no group names it.
-    #[inline(always)]
-    pub(super) unsafe fn hide_entry(self, side: Side, slot: Slot) {
+    /// The group is in that table, the lane is occupied, and no partial copy is left of its bucket.
+    #[inline(never)]
+    pub(super) unsafe fn unlink_lane(self, side: Side, group: Group, lane: Lane) -> Slot {
         F::end_runs(self);
-        // SAFETY: the caller vouches for the slot.
-        unsafe { self.slabs_in_use().hide(slot.id) };
+        // SAFETY: the lane is occupied, so by the ids invariant it names a visible entry.
+        let slot = unsafe { self.slot_in(group, lane) };
+        group.vacate(lane);
         self.count_out(side);
+        // SAFETY: the slot is still visible.
+        unsafe { self.slabs().hide(slot.id) };
+        slot
+    }
+
+    /// Frees an unlinked entry's slot. A slab that this empties is kept, unless the dict `trims`.
+    ///
+    /// # Safety
+    /// The slot is that of an unlinked entry of the dict, and is not used again.
+    #[inline(always)]
+    pub unsafe fn free_slot(self, slot: Slot, trims: bool) {
+        // SAFETY: an unlinked entry is taken and hidden, and the caller gives it up.
+        unsafe {
+            self.slabs().free_entry(
+                slot.id,
+                F::size_of(self, slot.address),
+                trims.then(|| self.len()),
+            )
+        };
     }
 
     /// Frees an unlinked entry, and whatever else the dict can then do without.
     ///
     /// # Safety
-    /// The slot came from [`Self::unlink_entry`], and is not used again.
+    /// As [`Self::free_slot`].
     #[inline(never)]
     pub unsafe fn free_entry(self, slot: Slot) {
-        // SAFETY: the slot is taken and hidden, and the caller gives it up.
-        unsafe {
-            self.slabs_in_use().free_entry(
-                slot.id,
-                F::size_of(self, slot.address),
-                Some(self.len()),
-            )
-        };
-        if self.is_empty() && self.own().format.reserved() == 0 && !self.has_unlinked() {
-            self.release_memory();
-        } else if !self.is_rehashing() && self.table(Side::Main).size() > MIN_SIZE {
+        // SAFETY: the contracts are the same.
+        unsafe { self.free_slot(slot, true) };
+        if !self.release_if_unused()
+            && !self.is_rehashing()
+            && self.table(Side::Main).size() > MIN_SIZE
+        {
             self.shrink_after_delete();
         }
     }

@@ -27,14 +27,16 @@
 //!                    +-------+
 //! ```
 //!
-//! A dict of up to [`UNINDEXED`] entries has no index, and is searched by walking its slots. Its main
-//! table is then a stand-in of size 1.
+//! A small dict is laid out in the same way, in fewer blocks. Its main table is one group in the dict's own
+//! block, which also has room for the start of the directory, and its entries are cut from a few chunks.
 //!
 //! | Modules | Job |
 //! |---|---|
-//! | [`slabs`], [`group`], [`bytes`], [`hashing`] | Memory, one bucket, keys' bytes, and their hashes |
-//! | [`index`], [`layout`] | Chains of groups, and how the engine resizes and rehashes them |
-//! | [`lookup`], [`dispatch`] | Finding, adding and removing a key, and choosing the code that does it |
+//! | [`handle`] | The dict's own block |
+//! | [`slabs`], [`group`], [`table`] | Memory for entries, one bucket, and an array of buckets |
+//! | [`bytes`], [`hashing`] | Keys' bytes, and their hashes |
+//! | [`index`], [`layout`], [`rehash`] | Chains of groups, and how the engine resizes and rehashes them |
+//! | [`lookup`], [`call`], [`dispatch`] | Finding, adding and removing a key, and choosing the code that does it |
 //! | [`walk`], [`draw`], [`empty`], [`memory`] | What concerns every entry |
 //!
 //! Nothing here knows what is in an entry. That is a [`Format`], of which `packed` and `typed` each
@@ -46,24 +48,32 @@
 //! - **Ids:** every id in a group is that of a taken slot of the dict's slabs. A lane's is a visible
 //!   entry, and an overflow's is a group.
 //! - **Readers write nothing:** finding, walking and drawing take no rehash step.
+//! - **Whole at every callback:** these invariants hold whenever the user's code runs, the allocator included,
+//!   and the dict then knows of every block that it has. So any callback may leave by `longjmp`.
 
 mod bytes;
+mod call;
 mod dispatch;
 mod draw;
 mod empty;
 mod group;
+mod handle;
 mod hashing;
 mod index;
 mod layout;
 mod lookup;
 mod memory;
+mod rehash;
 mod slabs;
+mod table;
 mod walk;
 
 pub use bytes::{RawBytes, SHORT};
-pub use dispatch::{Add, Call, Find, Keyed, path};
-pub use hashing::Secret;
-pub use index::{Format, Grouped, Groups, UNINDEXED};
+pub use call::{Add, Call, Find};
+pub use dispatch::{Keyed, path};
+pub use handle::{Format, Grouped, Groups, Own};
 pub use lookup::{Added, Key, Probe, SameEntry};
-pub use slabs::{Class, LARGEST_EXACT, MOST_ALIGNMENT, START, Shape, Slot, SlotId, UNIT};
-pub use walk::Run;
+pub use slabs::{
+    Class, Forms, LARGEST_EXACT, MOST_ALIGNMENT, PREFIX, Run, START, Shape, Sizes, Slot, SlotId,
+    UNIT,
+};

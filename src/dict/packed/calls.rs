@@ -5,7 +5,7 @@
 use core::ffi::c_int;
 use core::ptr;
 
-use super::entry::{DictEntries, Packed, entry_at, mark_unlinked, take_unlinked};
+use super::entry::{DictEntries, Measured, Packed, entry_at, mark_unlinked, take_unlinked};
 use crate::dict::abi::{DICT_ERR, DICT_OK, Key, Value, dictEntry, status};
 use crate::dict::chained::{Added, Entry, Lookup};
 use crate::dict::grouped::{self, Add, Call, Find, Format, Slot};
@@ -48,11 +48,17 @@ impl Call<DictEntries> for Delete {
     type Output = c_int;
 
     #[inline(always)]
-    fn fast(self, d: Packed, key: impl grouped::Key<DictEntries>, hash: u64) -> Option<c_int> {
+    unsafe fn fast(
+        self,
+        d: Packed,
+        key: impl grouped::Key<DictEntries>,
+        hash: u64,
+    ) -> Option<c_int> {
         let mut value = ptr::null_mut();
         // SAFETY: a delete shows a live entry, which starts with a `dictEntry`.
         let see = |entry: *mut u8| value = unsafe { (*entry.cast::<dictEntry>()).v.val };
-        let deleted = d.try_delete(key, hash, see)?;
+        // SAFETY: the contracts are the same.
+        let deleted = unsafe { d.try_delete(key, hash, see) }?;
         Some(if deleted && d.own().format.destructor.is_some() {
             d.finish_deleting(value)
         } else {
@@ -61,7 +67,7 @@ impl Call<DictEntries> for Delete {
     }
 
     #[inline(never)]
-    fn general(self, d: Packed, key: impl grouped::Key<DictEntries>, hash: u64) -> c_int {
+    fn general(self, d: Packed, key: Measured, hash: u64) -> c_int {
         let Some(slot) = d.unlink_entry(key, hash) else { return DICT_ERR };
         // SAFETY: the entry has just been unlinked, and is not used after its value is read.
         unsafe {
@@ -69,6 +75,13 @@ impl Call<DictEntries> for Delete {
             d.free_entry(slot);
             d.finish_deleting(value)
         }
+    }
+
+    #[inline(never)]
+    fn off_path(self, d: Packed, key: Measured, hash: u64) -> c_int {
+        // SAFETY: the fast path is tried only if the dict is not watched.
+        let outcome = (!d.is_watched()).then(|| unsafe { self.fast(d, key, hash) }).flatten();
+        outcome.unwrap_or_else(|| self.general(d, key, hash))
     }
 }
 
@@ -155,7 +168,7 @@ impl Packed {
     /// # Safety
     /// The entry came from [`Self::unlink`], and is not used again.
     pub unsafe fn discard(self, entry: Entry) {
-        let is_ours = |&slot: &Slot| self.own().slabs.is_some_and(|slabs| slabs.has(slot));
+        let is_ours = |&slot: &Slot| self.slabs().has(slot);
         // SAFETY: the entry is an unlinked one of this dict, which is checked as far as can be.
         unsafe {
             let Some(slot) = take_unlinked(entry.as_ptr().cast()).filter(is_ours) else {
@@ -204,15 +217,10 @@ impl Packed {
         mut report: impl FnMut(usize, Option<Entry>),
     ) -> usize {
         let mut hits = 0;
-        self.call_many(
-            count,
-            key,
-            |_| finding(),
-            |index, entry: Option<Entry>| {
-                hits += usize::from(entry.is_some());
-                report(index, entry);
-            },
-        );
+        self.call_many_inline(count, key, finding(), |index, entry: Option<Entry>| {
+            hits += usize::from(entry.is_some());
+            report(index, entry);
+        });
         hits
     }
 

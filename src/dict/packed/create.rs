@@ -1,11 +1,16 @@
 //! Creating, emptying and releasing a packed dict.
 
+use core::cell::Cell;
 use core::ffi::{c_int, c_void};
 
 use super::entry::{DictEntries, KeyKind, Kind, Packed};
 use crate::dict::abi::{Key, Value, dict, dictContext, dictEntry, dictHashValue, dictType};
+use crate::dict::engine::PROGRESS_INTERVAL;
+use crate::dict::grouped::{Own, Slot};
 use crate::runtime::alloc::OnFailure;
+use crate::runtime::checkers;
 use crate::runtime::fatal::misuse;
+use crate::runtime::heap::Heap;
 
 /// The type of every packed dict. The header's macros need it, and the library never reads it, so a
 /// dict works in another copy of the library, even once the copy that made it has been unloaded.
@@ -70,11 +75,22 @@ impl Packed {
         destructor: Option<unsafe extern "C" fn(Value)>,
         seed: u64,
     ) -> Self {
-        let secret = Self::secret_for(seed, uses_siphash, Kind::new(keys, uses_siphash).flags());
-        // SAFETY: every field is a number or a raw pointer.
-        let fields = dict { r#type: &raw mut TYPE, ..unsafe { core::mem::zeroed() } };
-        let d = Self::create_with(fields, secret, DictEntries { destructor }, OnFailure::Stop)
-            .expect("a failure stops");
+        let kind = Kind::new(keys, uses_siphash);
+        let own = Own {
+            secret: Self::secret_for(seed, uses_siphash, kind.flags()),
+            format: DictEntries { destructor },
+        };
+        // SAFETY: every field is a number or a raw pointer. The format has no extra bytes, and this is its shape.
+        let d = unsafe {
+            let fields = dict { r#type: &raw mut TYPE, ..core::mem::zeroed() };
+            Self::create_with(
+                (fields, own, kind.shape(checkers::are_watching())),
+                Heap::PROCESS,
+                OnFailure::Stop,
+                |_| (),
+            )
+        };
+        let d = d.expect("a failure stops");
         #[cfg(has = "privdata")]
         d.update(|fields| fields.privdata = d.as_ptr().cast());
         d
@@ -90,26 +106,44 @@ impl Packed {
         unsafe { Self::is_marked(d).then(|| Self::new(d)) }
     }
 
-    /// Destroys the value of an entry that has left the dict.
-    fn destroy_value_of(self, entry: *mut u8) {
-        // SAFETY: each caller passes an entry that has left the dict, and held its value.
-        unsafe { self.drop_value((*entry.cast::<dictEntry>()).v.val) }
+    /// Frees an entry of a dict that is being emptied, and destroys its value.
+    ///
+    /// # Safety
+    /// The entry has just been unlinked, and is not used again.
+    unsafe fn destroy_entry(self, slot: Slot) {
+        // SAFETY: the caller gives the entry up, and it held the value.
+        unsafe {
+            let value = (*slot.address.cast::<dictEntry>()).v.val;
+            self.free_slot(slot, false);
+            self.drop_value(value);
+        }
     }
 
     /// Destroys every entry, leaving the dict as it was created.
     pub fn empty(self, progress: impl Fn()) {
-        self.empty_and_free(
-            self.own().format.destructor.and(Some(&|entry| self.destroy_value_of(entry))),
-            &progress,
-        );
+        let (destructor, destroyed) = (self.own().format.destructor, Cell::new(0_usize));
+        if destructor.is_none() {
+            (0..self.len()).step_by(PROGRESS_INTERVAL).for_each(|_| progress());
+        }
+        self.empty_and_free(destructor.and(Some(&|slot| {
+            // SAFETY: emptying passes each entry once, when it has just been unlinked.
+            unsafe { self.destroy_entry(slot) };
+            if destroyed.replace(destroyed.get() + 1).is_multiple_of(PROGRESS_INTERVAL) {
+                progress();
+            }
+        })));
         self.update(dict::clear_pauses);
     }
 
-    /// Destroys every entry, and frees all but the dict's own block.
+    /// Destroys every entry, and frees all but the dict's own block. Unlinked entries go too.
     pub fn tear_down(self) {
-        self.destroy_all(
-            self.own().format.destructor.and(Some(&|entry| self.destroy_value_of(entry))),
-        );
+        // SAFETY: emptying passes each entry once, when it has just been unlinked. By `Dict::new`'s contract
+        // an entry that the program has unlinked is used only with a live dict.
+        unsafe {
+            self.destroy_all(
+                self.own().format.destructor.and(Some(&|slot| self.destroy_entry(slot))),
+            )
+        };
     }
 }
 

@@ -8,10 +8,11 @@
 use core::mem::offset_of;
 
 use crate::arguments::string;
-use crate::dict::abi::{self, Value, dictBytes, dictEntry};
+use crate::dict::abi::{self, Value, dict, dictBytes, dictEntry};
 use crate::dict::chained::Entry;
 use crate::dict::grouped::{
-    Class, Format, Grouped, Key, Keyed, Probe, RawBytes, SHORT, Shape, Slot, SlotId, UNIT, path,
+    Class, Format, Grouped, Key, Keyed, Probe, RawBytes, SHORT, Shape, Sizes, Slot, SlotId, UNIT,
+    path,
 };
 use crate::hash::siphash::lower_case;
 use crate::runtime::fatal::misuse;
@@ -83,6 +84,15 @@ impl Kind {
         HEADER + if self.keys() == KeyKind::Bytes { size_of::<dictBytes>() } else { 0 }
     }
 
+    /// What the slots of a dict of this kind have in common.
+    pub fn shape(self, is_watched: bool) -> Shape {
+        let (sizes, smallest) = match self.keys() {
+            KeyKind::Integer => (Sizes::Equal, HEADER),
+            _ => (Sizes::Various, self.header_size() + UNIT),
+        };
+        Shape::new(align_of::<dictEntry>(), sizes, smallest, is_watched)
+    }
+
     /// Measures a key.
     ///
     /// # Safety
@@ -125,7 +135,7 @@ impl Packed {
     }
 
     /// Measures a key that belongs with the dict.
-    #[inline(always)]
+    #[inline]
     pub(super) fn measure(self, key: abi::Key) -> Measured {
         // SAFETY: by `Dict::new`'s contract the key is of the dict's kind.
         unsafe { self.kind().measure(key) }
@@ -215,6 +225,9 @@ unsafe fn key_of(d: Packed, entry: *mut u8) -> Measured {
 
 impl Format for DictEntries {
     type Entry = Entry;
+    type Fields = dict;
+
+    const IS_MARKED: bool = true;
 
     #[inline(always)]
     unsafe fn entry(address: *mut u8) -> Entry {
@@ -225,13 +238,14 @@ impl Format for DictEntries {
         }
     }
 
-    fn shape(d: Packed) -> Shape {
-        Shape::new(align_of::<dictEntry>(), 0, d.kind().keys() == KeyKind::Integer, d.is_watched())
-    }
-
     unsafe fn size_of(d: Packed, entry: *mut u8) -> usize {
-        // SAFETY: the contracts are the same.
-        unsafe { key_of(d, entry) }.class(d).size
+        // SAFETY: the entry is a packed one of the dict's.
+        match (d.kind().keys(), unsafe { marks(entry) }.0 as usize >> 3) {
+            (KeyKind::Integer, _) => HEADER,
+            (_, len @ ..LONG) => d.kind().header_size() + len + 1,
+            // SAFETY: the contracts are the same.
+            _ => unsafe { key_of(d, entry) }.class(d).size,
+        }
     }
 
     unsafe fn hash_of(d: Packed, entry: *mut u8) -> u64 {
@@ -254,6 +268,7 @@ impl Format for DictEntries {
 
 impl Keyed for DictEntries {
     type RawKey = abi::Key;
+    type AnyKey = Measured;
 
     const PATHS: u8 = path::WORD | path::STRING;
 
@@ -266,8 +281,13 @@ impl Keyed for DictEntries {
     }
 
     #[inline(always)]
-    fn for_any(d: Packed, raw: abi::Key) -> impl Key<Self> {
+    fn for_any(d: Packed, raw: abi::Key) -> Measured {
         d.measure(raw)
+    }
+
+    #[inline(never)]
+    fn hash_any(d: Packed, key: Measured) -> u64 {
+        key.hash(d)
     }
 }
 

@@ -6,7 +6,7 @@ use core::ptr;
 use super::entry::{Packed, entry_at};
 use crate::dict::abi::dictIterator;
 use crate::dict::chained::Entry;
-use crate::dict::grouped::Run;
+use crate::dict::grouped::{Forms, Run};
 
 /// A scan reports about as many entries in a call as a bucket holds.
 const ENTRIES_PER_SCAN: usize = 8;
@@ -38,7 +38,7 @@ impl Packed {
         let entry = if iterator.safe != 0 {
             self.entry_below(&mut position).map_or(ptr::null_mut(), |slot| slot.address)
         } else {
-            let run = self.run_below(position, false);
+            let run = self.slabs().run_below(position, Forms::Strides);
             (iterator.table, iterator.nextEntry) =
                 (run.left as c_int, ptr::without_provenance_mut(run.stride));
             position = run.end;

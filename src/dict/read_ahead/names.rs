@@ -106,11 +106,29 @@ const fn first_slot((start, len): Signature) -> usize {
     ((start ^ len as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - SLOTS.ilog2())) as usize
 }
 
-/// [`TABLE`], hashed with linear probing. A slot whose length is 0 is vacant.
-static HASHED: [(u64, u8, Command); SLOTS] = {
-    let (mut slots, mut rows) = ([(0, 0, USUAL); SLOTS], TABLE);
-    while let [(names, command), others @ ..] = rows {
-        let (mut rest, mut start, mut len) = (names.as_bytes(), 0, 0);
+/// [`TABLE`], hashed with linear probing. Each slot has the start of a name.
+struct Hashed {
+    starts: [u64; SLOTS],
+    /// The name's length, which is 0 in a vacant slot, and its row in [`COMMANDS`].
+    lengths_and_rows: [(u8, u8); SLOTS],
+}
+
+/// [`USUAL`], and then the commands of [`TABLE`].
+static COMMANDS: [Command; 1 + TABLE.len()] = {
+    let (mut commands, mut row) = ([USUAL; 1 + TABLE.len()], 0);
+    while row < TABLE.len() {
+        commands[row + 1] = TABLE[row].1;
+        row += 1;
+    }
+    commands
+};
+
+static HASHED: Hashed = {
+    let (mut hashed, mut row) =
+        (Hashed { starts: [0; SLOTS], lengths_and_rows: [(0, 0); SLOTS] }, 0);
+    while row < TABLE.len() {
+        let (mut rest, mut start, mut len) = (TABLE[row].0.as_bytes(), 0, 0);
+        row += 1;
         while let [letter, after @ ..] = rest {
             if len < 8 {
                 start |= (*letter as u64) << (8 * len);
@@ -118,16 +136,15 @@ static HASHED: [(u64, u8, Command); SLOTS] = {
             (rest, len) = (after, len + 1);
             if let [] | [b' ', ..] = rest {
                 let mut slot = first_slot((start, len));
-                while slots[slot].1 != 0 {
+                while hashed.lengths_and_rows[slot].0 != 0 {
                     slot = (slot + 1) % SLOTS;
                 }
-                slots[slot] = (start, len, *command);
+                (hashed.starts[slot], hashed.lengths_and_rows[slot]) = (start, (len, row as u8));
                 (rest, start, len) = (rest.trim_ascii_start(), 0, 0);
             }
         }
-        rows = others;
     }
-    slots
+    hashed
 };
 
 impl Command {
@@ -138,10 +155,13 @@ impl Command {
             name.first_chunk().map_or_else(|| tail(name), |start| u64::from_le_bytes(*start));
         let signature = (lower_case(start), name.len().min(u8::MAX.into()) as u8);
         let mut slot = first_slot(signature);
-        while (HASHED[slot].0, HASHED[slot].1) != signature && HASHED[slot].1 != 0 {
+        loop {
+            let (len, row) = HASHED.lengths_and_rows[slot];
+            if (HASHED.starts[slot], len) == signature || len == 0 {
+                return COMMANDS[usize::from(row)];
+            }
             slot = (slot + 1) % SLOTS;
         }
-        HASHED[slot].2
     }
 }
 

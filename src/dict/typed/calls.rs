@@ -3,16 +3,34 @@
 use core::ffi::c_int;
 
 use super::key::RawKey;
-use super::settings::{Structs, Typed};
+use super::settings::{Extra, Settings, Typed};
 use crate::arguments::store;
 use crate::dict::abi::status;
-use crate::dict::grouped::{Add, Added, Call, Find, Key, Keyed, Probe, SameEntry};
+use crate::dict::grouped::{Add, Added, Call, Find, Format, Key, Keyed, Probe, SameEntry};
 use crate::runtime::alloc::OnFailure;
 use crate::runtime::fatal::misuse;
 
+type AnyKey = <Settings as Keyed>::AnyKey;
+
+/// The call that adds a key, and stores in `added` whether it did.
+///
+/// # Safety
+/// `added` is null, or can be written when the call is made.
+#[inline(always)]
+unsafe fn adding(
+    added: *mut c_int,
+    on_failure: OnFailure,
+) -> impl Call<Settings, Output = *mut u8> {
+    Add(on_failure, move |(entry, is_new): Added| {
+        // SAFETY: the caller vouches for `added`.
+        unsafe { store(added, is_new.into()) };
+        entry
+    })
+}
+
 /// The call that finds a key, and gives its entry or null.
 #[inline(always)]
-fn finding() -> impl Call<Structs, Output = *mut u8> {
+fn finding() -> impl Call<Settings, Output = *mut u8> {
     Find(|entry| entry)
 }
 
@@ -20,42 +38,21 @@ fn finding() -> impl Call<Structs, Output = *mut u8> {
 #[derive(Clone, Copy)]
 struct Delete;
 
-impl Call<Structs> for Delete {
+impl Call<Settings> for Delete {
     type Output = c_int;
 
     #[inline(always)]
-    fn fast(self, d: Typed, key: impl Key<Structs>, hash: u64) -> Option<c_int> {
-        d.try_remove(key, hash, true).map(status)
+    unsafe fn fast(self, d: Typed, key: impl Key<Settings>, hash: u64) -> Option<c_int> {
+        // SAFETY: the contracts are the same.
+        unsafe { d.try_remove(key, hash, true) }.map(status)
     }
 
-    #[inline(never)]
-    fn general(self, d: Typed, key: impl Key<Structs>, hash: u64) -> c_int {
+    fn general(self, d: Typed, key: AnyKey, hash: u64) -> c_int {
         status(d.remove(key, hash, true))
     }
-}
 
-/// The call that removes one entry, given its own key. It compares addresses, and no keys.
-#[derive(Clone, Copy)]
-struct RemoveEntry {
-    entry: SameEntry,
-    destroys: bool,
-}
-
-impl Call<Structs> for RemoveEntry {
-    type Output = ();
-
-    #[inline(always)]
-    fn fast(self, d: Typed, _: impl Key<Structs>, hash: u64) -> Option<()> {
-        d.try_remove(self.entry, hash, self.destroys)?.then_some(())
-    }
-
-    #[inline(never)]
-    fn general(self, d: Typed, _: impl Key<Structs>, hash: u64) {
-        if !d.remove(self.entry, hash, self.destroys) {
-            misuse(
-                "DeleteEntry or StealEntry: the entry is not in this dict, or its key has been changed",
-            );
-        }
+    fn off_path(self, d: Typed, key: AnyKey, hash: u64) -> c_int {
+        status(d.remove_off_path(key, hash, true))
     }
 }
 
@@ -66,7 +63,7 @@ impl Typed {
     /// The entry is one of the dict's.
     pub unsafe fn has_key(self, entry: *mut u8, key: RawKey) -> bool {
         // SAFETY: the contracts are the same.
-        unsafe { Structs::for_any(self, key).is_in(self, entry) }
+        unsafe { Settings::for_any(self, key).is_in(self, entry) }
     }
 
     /// The key's entry, or null.
@@ -82,12 +79,8 @@ impl Typed {
     /// `added` is null or can be written.
     #[inline(always)]
     pub unsafe fn add(self, key: RawKey, added: *mut c_int, on_failure: OnFailure) -> *mut u8 {
-        let finish = move |(entry, is_new): Added| {
-            // SAFETY: the caller vouches for `added`.
-            unsafe { store(added, is_new.into()) };
-            entry
-        };
-        self.call(key, Add(on_failure, finish))
+        // SAFETY: the contracts are the same.
+        self.call(key, unsafe { adding(added, on_failure) })
     }
 
     /// Removes the key and destroys its entry, if it is there.
@@ -103,28 +96,54 @@ impl Typed {
     #[inline(always)]
     pub unsafe fn remove_entry(self, entry: *mut u8, destroys: bool) {
         // SAFETY: the contracts are the same.
-        self.call(unsafe { self.key_in(entry) }, RemoveEntry { entry: SameEntry(entry), destroys });
+        let hash = unsafe { Settings::low_hash_of(self, entry) };
+        if !self.remove_off_path(SameEntry(entry), hash, destroys) {
+            misuse(
+                "DeleteEntry or StealEntry: the entry is not in this dict, or its key has been changed",
+            );
+        }
     }
 
     /// The fast path of [`Self::remove`], which has no destructor to run.
+    ///
+    /// # Safety
+    /// No memory checker is watching the dict.
     #[inline(always)]
-    fn try_remove(self, probe: impl Probe<Structs>, hash: u64, destroys: bool) -> Option<bool> {
-        if destroys && self.settings().destructor.is_some() {
-            None
-        } else {
-            self.try_delete(probe, hash, |_| ())
+    unsafe fn try_remove(
+        self,
+        probe: impl Probe<Settings>,
+        hash: u64,
+        destroys: bool,
+    ) -> Option<bool> {
+        if destroys
+            && self.settings().extra != Extra::Nothing
+            && self.options().destructor.is_some()
+        {
+            return None;
         }
+        // SAFETY: the contracts are the same.
+        unsafe { self.try_delete(probe, hash, |_| ()) }
+    }
+
+    /// As [`Self::remove`], by the fast path if that applies.
+    #[inline(never)]
+    fn remove_off_path(self, probe: impl Probe<Settings>, hash: u64, destroys: bool) -> bool {
+        // SAFETY: the fast path is tried only if the dict is not watched.
+        let removed = (!self.is_watched())
+            .then(|| unsafe { self.try_remove(probe, hash, destroys) })
+            .flatten();
+        removed.unwrap_or_else(|| self.remove(probe, hash, destroys))
     }
 
     /// Removes the entry that a probe wants, and says whether it was there. The destructor runs when
     /// the dict is whole and the entry is not yet freed.
-    #[inline(always)]
-    pub(super) fn remove(self, probe: impl Probe<Structs>, hash: u64, destroys: bool) -> bool {
+    #[inline(never)]
+    pub(super) fn remove(self, probe: impl Probe<Settings>, hash: u64, destroys: bool) -> bool {
         let Some(slot) = self.unlink_entry(probe, hash) else { return false };
         // SAFETY: the entry has just been unlinked, and nothing else can free it.
         unsafe {
             if destroys {
-                self.settings().destroy(slot.address);
+                self.options().destroy(slot.address);
             }
             self.free_entry(slot);
         }
@@ -139,17 +158,25 @@ impl Typed {
         key: impl Fn(usize) -> RawKey,
         report: impl FnMut(usize, *mut u8),
     ) {
-        self.call_many(count, key, |_| finding(), report);
+        self.call_many_inline(count, key, finding(), report);
     }
 
-    /// Adds each of `count` keys in order, and passes `report` its index and outcome.
+    /// Adds each of `count` keys in order, and passes `report` its index and entry.
+    ///
+    /// # Safety
+    /// `added` is null or has room for `count` answers, each of which says whether that key was added.
     #[inline(always)]
-    pub fn add_many(
+    pub unsafe fn add_many(
         self,
         count: usize,
         key: impl Fn(usize) -> RawKey,
-        report: impl FnMut(usize, Added),
+        added: *mut c_int,
+        report: impl FnMut(usize, *mut u8),
     ) {
-        self.call_many(count, key, |_| Add(OnFailure::Stop, |added| added), report);
+        // SAFETY: each index is below `count`.
+        let call = |index| unsafe {
+            adding(if added.is_null() { added } else { added.add(index) }, OnFailure::Stop)
+        };
+        self.call_many(count, key, call, report);
     }
 }

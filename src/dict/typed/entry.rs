@@ -3,11 +3,15 @@
 //! A string key's length is in the byte before its entry. If the entry is too large for a class of
 //! exact sizes, that byte is [`LONG`], and the length is in the eight bytes before it.
 
-use super::settings::{Structs, Typed};
-use crate::dict::grouped::{Class, Format, LARGEST_EXACT, RawBytes, Shape, UNIT};
+use super::fields::Tables;
+use super::options::Options;
+use super::settings::{Extra, Extras, Settings, Typed};
+use crate::dict::grouped::{Class, Format, LARGEST_EXACT, PREFIX, RawBytes, Shape, Sizes};
+use crate::runtime::heap::Heap;
 
 const LONG: u8 = u8::MAX;
 const LONG_PREFIX: usize = 1 + size_of::<u64>();
+const _: () = assert!(LONG_PREFIX <= PREFIX);
 
 /// The length of a string key.
 ///
@@ -49,29 +53,45 @@ unsafe fn zero(start: *mut u8, len: usize) {
     }
 }
 
-impl Structs {
+impl Settings {
+    /// What the slots of a dict with these settings have in common.
+    #[inline]
+    pub(super) fn shape(self, is_watched: bool) -> Shape {
+        let (sizes, smallest) = match self.key_size() {
+            0 => (Sizes::Prefixed, self.class_of_string(0).size),
+            _ => (Sizes::Equal, self.slot_size()),
+        };
+        Shape::new(self.alignment(), sizes, smallest, is_watched)
+    }
+
+    /// The size of the slot for a key that is no string.
+    #[inline(always)]
+    pub(super) fn slot_size(self) -> usize {
+        (self.size() + self.alignment() - 1) & !(self.alignment() - 1)
+    }
+
     /// The bytes of an entry whose key has `len` bytes, without what comes before the entry.
     #[inline(always)]
     pub fn body_size(self, len: usize) -> usize {
-        if self.key_size == 0 { self.string_body_size(len) } else { self.size }
+        if self.key_size() == 0 { self.string_body_size(len) } else { self.size() }
     }
 
     #[inline(always)]
     fn string_body_size(self, len: usize) -> usize {
-        (self.key_offset + len + 1).max(self.size)
+        (self.key_offset() + len + 1).max(self.size())
     }
 
     /// The size of the slot for a string, if its length goes in one byte.
     #[inline(always)]
     fn short_size(self, len: usize) -> Option<usize> {
-        Some((self.string_body_size(len) + self.alignment) & !(self.alignment - 1))
+        Some((self.string_body_size(len) + self.alignment()) & !(self.alignment() - 1))
             .filter(|&size| size <= LARGEST_EXACT)
     }
 
     /// The slot that an entry needs for a string of `len` bytes.
     #[inline(always)]
     pub fn class_of_string(self, len: usize) -> Class {
-        let long = || (self.string_body_size(len) + LONG_PREFIX).next_multiple_of(self.alignment);
+        let long = || (self.string_body_size(len) + LONG_PREFIX).next_multiple_of(self.alignment());
         Class::of(self.short_size(len).unwrap_or_else(long))
     }
 
@@ -83,8 +103,8 @@ impl Structs {
     pub unsafe fn write(self, entry: *mut u8, key: RawBytes) {
         // SAFETY: the caller vouches for the room.
         unsafe {
-            zero(entry, self.size);
-            key.copy_to(entry.add(self.key_offset));
+            zero(entry, self.size());
+            key.copy_to(entry.add(self.key_offset()));
         }
     }
 
@@ -97,7 +117,7 @@ impl Structs {
         // SAFETY: such a slot has room for the struct, the key, its terminator and its length.
         unsafe {
             self.write(entry, key);
-            entry.add(self.key_offset + key.len()).write(0);
+            entry.add(self.key_offset() + key.len()).write(0);
             if self.short_size(key.len()).is_some() {
                 entry.sub(1).write(key.len() as u8);
             } else {
@@ -108,27 +128,24 @@ impl Structs {
     }
 }
 
-impl Format for Structs {
+impl Format for Settings {
     type Entry = *mut u8;
+    type Fields = Tables;
+
+    const IS_MARKED: bool = false;
 
     #[inline(always)]
     unsafe fn entry(address: *mut u8) -> *mut u8 {
         address
     }
 
-    fn shape(d: Typed) -> Shape {
-        let Self { alignment, key_size, .. } = d.settings();
-        let lead = if key_size == 0 { LONG_PREFIX.next_multiple_of(UNIT) } else { 0 };
-        Shape::new(alignment, lead as u8, key_size > 0, d.is_watched())
-    }
-
     unsafe fn size_of(d: Typed, entry: *mut u8) -> usize {
         let settings = d.settings();
-        if settings.key_size == 0 {
+        if settings.key_size() == 0 {
             // SAFETY: the entry is one of the dict's, whose keys are strings.
             settings.class_of_string(unsafe { key_length(entry) }).size
         } else {
-            settings.slot_size
+            settings.slot_size()
         }
     }
 
@@ -142,21 +159,42 @@ impl Format for Structs {
     #[inline(always)]
     unsafe fn low_hash_of(d: Typed, entry: *mut u8) -> u64 {
         // SAFETY: the entry is one of the dict's.
-        d.hash(unsafe { d.key_in(entry) })
+        unsafe {
+            d.with_key_in(
+                entry,
+                #[inline(always)]
+                |key| d.hash(key),
+            )
+        }
     }
 
     /// A typical string has 16 bytes.
     #[inline(always)]
     fn last_key_byte(self) -> usize {
-        self.key_offset + if self.key_size == 0 { 16 } else { self.key_size } - 1
+        self.key_offset() + if self.key_size() == 0 { 16 } else { self.key_size() } - 1
     }
 
-    fn reserved(self) -> usize {
-        self.reserved
+    #[inline(always)]
+    fn heap(d: Typed) -> Heap {
+        d.heap()
+    }
+
+    #[inline]
+    fn extra_bytes(self) -> usize {
+        match self.extra {
+            Extra::Nothing => 0,
+            Extra::Options => size_of::<Options>(),
+            Extra::OptionsAndAllocator => size_of::<Extras>(),
+        }
+    }
+
+    fn reserved(d: Typed) -> usize {
+        d.fields(|tables| tables.reserved as usize)
     }
 
     #[inline(always)]
     fn end_runs(d: Typed) {
-        d.edit_own(|own| own.format.changes = own.format.changes.wrapping_add(1));
+        // SAFETY: the dict's settings are live, and no reference to them is.
+        unsafe { (*d.own_ptr()).format.changes = d.settings().changes.wrapping_add(1) };
     }
 }

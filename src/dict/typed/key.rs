@@ -3,7 +3,8 @@
 use core::ffi::{c_char, c_void};
 
 use super::entry::key_length;
-use super::settings::{Structs, Typed};
+use super::options::Options;
+use super::settings::{Settings, Typed};
 use crate::arguments::string;
 use crate::dict::grouped::{Class, Key, Keyed, Probe, RawBytes, SHORT, path};
 use crate::hash::siphash::lower_case;
@@ -15,23 +16,23 @@ pub struct RawKey(pub *const c_void, pub usize);
 
 /// A key's bytes, for the code of one [`path`]. Unless that is `ANY`, there are at most [`SHORT`].
 #[derive(Clone, Copy)]
-struct Bytes<const PATH: u8>(RawBytes);
+pub struct Bytes<const PATH: u8>(RawBytes);
 
 impl<const PATH: u8> Bytes<PATH> {
     #[inline(always)]
-    fn is_string(settings: Structs) -> bool {
+    fn is_string(settings: Settings) -> bool {
         matches!(PATH, path::STRING | path::TINY_STRING)
-            || PATH == path::ANY && settings.key_size == 0
+            || PATH == path::ANY && settings.key_size() == 0
     }
 
     /// The number of bytes in a key, given that of a string. The number is a constant where it can be.
     #[inline(always)]
-    fn len_of(settings: Structs, of_string: impl FnOnce() -> usize) -> usize {
+    fn len_of(settings: Settings, of_string: impl FnOnce() -> usize) -> usize {
         match PATH {
             path::WORD => size_of::<u64>(),
             path::FOUR_BYTES => size_of::<u32>(),
             _ if Self::is_string(settings) => of_string(),
-            _ => settings.key_size,
+            _ => settings.key_size(),
         }
     }
 
@@ -45,7 +46,7 @@ impl<const PATH: u8> Bytes<PATH> {
         // SAFETY: an entry has its key at that offset.
         unsafe {
             RawBytes::new(
-                entry.add(settings.key_offset),
+                entry.add(settings.key_offset()),
                 Self::len_of(settings, || key_length(entry)),
             )
         }
@@ -53,27 +54,25 @@ impl<const PATH: u8> Bytes<PATH> {
 }
 
 impl Typed {
-    /// The dict's settings.
-    #[inline(always)]
-    pub fn settings(self) -> Structs {
-        self.own().format
-    }
-
-    /// The key in an entry.
+    /// Calls `work` with the key in an entry, in the form in which a caller would pass it.
     ///
     /// # Safety
     /// The entry is one of the dict's.
     #[inline(always)]
-    pub unsafe fn key_in(self, entry: *mut u8) -> RawKey {
+    pub unsafe fn with_key_in<T: Default>(self, entry: *mut u8, work: impl Fn(RawKey) -> T) -> T {
         // SAFETY: the contracts are the same.
         let key = unsafe { Bytes::<{ path::ANY }>::of_entry(self, entry) };
-        RawKey(key.as_ptr().cast(), key.len())
+        self.options().with_clean(
+            key,
+            #[inline(always)]
+            |key| work(RawKey(key.as_ptr().cast(), key.len())),
+        )
     }
 
     /// The bytes that a key stands for under the ready-made options: its text, or else its own.
     /// A NULL text has none.
     fn meaning(self, key: RawBytes) -> Option<RawBytes> {
-        if !self.settings().has_text_keys {
+        if !self.options().has_text_keys {
             return Some(key);
         }
         // SAFETY: such a key is a pointer, which is null or a C string that outlasts the call.
@@ -83,11 +82,22 @@ impl Typed {
         }
     }
 
+    /// The hash of a key in a dict that does not have the user's own hash.
+    #[inline(never)]
+    fn hash_out_of_line(self, key: Bytes<{ path::ANY }>) -> u64 {
+        let &Options { uses_siphash, has_text_keys, ignores_case, .. } = self.options();
+        if uses_siphash | has_text_keys | ignores_case {
+            self.hash_with_options(key.0)
+        } else {
+            key.hash(self)
+        }
+    }
+
     /// The hash of a key under SipHash or the ready-made options.
     #[inline(never)]
     fn hash_with_options(self, key: RawBytes) -> u64 {
-        let (secret, Structs { uses_siphash, ignores_case, .. }) =
-            (self.own().secret, self.settings());
+        let (secret, &Options { uses_siphash, ignores_case, .. }) =
+            (self.own().secret, self.options());
         let hash = |bytes: &[u8]| match (uses_siphash, ignores_case) {
             (true, true) => secret.siphash(bytes, lower_case),
             (true, false) => secret.siphash(bytes, |word| word),
@@ -97,26 +107,27 @@ impl Typed {
         self.meaning(key).map_or(0, |bytes| bytes.read(hash))
     }
 
-    /// Whether two keys are equal under the ready-made options.
+    /// Whether a key equals a stored one, under the ready-made options or when the stored one has padding.
     #[inline(never)]
     fn equal_with_options(self, a: RawBytes, b: RawBytes) -> bool {
         let equal = |a: &[u8], b: &[u8]| {
-            if self.settings().ignores_case { a.eq_ignore_ascii_case(b) } else { a == b }
+            if self.options().ignores_case { a.eq_ignore_ascii_case(b) } else { a == b }
         };
         match (self.meaning(a), self.meaning(b)) {
-            (Some(a), Some(b)) => a.read(|a| b.read(|b| equal(a, b))),
+            (Some(a), Some(b)) => {
+                self.options().with_clean(b, |b| a.read(|a| b.read(|b| equal(a, b))))
+            }
             (a, b) => a.is_none() && b.is_none(),
         }
     }
 }
 
-impl Keyed for Structs {
+impl Keyed for Settings {
     type RawKey = RawKey;
+    type AnyKey = Bytes<{ path::ANY }>;
 
     const PATHS: u8 =
         path::WORD | path::STRING | path::FOUR_BYTES | path::SHORT_BYTES | path::TINY_STRING;
-
-    const TAKES_OWN_HASH: bool = true;
 
     #[inline(always)]
     fn own_hash_path(d: Typed) -> u8 {
@@ -136,23 +147,35 @@ impl Keyed for Structs {
     }
 
     #[inline(always)]
-    fn for_any(d: Typed, RawKey(start, len): RawKey) -> impl Key<Self> {
+    fn for_any(d: Typed, RawKey(start, len): RawKey) -> Self::AnyKey {
         // SAFETY: the key has that many bytes, by `Dict::new`'s contract.
         Bytes::<{ path::ANY }>(unsafe {
             RawBytes::checked(start, Bytes::<{ path::ANY }>::len_of(d.settings(), || len))
         })
     }
+
+    /// The user's hash may be weak in any of its bits, so it is hashed again.
+    #[inline(always)]
+    fn hash_any(d: Typed, key: Self::AnyKey) -> u64 {
+        match d.options().own_hash(key.0) {
+            Some(hash) if d.options().uses_siphash => {
+                d.own().secret.siphash(&hash.to_ne_bytes(), |word| word)
+            }
+            Some(hash) => d.own().secret.fold_number(hash),
+            None => d.hash_out_of_line(key),
+        }
+    }
 }
 
-impl<const PATH: u8> Probe<Structs> for Bytes<PATH> {
+impl<const PATH: u8> Probe<Settings> for Bytes<PATH> {
     #[inline(always)]
     unsafe fn is_in(self, d: Typed, entry: *mut u8) -> bool {
         // SAFETY: the entry is one of the dict's.
-        let (settings, stored) = (d.settings(), unsafe { Self::of_entry(d, entry) });
+        let (options, stored) = (d.options(), unsafe { Self::of_entry(d, entry) });
         if const { PATH == path::ANY } {
-            if let Some(is_equal) = settings.own_comparison(self.0, stored) {
+            if let Some(is_equal) = options.own_comparison(self.0, stored) {
                 return is_equal;
-            } else if settings.has_text_keys | settings.ignores_case {
+            } else if options.has_text_keys | options.ignores_case | options.cleaner.is_some() {
                 return d.equal_with_options(self.0, stored);
             }
         }
@@ -161,23 +184,9 @@ impl<const PATH: u8> Probe<Structs> for Bytes<PATH> {
     }
 }
 
-impl<const PATH: u8> Key<Structs> for Bytes<PATH> {
+impl<const PATH: u8> Key<Settings> for Bytes<PATH> {
     #[inline(always)]
     fn hash(self, d: Typed) -> u64 {
-        if const { PATH == path::ANY } {
-            // The user's hash may be weak in any of its bits, so it is hashed again.
-            match d.settings().own_hash(self.0) {
-                Some(hash) if d.settings().uses_siphash => {
-                    return d.own().secret.siphash(&hash.to_ne_bytes(), |word| word);
-                }
-                Some(hash) => return d.own().secret.fold_number(hash),
-                None => {}
-            }
-            let Structs { uses_siphash, has_text_keys, ignores_case, .. } = d.settings();
-            if uses_siphash | has_text_keys | ignores_case {
-                return d.hash_with_options(self.0);
-            }
-        }
         // Every path must give a key the same hash as `ANY` does.
         let (secret, is_number) =
             (d.own().secret, !Self::is_string(d.settings()) && PATH != path::SHORT_BYTES);
@@ -192,19 +201,12 @@ impl<const PATH: u8> Key<Structs> for Bytes<PATH> {
     }
 
     #[inline(always)]
-    fn own_hash(self, d: Typed) -> u64 {
-        // SAFETY: only a dict that has the user's own hash is given such a path.
-        let hash = unsafe { d.settings().own_hash(self.0).unwrap_unchecked() };
-        d.own().secret.fold_number(hash)
-    }
-
-    #[inline(always)]
     fn class(self, d: Typed) -> Class {
         let settings = d.settings();
         if !Self::is_string(settings) {
-            return Class::only(settings.slot_size);
-        } else if const { PATH == path::ANY } && self.0.len() > settings.longest_key {
-            too_long(self.0.len(), settings.longest_key);
+            return Class::only(settings.slot_size());
+        } else if const { PATH == path::ANY } && self.0.len() > d.options().longest_key {
+            too_long(self.0.len(), d.options().longest_key);
         }
         settings.class_of_string(self.0.len())
     }

@@ -5,9 +5,12 @@
 mod calls;
 mod create;
 mod entry;
+mod fields;
 mod key;
+mod options;
 mod settings;
 
 pub use entry::key_length;
 pub use key::RawKey;
-pub use settings::{Callback, Structs, Typed};
+pub use options::{Callback, Options, dictTypedKeyCleaner};
+pub use settings::{Settings, Typed};

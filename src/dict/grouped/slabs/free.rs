@@ -1,10 +1,11 @@
-//! Giving slots back, and freeing the blocks that this empties. Nothing here needs memory.
+//! Giving slots back, and freeing the blocks that this empties.
 
+use super::chunk::{CHUNKS, Chunk};
 use super::directory::Kind;
 use super::pool::{NONE, Stock};
 use super::slab::{OFFSET_BITS, Slab};
 use super::{Class, FEWEST_SLOTS, Slabs, SlotId};
-use crate::runtime::alloc;
+use crate::runtime::alloc::NoMemory;
 
 /// A loose block of more bytes than this is not kept for reuse.
 const LARGEST_SPARE_BLOCK: usize = 256;
@@ -14,17 +15,33 @@ impl Slabs {
     ///
     /// # Safety
     /// The slot is visible.
-    #[inline(always)]
+    #[inline]
     pub unsafe fn hide(self, id: SlotId) {
         let (number, offset) = self.split(id.0);
         // SAFETY: a visible slot is taken, and its block is in the directory.
         unsafe {
-            match self.0.kind(number) {
-                Kind::Slab => self.slab(number).hide_and_summarise(offset),
-                _ => self.0.set_kind(number, Kind::LooseHidden),
+            match self.chunk(number) {
+                Some(chunk) => chunk.hide(offset),
+                None if self.0.kind(number) == Kind::Slab => {
+                    self.slab(number).hide_and_summarise(offset)
+                }
+                None => self.0.set_kind(number, Kind::LooseHidden),
             }
         }
         self.0.edit(|header| header.hidden += 1);
+        if !self.may_show(number) && !self.0.section_of(number).any(|other| self.may_show(other)) {
+            self.0.set_mark(number, false);
+        }
+    }
+
+    /// Whether the block with this number may have an entry for walks to see.
+    #[inline(always)]
+    fn may_show(self, number: u32) -> bool {
+        self.0.get(number).is_some_and(|(kind, block)| match kind {
+            // SAFETY: the kind says that the block is a slab.
+            Kind::Slab => !unsafe { Slab::new(block) }.is_blank(),
+            _ => kind == Kind::Loose || kind == Kind::Chunk,
+        })
     }
 
     /// Hides an entry and frees it, if it is in a slab that is not sparse. Says whether it did.
@@ -36,7 +53,8 @@ impl Slabs {
         let (number, offset) = (id.0 >> OFFSET_BITS, (id.0 % (1 << OFFSET_BITS)) as usize);
         // SAFETY: a visible slot is taken, and its block is in the directory.
         unsafe {
-            if self.0.kind(number) != Kind::Slab || self.slab(number).is_sparse() {
+            let hidden = self.0.read(|header| header.hidden);
+            if self.0.kind(number) != Kind::Slab || self.slab(number).is_sparse(hidden) {
                 return false;
             }
             // The block's address is loaded before any store, or the compiler would load it again.
@@ -44,6 +62,22 @@ impl Slabs {
             self.give_back(slab, number, offset);
             slab.hide(offset);
         }
+        true
+    }
+
+    /// Hides an entry of this size and frees it, if it is in a chunk. Says whether it did.
+    ///
+    /// # Safety
+    /// The slot is visible, and after a success is not used.
+    #[inline(always)]
+    pub unsafe fn try_free_in_chunk(self, id: SlotId, size: impl FnOnce() -> usize) -> bool {
+        let (number, offset) = self.split(id.0);
+        let Some(chunk) = self.chunk(number) else { return false };
+        self.0.edit(|header| header.shape = header.shape.with_churn(true));
+        let granules =
+            if self.shape().has_one_size() { Some(1) } else { self.shape().granules(size()) };
+        // SAFETY: the caller gives the slot up.
+        unsafe { chunk.give_back(offset, granules.expect("it is in a chunk")) };
         true
     }
 
@@ -61,14 +95,17 @@ impl Slabs {
     }
 
     /// Frees a hidden entry of this size. If the dict's count of `entries` is given, a slab that this
-    /// empties is freed or becomes its class's spare. Otherwise the slab stays as it is.
+    /// empties is freed or becomes its class's spare. Otherwise the slab stays as it is. A chunk always stays.
     ///
     /// # Safety
     /// The slot is taken and hidden, and is not used again.
     #[inline(always)]
     pub unsafe fn free_entry(self, id: SlotId, size: usize, entries: Option<usize>) {
-        self.0.edit(|header| (header.hidden, header.has_churned) = (header.hidden - 1, true));
-        let class = if self.shape().has_one_size { Class::only(size) } else { Class::of(size) };
+        self.0.edit(|header| header.hidden -= 1);
+        if entries.is_some() {
+            self.0.edit(|header| header.shape = header.shape.with_churn(true));
+        }
+        let class = if self.shape().has_one_size() { Class::only(size) } else { Class::of(size) };
         // SAFETY: the contracts are the same.
         unsafe { self.free(id, class, entries) }
     }
@@ -82,14 +119,19 @@ impl Slabs {
         let (number, offset) = self.split(id.0);
         // SAFETY: a taken slot's block is in the directory, and the caller gives the slot up.
         unsafe {
-            if self.0.kind(number) != Kind::Slab {
+            if let Some(chunk) = self.chunk(number) {
+                return chunk.give_back(
+                    offset,
+                    self.shape().granules(class.size).expect("it is in a chunk"),
+                );
+            } else if self.0.kind(number) != Kind::Slab {
                 if let Some(stock) = self.stock(class.index).map(|stock| stock.as_ptr()) {
                     (*stock).slots = (*stock).slots.saturating_sub(1);
                 }
                 return self.free_loose(self.0.remove(number), class.size + self.shape().padding());
             }
             let slab = self.slab(number);
-            if slab.is_sparse() && entries.is_some() {
+            if slab.is_sparse(0) && entries.is_some() {
                 slab.summarise();
             }
             self.give_back(slab, number, offset);
@@ -116,7 +158,7 @@ impl Slabs {
         }
         if !block.is_null() {
             // SAFETY: the block is from the allocator, and nothing refers to it.
-            unsafe { alloc::release(block) }
+            unsafe { self.0.heap.release(block) }
         }
     }
 
@@ -129,7 +171,7 @@ impl Slabs {
             self.stock_of(self.slab(number), |stock| {
                 stock.slots = stock.slots.saturating_sub(capacity)
             });
-            alloc::release(self.0.remove(number));
+            self.0.heap.release(self.0.remove(number));
         }
     }
 
@@ -138,9 +180,15 @@ impl Slabs {
         self.stock_of(slab, |stock| stock.spare == number)
     }
 
-    /// Frees every empty slab, but for spares that are in proportion to a dict of so many entries.
-    /// Returns the new handle, since the directory may move to a smaller block.
-    pub fn trimmed(self, entries: usize) -> Self {
+    /// Frees every empty chunk and slab, but for spares that are in proportion to a dict of so many entries.
+    /// It fails only in that the directory cannot move to a smaller block.
+    pub fn trim(self, entries: usize) -> Result<(), NoMemory> {
+        for number in (0..CHUNKS)
+            .filter(|&number| self.chunk(number).is_some_and(|chunk| chunk.is_empty(number)))
+        {
+            // SAFETY: the number is a chunk's, which has no slot that is taken.
+            unsafe { self.0.heap.release(self.0.remove(number)) };
+        }
         for (number, slab) in self.every_slab().filter(|(_, slab)| slab.is_empty()) {
             if self.is_spare(slab, number) {
                 self.trim_class(slab.class(), entries);
@@ -152,10 +200,10 @@ impl Slabs {
                 }
             }
         }
-        Self(self.0.trimmed())
+        self.0.trim()
     }
 
-    /// Frees a class's spare slab if it has more slots than the dict has `entries`, give or take a
+    /// Frees a class's spare slab if the dict is empty, or the slab has more slots than the dict has `entries`, give or take a
     /// few, or is most of what the class has.
     fn trim_class(self, class: usize, entries: usize) {
         let Some(stock) = self.stock(class) else { return };
@@ -163,7 +211,7 @@ impl Slabs {
         unsafe {
             let Stock { spare, slots, .. } = stock.read();
             let is_too_large = |capacity: usize| {
-                capacity > entries + FEWEST_SLOTS || capacity * 2 > slots as usize
+                entries == 0 || capacity > entries + FEWEST_SLOTS || capacity * 2 > slots as usize
             };
             if spare != NONE && is_too_large(self.slab(spare).read(|slab| slab.capacity.into())) {
                 (*stock.as_ptr()).spare = NONE;
@@ -172,64 +220,49 @@ impl Slabs {
         }
     }
 
-    /// Frees every slot. The slabs stay, and still know that they have been used.
+    /// Frees every group's slot, and unless an entry is hidden every entry's too. Chunks and slabs stay, and
+    /// the slabs with the lowest numbers, which are the smallest, will be used first.
     ///
     /// # Safety
-    /// No slot is used again.
+    /// No slot but a hidden entry's is used again, and if an entry is hidden then none is visible.
     pub unsafe fn free_all(self) {
-        for (number, kind, _) in self.0.blocks() {
-            // SAFETY: the kind says what the block is, and a slab is in a list unless it is full.
-            unsafe {
-                if kind != Kind::Slab {
-                    alloc::release(self.0.remove(number));
-                    continue;
-                }
-                let slab = self.slab(number);
-                if slab.is_full() {
-                    self.join_list(slab, number);
-                }
-                slab.free_all();
-            }
-        }
-    }
-
-    /// Frees every slot, and keeps only the slabs that have been used since the last such call. Those
-    /// with the lowest numbers, which are the smallest, will be used first. Returns the new handle.
-    ///
-    /// # Safety
-    /// No slot is used again, and nor is the old handle.
-    pub unsafe fn keep_those_used(self) -> Self {
-        // SAFETY: each stock is live. Once the lists are forgotten, no slab is in one or is a spare.
+        let frees = |class: usize| class == Class::GROUPS || self.hidden() == 0;
+        // SAFETY: each stock is live, and each block is what its kind says. Once a class's stock has been
+        // emptied, none of its slabs is in a list or is a spare.
         unsafe {
-            (0..).map_while(|class| self.stock(class)).for_each(|stock| stock.write(Stock::EMPTY));
+            (0..)
+                .take_while(|&class| frees(class))
+                .map_while(|class| self.stock(class))
+                .for_each(|stock| stock.write(Stock::EMPTY));
             for (number, kind, block) in self.0.blocks().rev() {
-                match (kind == Kind::Slab).then(|| Slab::new(block)).filter(|slab| slab.was_used())
-                {
-                    None => alloc::release(self.0.remove(number)),
-                    Some(slab) => {
+                self.0.set_mark(number, false);
+                match kind {
+                    Kind::Loose | Kind::LooseGroup => self.0.heap.release(self.0.remove(number)),
+                    Kind::Chunk if self.hidden() == 0 => {
+                        Chunk::new(block, self.shape()).clear(number)
+                    }
+                    Kind::Slab if frees(Slab::new(block).class()) => {
+                        let slab = Slab::new(block);
+                        let capacity = slab.read(|slab| slab.capacity.into());
                         slab.clear();
-                        let capacity = u32::from(slab.read(|slab| slab.capacity));
                         self.stock_of(slab, |stock| {
                             stock.slots = stock.slots.saturating_add(capacity)
                         });
                         self.join_list(slab, number);
                     }
+                    _ => {}
                 }
             }
         }
-        Self(self.0.trimmed())
     }
 
-    /// Frees everything.
+    /// Frees every block.
     ///
     /// # Safety
-    /// Neither the handle nor any slot is used again.
+    /// No slot is used again.
+    #[inline(never)]
     pub unsafe fn release(self) {
-        // SAFETY: each block is from the allocator, and the directory goes after its last use.
-        unsafe {
-            self.0.blocks().for_each(|(_, _, block)| alloc::release(block));
-            self.0.read(|header| header.pool).into_iter().for_each(|pool| pool.release());
-            self.0.release();
-        }
+        // SAFETY: the contracts are the same.
+        unsafe { self.0.release() }
     }
 }

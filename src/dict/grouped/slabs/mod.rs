@@ -1,13 +1,15 @@
 //! Memory for entries that never move, each named by 32 bits. This module knows nothing of keys or hashes.
 //!
 //! A [`SlotId`] is the number of a block in the [`directory`], and then an offset into it. That
-//! halves the size of the index, and borrows no bits of any pointer. A block is a [`slab`] of equal
-//! slots, or one *loose* slot.
+//! halves the size of the index, and borrows no bits of any pointer. A block is a [`chunk`] of a few slots,
+//! a [`slab`] of many equal ones, or one *loose* slot.
 //!
-//! Each size [`class`] starts with loose slots, which cost what an ordinary dict's entries do. It
-//! then gets slabs, each a fraction of what it has so far, so the unused room stays in proportion.
-//! Under a memory checker every slot is loose, so the checker sees each entry as a block of its own.
+//! A dict's first entries are cut from a few growing chunks. After those, each size [`class`] starts with loose
+//! slots, which cost what an ordinary dict's entries do. It then gets slabs, each a fraction of what it has so
+//! far, so the unused room stays in proportion. Under a memory checker every slot is loose, so the checker sees
+//! each entry as a block of its own.
 
+mod chunk;
 mod class;
 mod directory;
 mod free;
@@ -19,14 +21,16 @@ mod walk;
 
 use core::ptr::NonNull;
 
+use chunk::Chunk;
 pub use class::{Class, LARGEST_EXACT, UNIT};
+pub use directory::Header;
 use directory::{Directory, Kind};
 use pool::{NONE, Pool, Stock};
-pub use shape::{MOST_ALIGNMENT, Shape};
+pub use shape::{MOST_ALIGNMENT, PREFIX, Shape, Sizes};
 use slab::{OFFSET_BITS, Slab};
-pub use walk::START;
+pub use walk::{Forms, Run, START};
 
-use crate::runtime::alloc::{NoMemory, OnFailure};
+use crate::runtime::heap::Heap;
 
 /// A slab with fewer slots than this saves nothing.
 const FEWEST_SLOTS: usize = 4;
@@ -35,6 +39,14 @@ const FEWEST_SLOTS: usize = 4;
 #[derive(Clone, Copy, PartialEq)]
 #[repr(transparent)]
 pub struct SlotId(pub u32);
+
+impl SlotId {
+    /// The id of the slot at an offset of a slab or a chunk, which has this number.
+    #[inline(always)]
+    fn of(number: u32, offset: usize) -> Self {
+        Self(number << OFFSET_BITS | offset as u32)
+    }
+}
 
 /// A slot's id and its address.
 #[derive(Clone, Copy)]
@@ -49,24 +61,39 @@ impl Slot {
         Self { id, address: block.wrapping_add(offset * UNIT) }
     }
 
+    /// The slot at an offset of a slab or a chunk, which has this number.
     #[inline(always)]
-    fn in_slab(slab: Slab, number: u32, offset: usize) -> Self {
-        Self::at(SlotId(number << OFFSET_BITS | offset as u32), slab.block(), offset)
+    fn in_block(block: *mut u8, number: u32, offset: usize) -> Self {
+        Self::at(SlotId::of(number, offset), block, offset)
     }
 }
 
-/// The live memory of one dict. Allocating or trimming may move it, which leaves any copy stale.
+/// The live memory of one dict.
 ///
 /// A slot is *taken* from its allocation until it is freed. An entry's slot starts *visible* to
 /// walks, and must be hidden before it is freed. A group's is never visible.
 #[derive(Clone, Copy)]
-#[repr(transparent)]
 pub struct Slabs(Directory);
 
 /// Finding slots.
 impl Slabs {
-    pub fn new(shape: Shape, on_failure: OnFailure) -> Result<Self, NoMemory> {
-        Directory::new(shape, on_failure).map(Self)
+    /// # Safety
+    /// While the handle is in use, `header` is live and does not move, and its blocks are from `heap`. It has
+    /// been started, unless the first use is [`Self::start`].
+    #[inline(always)]
+    pub unsafe fn new(header: NonNull<Header>, heap: Heap) -> Self {
+        // SAFETY: the contracts are the same.
+        Self(unsafe { Directory::new(header, heap) })
+    }
+
+    /// Starts a new header off with no blocks.
+    ///
+    /// # Safety
+    /// The header has no slot in use.
+    #[inline]
+    pub unsafe fn start(self, shape: Shape) {
+        // SAFETY: the contracts are the same.
+        unsafe { self.0.start(shape) }
     }
 
     #[inline(always)]
@@ -117,11 +144,10 @@ impl Slabs {
     /// Whether a slot, which may be anything, lies in one of these blocks where its id says.
     pub fn has(self, slot: Slot) -> bool {
         let number = self.split(slot.id.0).0;
-        // SAFETY: the number is tested first.
-        number < self.0.read(|header| header.len)
-            && unsafe {
-                self.0.kind(number) != Kind::Vacant && self.slot(slot.id).address == slot.address
-            }
+        self.0.get(number).is_some_and(|(kind, _)| {
+            // SAFETY: the number is tested first.
+            kind != Kind::Vacant && unsafe { self.slot(slot.id) }.address == slot.address
+        })
     }
 
     /// # Safety
@@ -133,6 +159,14 @@ impl Slabs {
             debug_assert!(self.0.kind(number) == Kind::Slab);
             Slab::new(self.0.block(number))
         }
+    }
+
+    /// The chunk that has this number, which may be any.
+    #[inline(always)]
+    fn chunk(self, number: u32) -> Option<Chunk> {
+        let (_, block) = self.0.get(number).filter(|(kind, _)| *kind == Kind::Chunk)?;
+        // SAFETY: the kind says that the block is a chunk.
+        Some(unsafe { Chunk::new(block, self.shape()) })
     }
 
     #[inline(always)]
@@ -202,22 +236,21 @@ impl Slabs {
 
     /// The numbers in the directory, the vacant ones included.
     pub fn blocks(self) -> usize {
-        self.0.read(|header| header.len as usize)
+        self.0.len() as usize
     }
 
     /// The bytes in every block. `size_of` gives the size of a loose entry, or for `None` of a group.
     pub fn bytes(self, size_of: impl Fn(Option<*mut u8>) -> usize) -> usize {
         let shape = self.shape();
-        let loose =
-            self.0.blocks().filter(|block| block.1 != Kind::Slab).map(|(number, kind, block)| {
-                let entry =
-                    (kind != Kind::LooseGroup).then(|| self.loose_slot(number, block).address);
-                shape.padding() + size_of(entry)
-            });
-        let slabs = self.every_slab().map(|(_, slab)| slab.plan(shape.padding()).bytes());
-        self.0.bytes()
-            + self.0.read(|header| header.pool).map_or(0, Pool::bytes)
-            + loose.chain(slabs).sum::<usize>()
+        let bytes_in = |(number, kind, block)| match kind {
+            // SAFETY: the kind says that the block is a slab.
+            Kind::Slab => unsafe { Slab::new(block) }.plan(shape.padding()).bytes(),
+            Kind::Chunk => shape.chunk_bytes(number),
+            Kind::LooseGroup => shape.padding() + size_of(None),
+            _ => shape.padding() + size_of(Some(self.loose_slot(number, block).address)),
+        };
+        let pool = self.0.read(|header| header.pool).map_or(0, Pool::bytes);
+        self.0.bytes() + pool + self.0.blocks().map(bytes_in).sum::<usize>()
     }
 }
 

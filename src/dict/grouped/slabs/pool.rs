@@ -2,7 +2,8 @@
 
 use core::ptr::{self, NonNull};
 
-use crate::runtime::alloc::{self, NoMemory, OnFailure};
+use crate::runtime::alloc::{NoMemory, OnFailure};
+use crate::runtime::heap::Heap;
 
 /// Stands for no block, where a block's number would be.
 pub const NONE: u32 = u32::MAX;
@@ -43,24 +44,24 @@ impl Pool {
     /// A pool of so many classes that takes over from `old`, which has fewer and is freed.
     ///
     /// # Safety
-    /// After a success, `old` is not used again.
+    /// `old` is from this heap, and after a success is not used again.
     pub unsafe fn grown(
         old: Option<Self>,
         classes: usize,
+        heap: Heap,
         on_failure: OnFailure,
     ) -> Result<Self, NoMemory> {
-        let new = Self(on_failure.allocate(Self::size_for(classes))?.cast());
-        let (spare, spare_size) = old.map_or((ptr::null_mut(), 0), |old| {
-            old.edit(|header| (header.spare, header.spare_size))
-        });
+        let new = Self(heap.allocate(Self::size_for(classes), on_failure)?.cast());
+        let empty = Header { spare: ptr::null_mut(), spare_size: 0, classes: 0 };
+        let header = old.map_or(empty, |old| old.edit(|header| Header { ..*header }));
         // SAFETY: the block is fresh and has room for all this, and the caller gives `old` up.
         unsafe {
-            new.0.write(Header { spare, spare_size, classes: classes as u32 });
+            new.0.write(Header { classes: classes as u32, ..header });
             for index in 0..classes {
                 let kept = old.and_then(|old| old.stock(index)).map(|stock| stock.read());
                 new.stock(index).unwrap_unchecked().write(kept.unwrap_or(Stock::EMPTY));
             }
-            old.into_iter().for_each(|old| alloc::release(old.0.as_ptr()));
+            old.into_iter().for_each(|old| heap.release(old.0.as_ptr()));
         }
         Ok(new)
     }
@@ -91,12 +92,12 @@ impl Pool {
     /// Frees the pool and its spare block.
     ///
     /// # Safety
-    /// The pool is not used again.
-    pub unsafe fn release(self) {
+    /// The pool is from this heap, and is not used again.
+    pub unsafe fn release(self, heap: Heap) {
         for block in [self.edit(|header| header.spare), self.0.as_ptr().cast()] {
             if !block.is_null() {
                 // SAFETY: both blocks are from the allocator, and the caller gives them up.
-                unsafe { alloc::release(block) }
+                unsafe { heap.release(block) }
             }
         }
     }

@@ -62,7 +62,8 @@ impl Plan {
         Self { padding, stride, capacity: wanted.min(reach.div_ceil(stride)) }
     }
 
-    /// The words that reach the start of the last slot. Each covers itself and 63 other units.
+    /// The words that the bitmap needs, to have a bit for the start of the last slot. The bitmap lies before
+    /// the slots, so one of each word's 64 bits is spent on the word itself.
     fn words(self) -> usize {
         let others = size_of::<Header>() + self.padding + self.stride * (self.capacity - 1);
         (others / UNIT / (WORD - 1) + 1).next_multiple_of(2)
@@ -158,28 +159,13 @@ impl Slab {
 
 /// Taking and freeing slots.
 impl Slab {
-    /// Makes every slot free, and forgets that any was used.
+    /// Makes every slot free.
     pub fn clear(self) {
         self.edit(|slab| {
             (slab.summary, slab.used, slab.untouched, slab.free) = (0, 0, slab.first, slab.first);
         });
         // SAFETY: the bitmap has that many words.
         unsafe { self.word(0).write_bytes(0, self.read(|slab| slab.words.into())) };
-    }
-
-    /// Makes every slot free, in a way that [`Self::was_used`] still sees.
-    pub fn free_all(self) {
-        let was_used = self.was_used();
-        self.clear();
-        if was_used {
-            // SAFETY: an empty slab is not full, and the slot that it gives is not visible.
-            unsafe { self.give_back(self.take()) };
-        }
-    }
-
-    /// Whether any slot has been taken since the slab was made or cleared.
-    pub fn was_used(self) -> bool {
-        self.read(|slab| slab.untouched != slab.first)
     }
 
     #[inline(always)]
@@ -192,9 +178,16 @@ impl Slab {
         self.read(|slab| slab.used == slab.capacity)
     }
 
+    /// Whether the slab may be sparse, if up to so many of its taken slots are hidden.
     #[inline(always)]
-    pub fn is_sparse(self) -> bool {
-        self.read(|slab| slab.used <= slab.sparse)
+    pub fn is_sparse(self, hidden: u32) -> bool {
+        self.read(|slab| u64::from(slab.used) <= u64::from(slab.sparse) + u64::from(hidden))
+    }
+
+    /// Whether the slab is known to have no visible slot.
+    #[inline(always)]
+    pub fn is_blank(self) -> bool {
+        self.read(|slab| slab.summary == 0)
     }
 
     /// Where a free slot keeps the offset of the next.
@@ -273,17 +266,23 @@ impl Slab {
         }
     }
 
-    /// As [`Self::hide`], for a slot that may stay taken for long, and so never make the slab sparse.
+    /// As [`Self::hide`], and if no other slot is visible the slab is then blank.
     ///
     /// # Safety
     /// The slot is taken.
     #[inline(always)]
     pub unsafe fn hide_and_summarise(self, offset: usize) {
-        // SAFETY: the slot is taken, and the bitmap has the whole of its pair of words.
+        // SAFETY: the slot is taken. The bitmap has its pair of words, and each pair that is in the summary.
         unsafe {
             self.hide(offset);
-            if self.word(offset - offset % PAIR).cast::<[u64; 2]>().read() == [0; 2] {
-                self.edit(|slab| slab.summary &= !(1 << (offset / PAIR)));
+            let mut pair = Some(offset / PAIR);
+            while let Some(unused) =
+                pair.filter(|pair| self.word(pair * PAIR).cast::<[u64; 2]>().read() == [0; 2])
+            {
+                pair = self.edit(|slab| {
+                    slab.summary &= !(1 << unused);
+                    slab.summary.checked_ilog2().map(|highest| highest as usize)
+                });
             }
         }
     }

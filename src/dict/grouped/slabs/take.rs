@@ -1,16 +1,15 @@
 //! Taking slots, and choosing how much to allocate when no slab has room.
 
-use core::hint::select_unpredictable;
+use core::hint::{black_box, select_unpredictable};
 use core::ptr::{self, NonNull};
 
-use super::directory::{Header, Kind};
+use super::chunk::{CHUNKS, Chunk};
+use super::directory::Kind;
 use super::pool::{self, NONE, Pool, Stock};
 use super::slab::{OFFSET_BITS, Plan, Slab};
-use super::{Class, FEWEST_SLOTS, Slabs, Slot};
+use super::{Class, FEWEST_SLOTS, Shape, Slabs, Slot};
 use crate::runtime::alloc::{NoMemory, OnFailure};
-
-/// A class gets its stock when there are this many blocks, and one more for each class before it.
-const BLOCKS_BEFORE_POOL: usize = 8;
+use crate::runtime::cpu;
 
 /// The slots to give the next slab of a class whose `slots`, of `stride` bytes each, are all taken.
 ///
@@ -18,8 +17,8 @@ const BLOCKS_BEFORE_POOL: usize = 8;
 /// an allowance of bytes for each existing entry: the 12 to 20 bytes that an ordinary dict spends on
 /// malloc's headers, and a quarter of the entry, or an eighth where several classes have unused room at once.
 /// Under churn each of those classes keeps the room that its own peak needed, so the allowance is far less.
-fn new_slots(slots: usize, stride: usize, header: &Header) -> usize {
-    let allowance = match (header.shape.has_one_size, header.has_churned) {
+fn new_slots(slots: usize, stride: usize, shape: Shape) -> usize {
+    let allowance = match (shape.has_one_size(), shape.has_churned()) {
         (true, _) => stride / 4 + 12,
         (false, false) => stride / 8 + 20,
         (false, true) => stride / 16 + 4,
@@ -28,44 +27,89 @@ fn new_slots(slots: usize, stride: usize, header: &Header) -> usize {
 }
 
 impl Slabs {
-    /// Takes a slot, if a slab has room.
+    /// Takes an entry's slot in the usual cases: from a slab that has room, or if entries have one size from the
+    /// newest chunk. The directory does not move.
     #[inline(always)]
     pub fn take(self, class: Class) -> Option<Slot> {
-        let mut stock = self.stock(class.index)?;
+        match self.stock(class.index) {
+            Some(stock) => self.take_from_slab(stock, class),
+            None if self.shape().has_one_size() => {
+                self.take_from_chunk(self.0.len().wrapping_sub(1), 1)
+            }
+            None => None,
+        }
+    }
+
+    /// Takes so many granules, if the block with this number is a chunk that has room for them.
+    #[inline(always)]
+    fn take_from_chunk(self, number: u32, granules: usize) -> Option<Slot> {
+        let chunk = self.chunk(number)?;
+        Some(Slot::in_block(chunk.block(), number, chunk.take(granules)?))
+    }
+
+    #[inline(always)]
+    fn take_from_slab(self, mut stock: NonNull<Stock>, class: Class) -> Option<Slot> {
         // SAFETY: the stock is live, and its list has only slabs that are not full.
         unsafe {
             let number = Some(stock.as_ref().with_room).filter(|&number| number != NONE)?;
             let slab = self.slab(number);
             let offset = slab.take();
             if class.index != Class::GROUPS {
+                if slab.is_blank() {
+                    cpu::unlikely(self).0.set_mark(number, true);
+                }
                 slab.show(offset);
             }
             // Under churn, a branch on this would often be mispredicted.
             let next = slab.read(|slab| slab.next);
             stock.as_mut().with_room = select_unpredictable(slab.is_full(), next, number);
-            Some(Slot::in_slab(slab, number, offset))
+            Some(Slot::in_block(slab.block(), number, offset))
         }
     }
 
-    /// Takes a slot, allocating if need be. A failure loses nothing. If the slabs move, `moved` gets
-    /// their new handle.
-    #[inline(always)]
-    pub fn allocate(
-        self,
-        class: Class,
-        on_failure: OnFailure,
-        moved: impl FnOnce(Self),
-    ) -> Result<Slot, NoMemory> {
-        if let Some(slot) = self.take(class) {
+    /// Takes a slot, allocating if need be. A failure loses nothing.
+    #[inline(never)]
+    pub fn allocate(self, class: Class, on_failure: OnFailure) -> Result<Slot, NoMemory> {
+        let shape = self.shape();
+        let Some(granules) = shape.granules(class.size).filter(|_| class.index != Class::GROUPS)
+        else {
+            return self.allocate_in_class(class, on_failure);
+        };
+        // The newest chunk is the likeliest to have room. With the count hidden from it, the compiler does not
+        // make a copy of the loop's body for each chunk.
+        let mut numbers = (0..black_box(self.0.len().min(CHUNKS))).rev();
+        if let Some(slot) = numbers.find_map(|number| self.take_from_chunk(number, granules)) {
             return Ok(slot);
         }
-        Self(self.0.with_room(on_failure, |new| moved(Self(new)))?)
-            .allocate_in_new_block(class, on_failure)
+        // Under churn, entries of various sizes leave holes that others do not fit, so they get no more chunks.
+        let (number, is_churning) =
+            (self.0.next_number(), shape.has_churned() && !shape.has_one_size());
+        if number >= CHUNKS || 2 * granules > shape.chunk_capacity(number) || is_churning {
+            return self.allocate_in_class(class, on_failure);
+        }
+        self.0.make_room(on_failure)?;
+        let block = self.0.heap.allocate(shape.chunk_bytes(number), on_failure)?.as_ptr().cast();
+        // SAFETY: the block has a chunk's bytes and is cleared first, and the directory has room for it.
+        unsafe {
+            let chunk = Chunk::new(block, shape);
+            chunk.clear(number);
+            self.0.enter(block, Kind::Chunk);
+            Ok(Slot::in_block(
+                block,
+                number,
+                chunk.take(granules).expect("an empty chunk has room"),
+            ))
+        }
     }
 
-    /// The directory has room for one more block.
+    /// Takes a loose slot, or one in a slab.
     #[inline(never)]
-    fn allocate_in_new_block(self, class: Class, on_failure: OnFailure) -> Result<Slot, NoMemory> {
+    fn allocate_in_class(self, class: Class, on_failure: OnFailure) -> Result<Slot, NoMemory> {
+        let take = || self.take_from_slab(self.stock(class.index)?, class);
+        if let Some(slot) = take() {
+            return Ok(slot);
+        }
+        self.0.make_room(on_failure)?;
         let Some(stock) = self.stock_for(class, on_failure)?.map(NonNull::as_ptr) else {
             return self.allocate_loose(class, on_failure);
         };
@@ -73,9 +117,8 @@ impl Slabs {
         unsafe {
             let (shape, mut number) = (self.shape(), (&raw mut (*stock).spare).replace(NONE));
             if number == NONE {
-                let stride = class.stride(shape.has_one_size);
-                let wanted =
-                    self.0.read(|header| new_slots((*stock).slots as usize, stride, header));
+                let stride = class.stride(shape.has_one_size());
+                let wanted = new_slots((*stock).slots as usize, stride, shape);
                 if wanted < FEWEST_SLOTS {
                     return self.allocate_loose(class, on_failure).inspect(|_| (*stock).slots += 1);
                 }
@@ -85,10 +128,11 @@ impl Slabs {
             }
             self.join_list(self.slab(number), number);
         }
-        Ok(self.take(class).expect("an empty slab has room"))
+        Ok(take().expect("an empty slab has room"))
     }
 
-    /// The class's stock, unless it has no use for one yet.
+    /// The class's stock, unless it has no use for one yet. A class gets its stock when the dict has as many
+    /// blocks as it can have chunks, and one more for each smaller class of entry.
     fn stock_for(
         self,
         class: Class,
@@ -98,16 +142,18 @@ impl Slabs {
         let may_have_slabs = class.index != Class::HUGE && self.shape().offset_bits == OFFSET_BITS;
         if may_have_slabs
             && self.stock(class.index).is_none()
-            && blocks >= BLOCKS_BEFORE_POOL + class.index
+            && blocks >= CHUNKS as usize + class.index.saturating_sub(1)
         {
             // SAFETY: the old pool is replaced.
-            let pool = unsafe { Pool::grown(pool, class.index + 1, on_failure) }?;
+            let pool = unsafe { Pool::grown(pool, class.index + 1, self.0.heap, on_failure) }?;
             self.0.edit(|header| header.pool = Some(pool));
-            if self.shape().has_one_size && class.index != Class::GROUPS {
-                // SAFETY: the pool has just been given this class. Every block so far was of it.
-                unsafe {
-                    pool.stock(class.index).unwrap_unchecked().as_mut().slots = blocks as u32
+            if self.shape().has_one_size() && class.index != Class::GROUPS {
+                let slots_in = |(number, kind, _)| {
+                    if kind == Kind::Chunk { self.shape().chunk_capacity(number) } else { 1 }
                 };
+                let slots = self.0.blocks().map(slots_in).sum::<usize>() as u32;
+                // SAFETY: the pool has just been given this class.
+                unsafe { pool.stock(class.index).unwrap_unchecked().as_mut().slots = slots };
             }
         }
         Ok(self.stock(class.index))
@@ -124,15 +170,19 @@ impl Slabs {
         };
         let block = match pool.and_then(|pool| pool.edit(reuse)) {
             Some(block) => block,
-            None => on_failure.allocate(size)?.as_ptr().cast(),
+            None => self.0.heap.allocate(size, on_failure)?.as_ptr().cast(),
         };
         let kind = if class.index == Class::GROUPS { Kind::LooseGroup } else { Kind::Loose };
         // SAFETY: there is room for a number, and the block is one slot.
-        Ok(self.loose_slot(unsafe { self.0.enter(block, kind) }, block))
+        let number = unsafe { self.0.enter(block, kind) };
+        if kind == Kind::Loose {
+            self.0.set_mark(number, true);
+        }
+        Ok(self.loose_slot(number, block))
     }
 
     fn add_slab(self, class: Class, plan: Plan, on_failure: OnFailure) -> Result<u32, NoMemory> {
-        let block = on_failure.allocate(plan.bytes())?.as_ptr().cast();
+        let block = self.0.heap.allocate(plan.bytes(), on_failure)?.as_ptr().cast();
         let first = self.shape().first_offset(block, plan.header_size());
         // SAFETY: the block and the offset are as the plan says, and the directory has room.
         unsafe {
