@@ -77,7 +77,7 @@ helgrind: harnesses ## check the tests of threads for races
 
 fuzz: ## fuzz TARGET; needs cargo-fuzz and nightly Rust
 	$(call need,cargo-fuzz,make fuzz)
-	DICT_RS_KEEP_SLABS=1 DICT_ABI=$(ABI) $(CARGO) +nightly fuzz run $(if $(FEATURES),--features dict-rs/checked) $(TARGET) -- -max_total_time=$(SECONDS) -max_len=900 \
+	DICT_RS_KEEP_SLABS=1 DICT_ABI=$(ABI) $(CARGO) +nightly fuzz run $(if $(FEATURES),--features checked) $(TARGET) -- -max_total_time=$(SECONDS) -max_len=900 \
 	    $(addprefix -dict=,$(wildcard fuzz/targets/$(TARGET).dict))
 
 platforms: ## cross-compile for PLATFORMS, and run the C harness under qemu

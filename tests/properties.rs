@@ -79,7 +79,8 @@ proptest! {
         // These two are much the same in every generation, so only one gets every case.
         if cfg!(generation = "7.4") || setup[2] % 8 == 0 {
             model::packed::check(setup, calls.clone());
-            model::typed::check(setup, calls);
+            model::typed::check(setup, calls.clone());
+            model::mishaps::check(setup, calls.into_iter().take(60));
         }
     }
 

@@ -9,5 +9,6 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if let [setup, calls @ ..] = bytes.as_chunks().0 {
         model::packed::check(*setup, calls.iter().copied().map(model::dict::Call::decode));
         model::typed::check(*setup, calls.iter().copied().map(model::dict::Call::decode));
+        model::mishaps::check(*setup, calls.iter().copied().map(model::dict::Call::decode));
     }
 });

@@ -6,9 +6,12 @@ pub use dict_rs::dict::abi::*;
 #[cfg(has = "opaque_entries")]
 pub use dict_rs::dict::ffi::entries::*;
 pub use dict_rs::dict::ffi::{
-    add::*, batch::*, create::*, delete::*, draw::*, extras::*, find::*, hash::*, iterate::*,
-    memory::*, packed::*, read_ahead::*, resize::*, scan::*, stats::*, typed::*,
+    add::*, batch::*, create::*, delete::*, draw::*, errors::*, extras::*, find::*, hash::*,
+    iterate::*, memory::*, packed::*, read_ahead::*, resize::*, scan::*, stats::*, typed::*,
 };
+
+/// The checked build hashes stored keys to audit them, so its steps have no bound.
+pub const IS_CHECKED: bool = cfg!(feature = "checked");
 
 pub type Visit<'a> = &'a dyn Fn(*const dictEntry);
 

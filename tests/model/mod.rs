@@ -8,6 +8,7 @@ pub mod dict;
 mod file;
 mod host;
 mod memory;
+pub mod mishaps;
 pub mod packed;
 pub mod rdb;
 mod read_ahead;
