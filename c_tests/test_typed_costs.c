@@ -150,7 +150,7 @@ TEST(clearing_and_releasing_read_no_key_and_need_no_memory) {
 }
 
 TEST(a_small_typed_dict_takes_few_allocations) {
-    char key[8];
+    char key[24];
     dictSetAllocator(&ledger_allocator);
     const size_t most[][2] = {{0, 1}, {3, 2}, {8, 3}, {12, 4}, {32, 10}};
     EACH(which, 5) EACH(of_strings, 2) {
