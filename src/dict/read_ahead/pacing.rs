@@ -7,13 +7,13 @@
 
 #![forbid(unsafe_code)]
 
-use core::mem;
+use core::hint::select_unpredictable;
 
 /// Once this many requests have had nothing to load, each batch is followed by a rest.
 const IDLE_REQUESTS: usize = 1024;
 
 /// Each request of a batch that pays makes up for this many that had nothing to load. Hot keys that share a
-/// tag make a batch seem to pay now and then, and that should not end the rests for long.
+/// pair of tags make a batch seem to pay now and then, and that should not end the rests for long.
 const IDLE_REQUESTS_REPAID: usize = 8;
 
 /// The requests in a rest. The number is prime, so that no regular traffic stays hidden by rests.
@@ -29,9 +29,9 @@ const BATCHES_WITHOUT_VALUES: usize = 16;
 
 const CLIENTS: usize = 1 << 10;
 
-/// The recent lookups that are remembered. With this many tags, up to about 500 keys count as hot. The lines of
-/// more than that overflow the processor's first cache, and are worth loading.
-const TAGS: usize = 1 << 11;
+/// Recent lookups are remembered by their tags, in this many pairs. Up to about 600 keys then count as hot. The
+/// lines of more than that overflow the processor's first cache, and are worth loading.
+const PAIRS: usize = 1 << 9;
 
 /// A batch pays if at least one lookup in this many is not a recent one.
 const LOOKUPS_PER_MISS: usize = 8;
@@ -90,8 +90,9 @@ pub struct Pacing {
     /// For requests of few arguments, and for those of [`MANY_ARGUMENTS`].
     batches: [Backoff<IDLE_REQUESTS, RESTING_REQUESTS>; 2],
     values: Backoff<BATCHES_WITHOUT_VALUES, BATCHES_WITHOUT_VALUES>,
-    /// A recent lookup's hash chooses a place by its low bits, and leaves the next eight bits there.
-    tags: [u8; TAGS],
+    /// A lookup's hash chooses a pair by its low bits, and its next eight bits are its tag. With one tag in
+    /// each place, two hot keys that met there would always seem cold.
+    tags: [[u8; 2]; PAIRS],
 }
 
 impl Pacing {
@@ -99,7 +100,7 @@ impl Pacing {
         covered: [(0, 0); CLIENTS],
         batches: [Backoff::AWAKE; 2],
         values: Backoff::AWAKE,
-        tags: [0; TAGS],
+        tags: [[0; 2]; PAIRS],
     };
 
     #[inline(always)]
@@ -126,9 +127,11 @@ impl Pacing {
     /// Remembers a lookup by its hash, and counts it.
     #[inline(always)]
     pub fn count(&mut self, hash: u64, tally: &mut Tally) {
-        let tag = (hash >> TAGS.ilog2()) as u8;
+        let (pair, tag) = (&mut self.tags[hash as usize % PAIRS], (hash >> PAIRS.ilog2()) as u8);
+        let is_recent = (pair[0] == tag) | (pair[1] == tag);
+        *pair = select_unpredictable(is_recent, *pair, [tag, pair[0]]);
         tally.lookups += 1;
-        tally.misses += usize::from(mem::replace(&mut self.tags[hash as usize % TAGS], tag) != tag);
+        tally.misses += usize::from(!is_recent);
     }
 
     /// Records the outcome of a batch of so many requests, whose first had these `arguments`. A batch
