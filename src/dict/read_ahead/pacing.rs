@@ -29,9 +29,9 @@ const BATCHES_WITHOUT_VALUES: usize = 16;
 
 const CLIENTS: usize = 1 << 10;
 
-/// Recent lookups are remembered by their tags, in this many pairs. Up to about 600 keys then count as hot. The
-/// lines of more than that overflow the processor's first cache, and are worth loading.
-const PAIRS: usize = 1 << 9;
+/// Recent lookups are remembered by their tags, in this many pairs. Up to about 1,500 keys then count as hot.
+/// Loading the lines of so few saves no more than it costs.
+const PAIRS: usize = 1 << 11;
 
 /// A batch pays if at least one lookup in this many is not a recent one.
 const LOOKUPS_PER_MISS: usize = 8;
