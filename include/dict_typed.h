@@ -55,7 +55,7 @@
  * - Running out of memory prints a message and aborts, unless a function says otherwise. Finding,
  *   deleting and walking never need memory. The options can give a dict an allocator of its own, and
  *   dict.h has dictSetAllocator and dictSetFatalHandler for the whole process.
- * - Any callback may leave by longjmp, and the dict stays whole. Only a Clone that is left so is lost.
+ * - Any callback but `release` may leave by longjmp, and the dict stays whole. A Clone that is left so is lost.
  */
 
 #include <stddef.h>

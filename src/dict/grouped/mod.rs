@@ -49,7 +49,7 @@
 //!   entry, and an overflow's is a group.
 //! - **Readers write nothing:** finding, walking and drawing take no rehash step.
 //! - **Whole at every callback:** these invariants hold whenever the user's code runs, the allocator included,
-//!   and the dict then knows of every block that it has. So any callback may leave by `longjmp`.
+//!   and the dict then knows of every block that it has. So a callback may leave by `longjmp`.
 
 mod bytes;
 mod call;
