@@ -132,7 +132,8 @@ impl Slabs {
     }
 
     /// The class's stock, unless it has no use for one yet. A class gets its stock when the dict has as many
-    /// blocks as it can have chunks, and one more for each smaller class of entry.
+    /// blocks as it can have chunks, and one more for each smaller class of entry. Groups get theirs at once,
+    /// since the pool then keeps a spare block for a key that overflows its group, and comes and goes.
     fn stock_for(
         self,
         class: Class,
@@ -142,7 +143,7 @@ impl Slabs {
         let may_have_slabs = class.index != Class::HUGE && self.shape().offset_bits == OFFSET_BITS;
         if may_have_slabs
             && self.stock(class.index).is_none()
-            && blocks >= CHUNKS as usize + class.index.saturating_sub(1)
+            && (class.index == Class::GROUPS || blocks + 1 >= CHUNKS as usize + class.index)
         {
             // SAFETY: the old pool is replaced.
             let pool = unsafe { Pool::grown(pool, class.index + 1, self.0.heap, on_failure) }?;
