@@ -1,5 +1,9 @@
 # `make help` lists the targets and variables.
 
+# BSD's make stops at this line. To GNU's it is a rule that nothing uses.
+.error dict-rs needs GNU make: run gmake
+.DEFAULT_GOAL := all
+
 DEFAULT_ABI := 6.2
 ABIS := $(sort $(basename $(notdir $(wildcard src/dict/generations/*.*.rs))))
 # `make test` and its kin cover every generation unless one is named.
@@ -12,23 +16,27 @@ endif
 ## BUILD=build       where to build
 ## RUST_TARGET=      another target to build for, such as aarch64-unknown-linux-gnu
 ## CROSS_COMPILE=    the prefix of its tools, such as aarch64-linux-gnu-
-## PACKAGING=        elf, or portable for a static library alone, without binutils; by default elf on Linux
+## PACKAGING=        elf, or portable for a static library alone; by default elf on Linux
 ## CHECKED=1         build the library that names misuse at the call that commits it
 BUILD ?= build
 CARGO ?= cargo
+RUSTC ?= rustc
 CFLAGS ?= -O2
 RUST_TARGET ?= $(CARGO_BUILD_TARGET)
 ifneq ($(CROSS_COMPILE),)
+$(if $(RUST_TARGET),,$(error CROSS_COMPILE needs RUST_TARGET too, such as aarch64-unknown-linux-gnu))
 $(if $(filter default,$(origin CC)),$(eval CC := $(CROSS_COMPILE)gcc))
+$(if $(filter default,$(origin AR)),$(eval AR := $(CROSS_COMPILE)ar))
 endif
 ifeq ($(PACKAGING),)
-PACKAGING := $(shell RUST_TARGET=$(RUST_TARGET) sh packaging/default.sh)
+PACKAGING := $(if $(findstring linux,$(subst Linux,linux,$(or $(RUST_TARGET),$(shell uname -s)))),elf,portable)
+else ifeq ($(filter elf portable,$(PACKAGING)),)
+$(error PACKAGING=$(PACKAGING) is neither elf nor portable)
 endif
-ifeq ($(CHECKED),1)
-FEATURES := --features checked --config profile.release.debug-assertions=true
-else ifneq ($(filter-out 0,$(CHECKED)),)
+ifneq ($(filter-out 0 1,$(CHECKED)),)
 $(error CHECKED=$(CHECKED) is neither 0 nor 1)
 endif
+IS_CHECKED := $(filter 1,$(CHECKED))
 WARNINGS := -Wall -Wextra $(if $(STRICT),-Werror)
 TARGET_DIR := $(or $(CARGO_TARGET_DIR),$(if $(filter build,$(BUILD)),target,$(BUILD)/cargo))
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
@@ -43,26 +51,19 @@ SOURCES := $(shell find src codegen packaging -type f) build.rs Cargo.toml Cargo
 
 # $(call need,TOOL,WHAT FOR): a recipe line that stops if a tool is missing.
 need = @command -v $(firstword $(1)) >/dev/null || { echo "$(2) needs $(1), which is not installed" >&2; exit 1; }
+# $(call one_word,TEXT): the text as one argument of a command, with its own quotes kept.
+one_word = '$(subst ','\'',$(1))'
 
 .PHONY: all example headers dist clean help
 .DELETE_ON_ERROR:
 # Generations share one Cargo target folder, and Cargo uses every core itself.
 .NOTPARALLEL:
 
+include mk/libraries.mk
+
 all: $(ARCHIVE) ## build the libraries into build/
 
-# Only the target that was last built for has its stamp, so changing targets builds again.
-STAMP := $(BUILD)/$(ABI)/built-for-$(or $(RUST_TARGET),this-machine)-$(PACKAGING)$(if $(FEATURES),-checked)
-$(STAMP):
-	@mkdir -p $(@D) && rm -rf $(@D)/built-for-* $(@D)/objects && touch $@
-
-FOR_CARGO = CARGO="$(CARGO)" DICT_RS_FEATURES="$(FEATURES)" CARGO_TARGET_DIR="$(TARGET_DIR)" CC="$(CC)"
-
-# The same recipe makes the other libraries and the two objects.
-$(ARCHIVE): $(SOURCES) $(STAMP)
-	$(FOR_CARGO) CFLAGS="$(CFLAGS)" sh packaging/build.sh $(ABI) $(BUILD)
-
-PROGRAM = $(CC) -std=c99 $(WARNINGS) $(CPPFLAGS) $(CFLAGS) $(INCLUDES) $< $(ARCHIVE) $(LDFLAGS) -o $@
+PROGRAM = $(CC) -std=c99 $(WARNINGS) $(CPPFLAGS) $(CFLAGS) $(INCLUDES) $< $(ARCHIVE) $(LDFLAGS) $(SYSTEM_LIBRARIES) -o $@
 
 $(BUILD)/$(ABI)/examples/%: examples/%.c $(wildcard examples/*.h) $(ARCHIVE) $(HEADERS)
 	@mkdir -p $(@D)

@@ -1,6 +1,6 @@
 #include "fixtures.h"
 
-#include <malloc.h>
+#include "conformance/block_size.h"
 #include <stdio.h>
 
 static char words[4096], taken[sizeof words];
@@ -99,7 +99,7 @@ void count_visit(void *counts, const dictEntry *entry SCAN_LINK) { count_entry(c
 void *relocate(void *block) {
     size_t size = malloc_usable_size(block);
     void *moved = memcpy(malloc(size), block, size);
-    explicit_bzero(block, size);
+    for (volatile char *byte = block; size--; byte++) *byte = 0;
     free(block);
     return moved;
 }

@@ -65,6 +65,8 @@ static int is_wanted(const char *name, char **parts) {
     return !*parts;
 }
 
+/* The Makefile renames every main function, so that the conformance programs can be part of the harness. */
+#undef main
 int main(int argc, char **argv) {
     int passed = 0, failed = 0;
     fails_fast = getenv("FAIL_FAST") != NULL;

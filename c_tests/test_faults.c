@@ -1,4 +1,5 @@
 /* One test for each fault of dict.c that docs/differences.md lists. The plugin's is in tests/install. */
+#include <stdio.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -157,9 +158,11 @@ TEST(fault_timed_rehashing_ignores_a_safe_iterator) {
 /* A table of 2^32 buckets, in address space only. Every piece of its upper half is the same memory. */
 TEST(fault_buckets_beyond_two_to_the_31_are_out_of_reach) {
     const size_t buckets = 1UL << 32, bytes = buckets * 8, piece = 16 << 20;
-    int flags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, file = memfd_create("buckets", 0);
-    char *table = mmap(NULL, bytes, PROT_READ, flags, -1, 0);
-    CHECK(table != MAP_FAILED && ftruncate(file, piece) == 0);
+    FILE *stream = tmpfile();
+    char *table = mmap(NULL, bytes, PROT_READ, MAP_PRIVATE | MAP_ANON, -1, 0);
+    CHECK(stream && table != MAP_FAILED);
+    int file = fileno(stream);
+    CHECK(ftruncate(file, piece) == 0);
     for (size_t at = bytes / 2; at < bytes; at += piece)
         CHECK(mmap(table + at, piece, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED, file, 0) != MAP_FAILED);
 
@@ -179,7 +182,7 @@ TEST(fault_buckets_beyond_two_to_the_31_are_out_of_reach) {
     EACH(round, 100) sampled += dictGetSomeKeys(&huge, sample, 1);
     CHECK_THAT(sampled, >, 30);
     CHECK_EQ(dictGetRandomKey(&huge), entry);
-    munmap(table, bytes), close(file), free(entry);
+    munmap(table, bytes), fclose(stream), free(entry);
     dictRelease(owner);
 }
 #endif

@@ -1,6 +1,6 @@
 /* The parts that came with Redis 8 and Valkey 8. The trace compares their behaviour with the
  * originals'; these are their memory, their macros and their misuse. */
-#include <malloc.h>
+#include "conformance/block_size.h"
 
 #include "fixtures.h"
 #include "ledger.h"

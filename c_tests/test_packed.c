@@ -49,7 +49,8 @@ TEST(packed_keys_can_be_in_any_case_or_any_bytes) {
     dict *integers = numbers(0);
     dictBytes *one = &(dictBytes){zeroes, 1}, *other = &(dictBytes){zeroes + 1, 1}, *two = &(dictBytes){zeroes, 2};
     if (!HAS(BARE_CALLBACKS)) {
-        CHECK(dictCompareKeys(any_case, "Ab", "aB") && !dictCompareKeys(any_case, "a", "b"));
+        const char *keys[] = {"Ab", "aB", "Aa"};
+        CHECK(dictCompareKeys(any_case, keys[0], keys[1]) && !dictCompareKeys(any_case, keys[0], keys[2]));
         CHECK(dictCompareKeys(bytes, one, other) && !dictCompareKeys(bytes, one, two));
         CHECK(dictCompareKeys(integers, N(1), N(1)) && !dictCompareKeys(integers, N(1), N(2)));
     }

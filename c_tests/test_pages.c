@@ -1,10 +1,19 @@
-/* Giving back the drained pages of a large table. */
+/* Giving back the drained pages of a large table, which the library does only on Linux. */
 #include <errno.h>
 #include <sys/mman.h>
-#include <sys/syscall.h>
 #include <unistd.h>
 
 #include "packed_fixtures.h"
+
+#ifndef __linux__
+TEST(rehashing_keeps_the_pages_of_a_large_table_readable) {
+    dictSetPageRelease(1);
+    dict *d = settled(&identity_type, 4 * MANY);
+    CHECK_KEYS(d, 4 * MANY);
+    dictRelease(d);
+}
+#else
+#include <sys/syscall.h>
 
 /* Stands in for libc's, to count the calls, and to refuse them as the kernel does for locked memory. */
 static int advised, is_locked;
@@ -110,3 +119,4 @@ TEST(rehashing_keeps_the_pages_of_a_table_that_is_backed_by_a_file) {
     munmap(mapped, FILE_BYTES);
     dictRelease(d);
 }
+#endif

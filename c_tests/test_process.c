@@ -1,5 +1,4 @@
 /* What the whole process shares: seeds, the fatal handler, the locale and the stack. */
-#include <alloca.h>
 #include <ctype.h>
 #include <errno.h>
 #include <locale.h>
@@ -136,7 +135,7 @@ static void use_the_deepest_calls(void) {
 /* Uses up the stack, until only the bound is left above the page that cannot be written. */
 static void *run_within_the_bound(void *bottom) {
     use_the_deepest_calls(); /* first with room, which the dynamic linker needs */
-    volatile char *filler = alloca((char *)__builtin_frame_address(0) - (char *)bottom - STACK_BOUND);
+    volatile char *filler = __builtin_alloca((char *)__builtin_frame_address(0) - (char *)bottom - STACK_BOUND);
     *filler = 1;
     use_the_deepest_calls();
     return *filler ? NULL : bottom;

@@ -30,7 +30,8 @@ TEST(copy_key_any_case_keeps_the_first_spelling) {
     dictAdd(d, "Content-Length", NULL);
     CHECK_EQ(dictAdd(d, "CONTENT-LENGTH", NULL), DICT_ERR);
     CHECK_STR(dictGetKey(dictFind(d, "content-length")), "Content-Length");
-    CHECK(!dictCompareKeys(d, "Content-Length", "Content\rLength"));
+    const char *with_hyphen = "Content-Length", *with_return = "Content\rLength";
+    CHECK(!dictCompareKeys(d, with_hyphen, with_return));
     release_leaving_nothing(d);
 }
 

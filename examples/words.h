@@ -1,7 +1,5 @@
 /* Reads the words of a text file, in lower case and as UTF-8. The file is UTF-8, or UTF-16 with a
- * byte-order mark. libc knows the encodings and the letters. */
-#include <errno.h>
-#include <iconv.h>
+ * byte-order mark. libc knows UTF-8 and the letters. */
 #include <limits.h>
 #include <locale.h>
 #include <stdio.h>
@@ -14,9 +12,7 @@
 typedef struct {
     const char *path;
     FILE *file;
-    iconv_t decoder;
-    char bytes[4]; /* read, and not yet a whole character */
-    size_t held;
+    int first_of_mark; /* in UTF-16, the first byte of the byte-order mark, and otherwise 0 */
     sds word;
 } Words;
 
@@ -33,26 +29,44 @@ static Words open_words(const char *path) {
     /* No UTF-8 has either of these bytes, and each starts a byte-order mark. */
     int first = ungetc(getc(words.file), words.file), is_utf16 = first == 0xff || first == 0xfe;
     if (is_utf16 && getc(words.file) + getc(words.file) != 0xff + 0xfe) give_up(&words, "the file is not UTF-8");
-    words.decoder = iconv_open("WCHAR_T", !is_utf16 ? "UTF-8" : first == 0xff ? "UTF-16LE" : "UTF-16BE");
-    if (words.decoder == (iconv_t)-1) give_up(&words, NULL);
+    words.first_of_mark = is_utf16 ? first : 0;
     return words;
 }
 
-/* The next character, or 0 at the end. */
-static wchar_t next_character(Words *words) {
-    wchar_t character = 0;
-    for (int byte; words->held < sizeof words->bytes && (byte = getc(words->file)) != EOF;) {
-        words->bytes[words->held++] = (char)byte;
-        char *in = words->bytes, *out = (char *)&character;
-        size_t left = words->held, room = sizeof character;
-        if (iconv(words->decoder, &in, &left, &out, &room) == (size_t)-1 && errno == EINVAL) continue;
-        if (character == 0) break; /* a wrong sequence, or a NUL, which no text has */
-        words->held = 0;
-        return character;
+/* These three give the next unit or character, or else one of these. */
+enum { AT_END = -1, MALFORMED = -2 };
+
+static long next_utf16_unit(Words *words) {
+    int first = getc(words->file), second = getc(words->file);
+    if (second == EOF) return first == EOF ? AT_END : MALFORMED;
+    return words->first_of_mark == 0xff ? second << 8 | first : first << 8 | second;
+}
+
+static long next_utf16(Words *words) {
+    long high = next_utf16_unit(words);
+    if (high < 0xd800 || high > 0xdfff) return high;
+    long low = next_utf16_unit(words);
+    if (high > 0xdbff || low < 0xdc00 || low > 0xdfff) return MALFORMED;
+    return 0x10000 + ((high - 0xd800) << 10 | (low - 0xdc00));
+}
+
+static long next_utf8(Words *words) {
+    static const mbstate_t initial;
+    mbstate_t state = initial;
+    wchar_t character;
+    for (int byte; (byte = getc(words->file)) != EOF;) {
+        size_t size = mbrtowc(&character, &(char){(char)byte}, 1, &state);
+        if (size != (size_t)-2) return size == (size_t)-1 ? MALFORMED : (long)character;
     }
+    return mbsinit(&state) ? AT_END : MALFORMED;
+}
+
+/* The next character, or 0 at the end. No text has a NUL. */
+static wchar_t next_character(Words *words) {
+    long character = words->first_of_mark ? next_utf16(words) : next_utf8(words);
     if (ferror(words->file)) give_up(words, NULL);
-    if (words->held) give_up(words, "the file is not UTF-8, nor UTF-16 with a byte-order mark");
-    return 0;
+    if (character == MALFORMED || character == 0) give_up(words, "the file is not UTF-8, nor UTF-16 with a byte-order mark");
+    return character == AT_END ? 0 : (wchar_t)character;
 }
 
 /* A soft hyphen or a word joiner only says where a line may break. */
@@ -79,7 +93,6 @@ static char *next_word(Words *words) {
 }
 
 static void close_words(Words *words) {
-    iconv_close(words->decoder);
     fclose(words->file);
     sdsfree(words->word);
 }

@@ -1,11 +1,11 @@
 ## TARGET=dict_calls for make fuzz: that, packed_calls, requests, rdb_file, append_only_file or sds_text
 ## SECONDS=600       how long make fuzz runs
-## PLATFORMS=        for make platforms: any of aarch64 armv7 i686 powerpc musl, or Rust targets to type-check
+## PLATFORMS=        for make platforms: any of aarch64 armv7 i686 powerpc musl old-glibc macos macos-x86 freebsd, or Rust targets to type-check
 ## MUTANTS=          more arguments for cargo-mutants, such as --shard 0/4
 ## MUTATED=          the folders of src/dict that make mutants changes; by default those of the three kinds of dict
 MUTATED ?= chained engine grouped packed typed
-PLATFORMS ?= aarch64 armv7 i686 powerpc musl mips-unknown-linux-gnu aarch64-apple-darwin x86_64-apple-darwin \
-    x86_64-unknown-freebsd x86_64-unknown-netbsd x86_64-unknown-openbsd
+PLATFORMS ?= aarch64 armv7 i686 powerpc musl old-glibc macos macos-x86 freebsd \
+    mips-unknown-linux-gnu x86_64-unknown-netbsd x86_64-unknown-openbsd
 TARGET ?= dict_calls
 SECONDS ?= 600
 
@@ -15,9 +15,9 @@ for_each_abi = @for abi in $(EACH_ABI); do echo "== Generation $$abi"; DICT_ABI=
 # $(call under_valgrind,OPTIONS,TESTS): the harnesses, side by side. A log is shown if it has a failure.
 define under_valgrind
 $(call need,valgrind,make $@)
-@printf '%s\n' $(EACH_ABI) | xargs -P "$$(nproc)" -I ABI sh -c \
-    'DICT_RS_KEEP_SLABS=1 valgrind -q --error-exitcode=99 $(1) $(BUILD)/ABI/harness $(2) >$(BUILD)/ABI/$@.log 2>&1 \
-     && echo "ABI under $@: $$(tail -n 1 $(BUILD)/ABI/$@.log)" || { cat $(BUILD)/ABI/$@.log; exit 1; }'
+@printf '%s\n' $(EACH_ABI) | xargs -n 1 -P "$$(getconf _NPROCESSORS_ONLN)" sh -c 'log=$(BUILD)/$$0/$@.log; \
+    DICT_RS_KEEP_SLABS=1 valgrind -q --error-exitcode=99 $(1) $(BUILD)/$$0/harness $(2) >$$log 2>&1 \
+    && echo "$$0 under $@: $$(tail -n 1 $$log)" || { cat $$log; exit 1; }'
 endef
 
 .PHONY: test test-all lint harnesses valgrind helgrind fuzz platforms mutants
@@ -28,7 +28,7 @@ WITH_LOCALES = $$([ -d "$(LOCALES)/tr_TR.ISO-8859-9" ] || [ -n "$(STRICT)" ] && 
 $(LOCALES):
 	@mkdir -p $@ && { localedef -i tr_TR -f ISO-8859-9 $@/tr_TR.ISO-8859-9 2>/dev/null || rm -rf $@/*; }
 
-RUN_TESTS = env $(WITH_LOCALES) MAKE="$(MAKE)" CC="$(CC)" CARGO="$(CARGO)" sh tests/run.sh
+RUN_TESTS = env $(WITH_LOCALES) MAKE="$(MAKE)" CC=$(call one_word,$(CC)) CARGO="$(CARGO)" sh tests/run.sh
 
 test: $(LOCALES) ## run the C harness and the traces of every generation (under 3 minutes), or every test of ABI
 	$(call need,$(CARGO),make test)
@@ -50,20 +50,19 @@ lint: ## run the formatters, linters and type checkers
 	$(CC) -Wall -Wextra -Werror -Iinclude -fsyntax-only src/sds/ffi/variadic.c packaging/*.c
 	ruff check $(PYTHON_SOURCES) && ruff format --check $(PYTHON_SOURCES) && mypy --strict $(PYTHON_SOURCES)
 
-# The conformance programs are part of the harness, each with its main function renamed.
 HARNESS := $(BUILD)/$(ABI)/harness
 HARNESS_SOURCES := $(wildcard c_tests/*.c c_tests/conformance/*.c)
 HARNESS_FLAGS ?= -O1 -g
 HARNESS_COMPILED := $(BUILD)/$(ABI)/objects/compiled
+COMPILE_HARNESS_FILE = name=$$(basename $$0 .c) && $(CC) -std=gnu11 $(HARNESS_FLAGS) -D_GNU_SOURCE $(if $(IS_CHECKED),-DCHECKED) \
+    -Dmain=$${name}_main $(WARNINGS) $(INCLUDES) -c $$0 -o $(@D)/$$name.o
 $(HARNESS_COMPILED): $(STAMP) $(HEADERS) $(shell find c_tests glue -name '*.[ch]')
 	@rm -rf $(@D) && mkdir -p $(@D)
-	@printf '%s\n' $(HARNESS_SOURCES) | xargs -P 4 -I FILE sh -c 'name=$$(basename FILE .c); \
-	    $(CC) -std=gnu11 $(HARNESS_FLAGS) -D_GNU_SOURCE $(if $(FEATURES),-DCHECKED) $(WARNINGS) $(INCLUDES) -c FILE -o $(@D)/$$name.o \
-	    $$(case FILE in */conformance/*) echo -Dmain=$${name}_main;; esac)'
+	@printf '%s\n' $(HARNESS_SOURCES) | xargs -n 1 -P 4 sh -c $(call one_word,$(COMPILE_HARNESS_FILE))
 	@touch $@
 
 $(HARNESS): $(ARCHIVE) $(HARNESS_COMPILED)
-	@$(CC) $(@D)/objects/*.o $(ARCHIVE) -pthread -o $@.new
+	@$(CC) $(@D)/objects/*.o $(ARCHIVE) -pthread $(SYSTEM_LIBRARIES) -o $@.new
 	@mv $@.new $@ # in one step, because make valgrind may be running the old one
 
 harnesses:
@@ -77,7 +76,7 @@ helgrind: harnesses ## check the tests of threads for races
 
 fuzz: ## fuzz TARGET; needs cargo-fuzz and nightly Rust
 	$(call need,cargo-fuzz,make fuzz)
-	DICT_RS_KEEP_SLABS=1 DICT_ABI=$(ABI) $(CARGO) +nightly fuzz run $(if $(FEATURES),--features checked) $(TARGET) -- -max_total_time=$(SECONDS) -max_len=900 \
+	DICT_RS_KEEP_SLABS=1 DICT_ABI=$(ABI) $(CARGO) +nightly fuzz run $(if $(IS_CHECKED),--features checked) $(TARGET) -- -max_total_time=$(SECONDS) -max_len=900 \
 	    $(addprefix -dict=,$(wildcard fuzz/targets/$(TARGET).dict))
 
 platforms: ## cross-compile for PLATFORMS, and run the C harness under qemu
@@ -85,7 +84,7 @@ platforms: ## cross-compile for PLATFORMS, and run the C harness under qemu
 
 # Each change rebuilds the library as quickly as it can, and runs the unit tests and the harness until one fails.
 # Unoptimised code would break the bound on the stack. The hints change only speed, and are left out.
-QUICK_BUILD := $(addprefix CARGO_PROFILE_RELEASE_,OPT_LEVEL=1 LTO=off INCREMENTAL=true CODEGEN_UNITS=64)
+QUICK_BUILD := $(addprefix CARGO_PROFILE_RELEASE_,OPT_LEVEL=1 INCREMENTAL=true CODEGEN_UNITS=64)
 mutants: ## change the table's algorithms one at a time, and list the changes that no test notices
 	$(call need,cargo-mutants,make mutants)
 	@mkdir -p $(BUILD)

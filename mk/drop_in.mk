@@ -6,18 +6,15 @@
 ## VENDOR=1          have git track the library in the host, so that a clone needs no Rust
 ## FORCE=1           drop in even though the host has changed its dict.c; those changes are remembered
 HOST_CFLAGS ?= $(CPPFLAGS) $(CFLAGS)
-RUSTC ?= rustc
 TOOL := $(BUILD)/drop-in-tool
 RUN_TOOL = READ_AHEAD="$(READ_AHEAD)" DRY_RUN="$(DRY_RUN)" CHECK="$(CHECK)" FORCE="$(FORCE)" VENDOR="$(VENDOR)" $(TOOL)
 host = "$(call expand_home,$(HOST))"
-# $(call one_word,TEXT): the text as one argument, with its own quotes kept.
-one_word = '$(subst ','\'',$(1))'
 
 .PHONY: generation drop-in drop-out
 
 # It uses no crates, so rustc builds it alone, for this machine whatever the libraries are for.
 # It is built under a name of its own, since another make may be building it too.
-$(TOOL): $(wildcard tools/drop_in/*.rs)
+$(TOOL): $(shell find tools/drop_in -name '*.rs')
 	$(call need,$(RUSTC),make generation or drop-in)
 	@mkdir -p $(@D) && $(RUSTC) --edition 2024 -C opt-level=1 tools/drop_in/main.rs -o $@-$$$$ && mv $@-$$$$ $@
 

@@ -21,29 +21,46 @@ FOR_HOSTS := $(DESTDIR)$(includedir)/dict-rs
 HOOKS := glue/read_ahead.h glue/read_ahead_file.h
 SHARED_FILES := glue/dict.c $(HOOKS) packaging/dict_rs_gdb.py LICENSE NOTICES
 
-# $(call fill,TEMPLATE,OUTPUT[,SED OPTIONS])
-fill = sed -e 's|@PREFIX@|$(prefix)|; s|@LIBDIR@|$(libdir)|g; s|@INCLUDEDIR@|$(includedir)|' \
-    -e 's|@ABI@|$(ABI)|g; s|@VERSION@|$(VERSION)|; s|@PACKAGING@|$(PACKAGING)|; s|@SCOPE@||' $(3) packaging/$(1) >"$(2)" && chmod 644 "$(2)"
+# $(call escaped,CHARACTERS,TEXT): the text with a backslash before each of those characters.
+escaped = $(if $(1),$(call escaped,$(wordlist 2,99,$(1)),$(subst $(firstword $(1)),\$(firstword $(1)),$(2))),$(2))
+space := $(subst ,, )
+hash := \#
+as_it_is = $(1)
+for_pkg_config = $(subst $(space),\$(space),$(call escaped,' $(hash),$(1)))
+
+# $(call fill,TEMPLATE,OUTPUT,FUNCTION,LIBDIR): each value goes through the function, which writes it as that file needs.
+replace = -e $(call one_word,s|@$(1)@|$(call escaped,\ & |,$(call $(3),$(2)))|g)
+fill = sed -e 's|@ABI@|$(ABI)|g; s|@VERSION@|$(VERSION)|; s|@PACKAGING@|$(PACKAGING)|; s|@SCOPE@||; s|@SYSTEM_LIBRARIES@|$(SYSTEM_LIBRARIES)|' \
+    $(call replace,PREFIX,$(prefix),$(3)) $(call replace,LIBDIR,$(4),$(3)) $(call replace,INCLUDEDIR,$(includedir),$(3)) \
+    packaging/$(1) >"$(2)" && chmod 644 "$(2)"
+
+# pkg-config can move an install whose libdir is given from its prefix. The " marks the start of the path.
+libdir_from_prefix = $(subst ",,$(subst "$(prefix)/,$${prefix}/,"$(libdir)))
+
+# The shell, CMake or pkg-config would each misread one of these characters.
+refuse_odd_paths = $(foreach character," ` $$ \ ;,$(if $(findstring $(character),$(DESTDIR)$(prefix)$(libdir)), \
+    $(error PREFIX, LIBDIR and DESTDIR cannot have the character $(character))))
 
 .PHONY: install uninstall
 
 install: $(ARCHIVE) ## install one generation, beside any others
+	$(refuse_odd_paths)
 	install -d "$(FOR_HOSTS)" "$(DESTDIR)$(datadir)" "$(LIB)/pkgconfig" "$(LIB)/dict-rs" "$(CMAKE)"
 	install -m 644 $(HEADERS) "$(DESTDIR)$(includedir)"
 	install -m 644 glue/installed/*.h $(HOOKS) "$(FOR_HOSTS)"
 	install -m 644 glue/use.h "$(FOR_HOSTS)/use-$(ABI).h"
 	install -m 644 glue/dict.c "$(FOR_HOSTS)/glue.h"
 	install -m 644 $(SHARED_FILES) "$(DESTDIR)$(datadir)"
-	install -m 644 $(ARCHIVE) $(BUILD)/lib$(NAME)-names.a "$(LIB)"
+	install -m 644 $(ARCHIVE) $(NAMES_ARCHIVE) "$(LIB)"
 ifeq ($(PACKAGING),elf)
 	install -m 644 $(addprefix $(BUILD)/,$(OBJECTS)) "$(LIB)/dict-rs"
 	install -m 755 $(BUILD)/$(SONAME) "$(LIB)"
 	ln -sf $(SONAME) "$(LIB)/lib$(NAME).so"
 endif
 	install -m 644 packaging/dict-rs-config.cmake "$(CMAKE)"
-	@$(call fill,dict-rs-config-version.cmake.in,$(CMAKE)/dict-rs-config-version.cmake)
-	@$(call fill,generation.cmake.in,$(CMAKE)/generation-$(ABI).cmake)
-	@$(call fill,dict-rs.pc.in,$(LIB)/pkgconfig/$(NAME).pc,-e 's|^libdir=$(prefix)/|libdir=$${prefix}/|; /^[a-z_]*=/s/ /\\ /g')
+	@$(call fill,dict-rs-config-version.cmake.in,$(CMAKE)/dict-rs-config-version.cmake,as_it_is)
+	@$(call fill,generation.cmake.in,$(CMAKE)/generation-$(ABI).cmake,as_it_is,$(libdir))
+	@$(call fill,dict-rs.pc.in,$(LIB)/pkgconfig/$(NAME).pc,for_pkg_config,$(libdir_from_prefix))
 ifeq ($(ABI),$(DEFAULT_ABI))
 	ln -sf $(NAME).pc "$(LIB)/pkgconfig/dict-rs.pc"
 endif
@@ -52,6 +69,7 @@ endif
 	@echo "If the program cannot load it:  run ldconfig, or export LD_LIBRARY_PATH=$(libdir)"
 
 uninstall: ## remove one generation, and the shared files with the last
+	$(refuse_odd_paths)
 	rm -f "$(FOR_HOSTS)"/*.h $(foreach header,$(notdir $(HEADERS)),"$(DESTDIR)$(includedir)/$(header)") \
 	    $(foreach file,lib$(NAME).a lib$(NAME)-names.a lib$(NAME).so $(SONAME) pkgconfig/$(NAME).pc $(addprefix dict-rs/,$(OBJECTS)) \
 	        cmake/dict-rs/generation-$(ABI).cmake $(if $(filter $(DEFAULT_ABI),$(ABI)),pkgconfig/dict-rs.pc),"$(LIB)/$(file)")

@@ -1,6 +1,6 @@
 #include "names.h"
 
-#include <adlist.h>
+#include "../include/adlist.h"
 
 RETURNS(list *, listCreate, (void), ())
 DOES(listRelease, (list *l), (l))

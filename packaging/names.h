@@ -3,20 +3,21 @@
  * arguments on. The list of names is closed: a later function needs only its prefixed one.
  *
  * None may capture another library's calls to its own function of the same name. So in an archive
- * they are weak and hidden, and in the shared library (-DVERSION) they have a hidden version. */
+ * they are weak and hidden, and in the shared library (-DDICT_RS_SHARED) they have a hidden version. */
 #define DICT_RS_NO_LINK_CHECK
 
-#ifdef VERSION
+#ifdef DICT_RS_SHARED
+#include "symbol_version.h"
 #define PLAIN(name) plain_##name
-#define ANNOUNCE(name) __asm__(".symver plain_" #name ", " #name "@" VERSION);
+#define ANNOUNCE(name) __asm__(".symver plain_" #name ", " #name "@" DICT_RS_SYMBOL_VERSION);
 #define LINKAGE
 #else
-#ifndef VISIBILITY
-#define VISIBILITY "hidden"
+#ifndef DICT_RS_VISIBILITY
+#define DICT_RS_VISIBILITY "hidden"
 #endif
 #define PLAIN(name) name
 #define ANNOUNCE(name)
-#define LINKAGE __attribute__((weak, visibility(VISIBILITY)))
+#define LINKAGE __attribute__((weak, visibility(DICT_RS_VISIBILITY)))
 #endif
 
 /* Begins a definition. The header's declaration checks its type. */

@@ -1,6 +1,6 @@
 #include "names.h"
 
-#include <sds.h>
+#include "../include/sds.h"
 
 RETURNS(sds, sdsnew, (const char *init), (init))
 RETURNS(sds, sdsempty, (void), ())

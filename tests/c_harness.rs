@@ -32,6 +32,8 @@ fn check_that_the_api_is_frozen_and_tested(objects: &[PathBuf]) {
     };
     let library = |extension| [format!("build/libdict-rs-{ABI}.{extension}").into()];
     let mut symbols = nm(&["--extern-only", "--defined-only"], &library("a"));
+    // These hidden functions serve the few that are written in C.
+    symbols.retain(|name| !name.starts_with("dict_rs_internal_"));
     symbols.sort();
     let mut shared = nm(&["--dynamic", "--defined-only"], &library("so"));
     shared.sort();

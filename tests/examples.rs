@@ -51,13 +51,13 @@ fn word_count() {
 #[test]
 fn word_count_reads_text_as_people_save_it() {
     let file = format!("{}/saved-{ABI}.txt", env!("CARGO_TARGET_TMPDIR"));
-    let text = "\u{feff}“Été”\u{a0}été—ÉTÉ 😀 naïve–‘Naïve’";
+    let text = "\u{feff}“Été”\u{a0}été—ÉTÉ 😀 naïve–‘Naïve’ 𐐀";
     let utf16 = |bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
     let (utf8, little) = (text.as_bytes(), utf16(u16::to_le_bytes));
     for bytes in [utf8, &utf8[3..], &little, &utf16(u16::to_be_bytes)] {
         fs::write(&file, bytes).unwrap();
         let output = output_of("examples/word_count", &[&file]);
-        assert!(output.starts_with("      3 été\n      2 naïve\n\n"), "{output}");
+        assert!(output.starts_with("      3 été\n      2 naïve\n      1 𐐨\n\n"), "{output}");
     }
     for bytes in
         [&b"caf\xe9 au lait"[..], b"caf\xc3", b"\xff", b"a\0b\0", &little[..little.len() - 1]]

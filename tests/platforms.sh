@@ -1,29 +1,37 @@
 #!/bin/sh
 # Builds for other platforms, and runs the C harness and the README's program there.
 # Usage, from the top of the repository: ABIS="6.2 7.4" platforms.sh PLATFORM...
-# A Rust target triple in place of a platform is only type-checked.
+# For macOS and FreeBSD the programs are only linked, and a Rust target in place of a platform is only type-checked.
 set -eu
-: "${MAKE:=make}" "${BUILD:=build}"
+: "${MAKE:=make}" "${BUILD:=build}" "${ZIG:=python-zig}"
 unset MAKEFLAGS CC
 top=$PWD work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 . tests/check.sh
 . tests/drop_in/hosts.sh
 
-# choose_cargo TARGET: rustup's if it has that target. Otherwise Debian's, which can build `core`
-# from rust-web-src for any.
+# choose_cargo TARGET: the usual Rust if it has that target. Otherwise the one that is installed in the folder
+# $OTHER_RUST, or else Debian's, which can build `core` from rust-web-src for any target.
 choose_cargo() {
     if [ -d "$(rustc --print sysroot)/lib/rustlib/$1/lib" ]; then return; fi
-    [ -x /usr/bin/cargo ] || { echo "run 'rustup target add $1', or install cargo-web and rust-web-src" >&2; exit 1; }
+    if [ -d "${OTHER_RUST:-/nowhere}/lib/rustlib/$1/lib" ]; then
+        export CARGO="$OTHER_RUST/bin/cargo" RUSTC="$OTHER_RUST/bin/rustc"
+        return
+    fi
+    [ -x /usr/bin/cargo ] || { echo "install Rust's target $1, or Debian's cargo-web and rust-web-src" >&2; exit 1; }
     export CARGO=/usr/bin/cargo RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1 CARGO_UNSTABLE_BUILD_STD=core
+}
+
+needs() {
+    for tool; do
+        command -v "${tool%% *}" >/dev/null || { echo "$platform needs $tool, which is not installed" >&2; exit 1; }
+    done
 }
 
 # try PLATFORM TARGET PREFIX [EMULATOR]
 try() {
     platform=$1 out=$BUILD/platforms/$1 cc=${CC:-$3gcc} run=${4:+$4 -L /usr/${3%-}}
-    for tool in "$cc" ${4:-}; do
-        command -v "$tool" >/dev/null || { echo "$platform needs $tool, which is not installed" >&2; exit 1; }
-    done
+    needs "$cc" ${4:-}
     choose_cargo "$2"
     mkdir -p "$out"
     prefix=$(cd "$out" && pwd)/prefix
@@ -79,11 +87,57 @@ uses() {
         [ "$(LD_LIBRARY_PATH=$prefix/lib $run "$out/program")" = "$abi" ]
 }
 
-# The few lines of C are compiled for this machine, since nothing is linked.
+# links TARGET ZIG-TARGET: links the README's program, the examples, the harness and a dropped-in host.
+links() {
+    needs "$ZIG" clang
+    choose_cargo "$1"
+    out=$BUILD/platforms/$platform zig_target=$2
+    export BUILD="$out" RUST_TARGET="$1" CC="$ZIG cc -target $2" AR="$ZIG ar"
+    for abi in $ABIS; do
+        check links_the_programs
+        check links_when_dropped_in
+        echo "$abi on $platform: links"
+    done
+}
+
+links_the_programs() {
+    cd "$top"
+    $MAKE ABI="$abi" "$out/$abi/harness" $(for file in examples/*.c; do echo "$out/$abi/${file%.c}"; done | grep -v privdata)
+    awk '/^```$/ && inside { exit } inside; /^```c$/ { inside = 1 }' README.md >"$work/hello.c"
+    options=$(sed -n 's/^    make && cc -Iinclude hello.c build[^ ]*\(.*\) && .*/-Iinclude \1/p' README.md | grep .)
+    $CC $options "$work/hello.c" "$out/libdict-rs-$abi.a" -o "$work/hello"
+}
+
+# zig has no link-time optimisation for macOS. clang's assembles the library as it compiles, which is the step that can fail.
+links_when_dropped_in() {
+    new_host_of_generation
+    ours drop-in
+    $CC -O2 -Wall -Wextra -Werror -DUSE_DICT_RS=1 -I'a host/src' "$top/c_tests/conformance/dict_trace.c" 'a host/src/dict.c' -o trace
+    case $abi in valkey-8.1 | valkey-9.0) ;; *) new_server; ours drop-in; links_server dict.c ;; esac
+    case $RUST_TARGET in *apple*)
+        headers=$(echo '#include <stdio.h>' | $CC -E -x c - | sed -n 's|^# 1 "\(.*\)/stdio.h".*|\1|p')
+        clang --target="${zig_target%-*}-apple-macos11" -isystem "$headers" -O2 -flto -DUSE_DICT_RS=1 -c 'a host/src/dict.c' 2>said
+        [ ! -s said ]
+    esac
+}
+
+# zig has the symbols of each old glibc, and gives a program every library of it that the program turns out to need.
+needs_only_libc_of_the_oldest_glibc() {
+    old_cc="$ZIG cc -target $(uname -m)-linux-gnu.2.25" out=$work/old
+    $MAKE -C "$top" ABI="$abi" BUILD="$out" CC="$old_cc" LD=ld CARGO_TARGET_DIR="$BUILD/platforms/old-glibc"
+    for library in "$out/libdict-rs-$abi.a" "$out/libdict-rs-$abi.so"; do
+        $old_cc -I"$top/include/$abi" -I"$top/include" "$top/tests/install/program.c" "$library" -o program
+        [ "$(LD_LIBRARY_PATH=$out ./program)" = "$abi" ]
+    done
+    nm -u "$out/libdict-rs-$abi.a" | grep -E ' (dl|pthread_)' | grep -v 'pthread_self$' && return 1
+    objdump -T "$out/libdict-rs-$abi.so" | grep -E 'GLIBC_2\.(2[6-9]|[3-9][0-9])' && return 1
+    :
+}
+
 type_check() {
     choose_cargo "$1"
     for abi in $ABIS; do
-        DICT_ABI=$abi CC=cc AR=ar CRATE_CC_NO_DEFAULTS=1 RUSTFLAGS=-Dwarnings ${CARGO:-cargo} check --quiet --release --features standalone \
+        DICT_ABI=$abi RUSTFLAGS=-Dwarnings ${CARGO:-cargo} check --quiet --release --features standalone \
             --target "$1" --target-dir "$BUILD/platforms/checked"
     done
     echo "$1: type-checks"
@@ -96,6 +150,16 @@ for platform; do (
     i686) try i686 i686-unknown-linux-gnu i686-linux-gnu- qemu-i386 ;;
     powerpc) try powerpc powerpc-unknown-linux-gnu powerpc-linux-gnu- qemu-ppc ;;
     musl) export CC=musl-gcc && try musl x86_64-unknown-linux-musl '' ;;
+    old-glibc)
+        needs "$ZIG"
+        for abi in $ABIS; do
+            check needs_only_libc_of_the_oldest_glibc
+            echo "$abi on glibc 2.25: links"
+        done
+        ;;
+    macos) links aarch64-apple-darwin aarch64-macos ;;
+    macos-x86) links x86_64-apple-darwin x86_64-macos ;;
+    freebsd) links x86_64-unknown-freebsd x86_64-freebsd ;;
     *-*-*) type_check "$platform" ;;
     *) echo "$platform is not a platform; see make help" >&2 && exit 1 ;;
     esac

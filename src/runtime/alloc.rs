@@ -254,7 +254,13 @@ pub unsafe fn usable_size(block: Block, size: usize) -> usize {
 #[allow(dead_code, reason = "only some generations report it")]
 pub fn size_of_block() -> Option<unsafe extern "C" fn(*mut c_void) -> usize> {
     let hook = hooks().usable_size;
-    #[cfg(target_os = "linux")]
-    let hook = hook.or(is_libc().then_some(libc::malloc_usable_size));
+    #[cfg(any(target_os = "linux", target_os = "freebsd", target_vendor = "apple"))]
+    let hook = {
+        unsafe extern "C" {
+            #[cfg_attr(target_vendor = "apple", link_name = "malloc_size")]
+            fn malloc_usable_size(block: *mut c_void) -> usize;
+        }
+        hook.or(is_libc().then_some(malloc_usable_size))
+    };
     hook
 }

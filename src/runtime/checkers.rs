@@ -15,39 +15,26 @@ fn look() -> bool {
     let has_memcheck = environment::has(c"LD_PRELOAD", |paths| {
         paths.windows(memcheck.len()).any(|name| name == memcheck)
     });
-    (has_memcheck || sanitizer::is_linked()) && !environment::has(c"DICT_RS_KEEP_SLABS", |_| true)
+    (has_memcheck || has_address_sanitizer()) && !environment::has(c"DICT_RS_KEEP_SLABS", |_| true)
 }
 
-/// Stable Rust has no weak references, so a word of assembly language holds one.
-#[cfg(all(not(target_vendor = "apple"), any(target_arch = "x86_64", target_arch = "aarch64")))]
-mod sanitizer {
-    core::arch::global_asm!(
-        ".section .data.rel.ro.rs_asan_init_address,\"aw\"",
-        ".weak __asan_init",
-        ".globl rs_asan_init_address",
-        ".hidden rs_asan_init_address",
-        ".p2align 3",
-        "rs_asan_init_address: .dc.a __asan_init",
-        ".text",
-    );
-
-    unsafe extern "C" {
-        safe static rs_asan_init_address: usize;
-    }
-
-    pub fn is_linked() -> bool {
-        rs_asan_init_address != 0
-    }
-}
-
-#[cfg(any(target_vendor = "apple", not(any(target_arch = "x86_64", target_arch = "aarch64"))))]
-mod sanitizer {
-    pub fn is_linked() -> bool {
-        // SAFETY: dlsym takes any name, and dlerror makes it forget a failure.
-        unsafe {
-            let address = libc::dlsym(libc::RTLD_DEFAULT, c"__asan_init".as_ptr());
-            libc::dlerror();
-            !address.is_null()
+fn has_address_sanitizer() -> bool {
+    // Stable Rust has no weak references, but assembly language does. Apple's linker refuses one that nothing defines.
+    #[cfg(has_weak_references)]
+    {
+        unsafe extern "C" {
+            fn __asan_init();
         }
+        // SAFETY: the directive makes no instruction.
+        unsafe { core::arch::asm!(".weak __asan_init", options(nomem, nostack, preserves_flags)) };
+        // The compiler would otherwise assume that a function's address is not null.
+        !core::hint::black_box(__asan_init as *const ()).is_null()
+    }
+    #[cfg(not(has_weak_references))]
+    // SAFETY: dlsym takes any name, and dlerror makes it forget a failure.
+    unsafe {
+        let address = libc::dlsym(libc::RTLD_DEFAULT, c"__asan_init".as_ptr());
+        libc::dlerror();
+        !address.is_null()
     }
 }

@@ -63,9 +63,29 @@ pub fn circumstances() -> u64 {
 }
 
 /// Has each forked child draw differently from its parent.
+#[cfg(not(all(target_os = "linux", target_env = "gnu")))]
 pub fn watch_for_forks() {
     // SAFETY: the handler is safe in a forked child, and libc forgets it if we are unloaded.
     unsafe { libc::pthread_atfork(None, None, Some(diverge)) };
+}
+
+/// Has each forked child draw differently from its parent. This is what glibc's `pthread_atfork` does,
+/// which before 2.28 only a program that links with `-pthread` can call.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+pub fn watch_for_forks() {
+    type Handler = Option<extern "C" fn()>;
+    unsafe extern "C" {
+        static __dso_handle: *const u8;
+        fn __register_atfork(
+            before: Handler,
+            parent: Handler,
+            child: Handler,
+            owner: *const u8,
+        ) -> i32;
+    }
+    // SAFETY: the handler is safe in a forked child. The start files define the handle, by which libc
+    // forgets the handler if we are unloaded.
+    unsafe { __register_atfork(None, None, Some(diverge), __dso_handle) };
 }
 
 /// Unpredictable bytes from the operating system.

@@ -1,4 +1,4 @@
-//! What runs when the library is loaded, and the version that this keeps in every program.
+//! What the loader sees: a constructor, the version that this keeps in every program, and a mark for hardening.
 
 use core::hint::black_box;
 
@@ -19,3 +19,18 @@ extern "C" fn start() {
     // A program may fork before its first call to the library.
     random::watch_for_forks();
 }
+
+// Rust's code suits a shadow stack but does not say so, and one object without this note would cost a whole
+// program that protection. The note is of type 5, GNU's properties, and has the x86 feature 2, SHSTK.
+#[cfg(all(target_os = "linux", any(target_arch = "x86", target_arch = "x86_64")))]
+core::arch::global_asm!(
+    ".section .note.gnu.property, \"a\", @note",
+    ".p2align {alignment}",
+    ".long 4, {size}, 5",
+    ".asciz \"GNU\"",
+    ".long 0xc0000002, 4, 2",
+    ".p2align {alignment}",
+    ".text",
+    alignment = const size_of::<usize>().ilog2(),
+    size = const 12_usize.next_multiple_of(size_of::<usize>()),
+);

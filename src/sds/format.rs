@@ -172,7 +172,7 @@ union Argument {
 /// `s` is fit for `Sds::from_raw`, and `format` is a C string outside it. `next(arguments, c)`
 /// returns the next argument, as conversion `c` reads it, and no string among them is in `s`.
 #[unsafe(no_mangle)]
-unsafe extern "C" fn internal_sdscatfmt(
+unsafe extern "C" fn dict_rs_internal_catfmt(
     s: *mut c_char,
     format: *const c_char,
     next: unsafe extern "C" fn(*mut c_void, u8) -> Argument,
@@ -215,7 +215,7 @@ unsafe extern "C" fn internal_sdscatfmt(
 /// `s` is fit for `Sds::from_raw`. `print(request, buffer, size)` behaves as `vsnprintf`, and can
 /// be called more than once.
 #[unsafe(no_mangle)]
-unsafe extern "C" fn internal_sdscatvprintf(
+unsafe extern "C" fn dict_rs_internal_catprintf(
     s: *mut c_char,
     print: unsafe extern "C" fn(*mut c_void, *mut u8, usize) -> c_int,
     request: *mut c_void,

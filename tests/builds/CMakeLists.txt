@@ -11,3 +11,10 @@ add_executable(shared "${PROGRAM}")
 add_executable(static "${PROGRAM}")
 target_link_libraries(shared dict-rs::dict-rs)
 target_link_libraries(static dict-rs::static)
+install(TARGETS shared)
+
+# A library that links us can be exported.
+add_library(exported STATIC "${PROGRAM}")
+target_link_libraries(exported PRIVATE dict-rs::static)
+install(TARGETS exported EXPORT parent)
+install(EXPORT parent DESTINATION lib/cmake/parent)

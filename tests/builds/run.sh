@@ -88,10 +88,36 @@ keeps_the_shadow_stack_mark_and_says_what_is_lost() {
     readelf -n together.o | grep 'x86 feature:.*SHSTK'
 }
 
-builds_without_binutils() {
-    builds_again portable LD=false NM=false OBJCOPY=false PACKAGING=portable
+# A Mac or a BSD has GNU make at best, so each other tool here is busybox's, or Brian Kernighan's awk.
+builds_and_tests_without_gnus_tools() {
+    mkdir tools && busybox --install -s tools && rm -f tools/ar tools/awk && ln -s "$(command -v original-awk)" tools/awk
+    export PATH="$work/tools:$PATH" PACKAGING=portable CARGO_TARGET_DIR="$work/cargo"
+    $MAKE -C archive example | grep '223 words'
+    $MAKE -C archive test EACH_ABI='6.2 7.4' | grep 'All tests passed'
+    installs_from archive LD=false NM=false OBJCOPY=false PACKAGING=portable
     $CC -Iprefix/include/dict-rs/6.2 -DDICT_RS_NO_LINK_CHECK "$top/tests/install/program.c" prefix/lib/libdict-rs-6.2.a -o plain
     [ "$(./plain)" = 6.2 ]
+    # Rust has its own sqrt, fmod and the like, which must not replace the program's.
+    nm -g --defined-only prefix/lib/libdict-rs-6.2.a | awk 'NF == 3 && $3 !~ /^(dict|sds|SDS_|list)/ { print; exit 1 }'
+}
+
+bsds_make_points_to_gmake() { (cd "$top" && bmake 2>&1) | grep 'run gmake'; }
+
+# Each of these is the text of a command line, in which the compiler is several words and a flag has a space.
+takes_any_compiler_flags_linker_and_prefix() {
+    mkdir -p 'my headers' && echo '#define SEEN' >'my headers/seen.h'
+    odd="$work/r&d|#1 it's"
+    $MAKE -C archive install BUILD=odd PREFIX="$odd" CC='env gcc' LD=ld.gold LDFLAGS=-fuse-ld=gold CPPFLAGS='-I"../my headers"' \
+        CFLAGS="-g -std=c89 -pedantic-errors -DVERSION=1 -include seen.h -ffile-prefix-map='$work/archive'=."
+    eval "$CC hello.c $(PKG_CONFIG_PATH=$odd/lib/pkgconfig pkg-config --cflags --libs dict-rs) -o hello"
+    greets env LD_LIBRARY_PATH="$odd/lib" ./hello
+    readelf --debug-dump=rawline "$odd/lib/libdict-rs-6.2.so" | grep -F vendor/foldhash
+    grep -aF "$work/archive" "$odd/lib/libdict-rs-6.2.so" && return 1
+    $MAKE -C archive install BUILD=odd PREFIX='/a;b' CC='env gcc' 2>&1 | grep 'cannot have the character ;'
+}
+
+says_so_if_rust_has_no_lto() {
+    RUSTFLAGS=-Clto=off builds_again unjoined 2>&1 | grep 'take any option about LTO out of RUSTFLAGS'
 }
 
 # cmake_builds FOLDER OPTION...
@@ -102,29 +128,54 @@ cmake_builds() {
     for program in shared static; do greets "$folder/$program"; done
 }
 
-builds_by_fetch_content() { cmake_builds fetched -DURL="file://$top"; }
+# staged_program_starts FOLDER: in a parent's install, which has our notices too.
+staged_program_starts() {
+    greets env LD_LIBRARY_PATH="$1/lib" "$1/bin/shared"
+    grep murmur3 "$1/share/dict-rs/NOTICES"
+}
+
+# The parent's compiler is behind a launcher, and it has a sysroot, a flag with a space, LTO and gold.
+builds_by_fetch_content() {
+    mkdir -p 'my headers' && echo '#define SEEN' >'my headers/seen.h'
+    CC='env gcc' cmake_builds fetched -DURL="file://$top" -DCMAKE_BUILD_TYPE=Debug -DCMAKE_DEBUG_POSTFIX=d -DDICT_RS_CHECKED=ON \
+        -DCMAKE_SYSROOT=/ -DCMAKE_C_FLAGS="-I\"$work/my headers\" -include seen.h" -DCMAKE_INTERPROCEDURAL_OPTIMIZATION=ON \
+        -DCMAKE_SHARED_LINKER_FLAGS=-fuse-ld=gold -DCMAKE_INSTALL_LIBDIR=lib
+    readelf --debug-dump=rawline fetched/static | grep -F lookup.rs
+    grep 'already been released' fetched/static
+    cmake --install fetched --prefix "$work/staged by cmake" && rm -r fetched
+    staged_program_starts 'staged by cmake'
+}
 
 # The parent is a Cargo workspace too, and has a sanitizer and warnings of its own.
 builds_by_add_subdirectory() {
     printf '%s\n' '[workspace]' 'members = []' >Cargo.toml
-    cp -R archive 'a folder'
+    mkdir 'a folder' && tar -xzf dist/dict-rs-*.tar.gz -C 'a folder' --strip-components 1
     find 'a folder' | sort >before
-    cmake_builds 'added here' -DFOLDER="$work/a folder" -DDICT_RS_ABI=valkey-8.0 \
-        -DCMAKE_C_FLAGS='-fsanitize=address -Wdeclaration-after-statement -Wmissing-prototypes'
+    cmake_builds 'added here' -G Ninja -DFOLDER="$work/a folder" -DDICT_RS_ABI=valkey-8.0 -DCMAKE_C_VISIBILITY_PRESET=hidden \
+        -DCMAKE_C_FLAGS='-fsanitize=address -Wmissing-prototypes -Werror'
     rm Cargo.toml
     find 'a folder' | sort | diff before -
     readelf -d 'added here/shared' | grep -F libdict-rs-valkey-8.0.so.1
+    nm 'added here/static' | grep dictGetStats && return 1
+    nm -D 'added here/dict-rs/libdict-rs-valkey-8.0.so.1' | grep -E ' (sdsnew@|dict_rs_sdscatfmt@@)DICT_RS_valkey_8_0' | grep -c . | grep -x 2
 }
 
+# Generation 6.2 is installed where Meson looks first.
 builds_as_a_meson_subproject() {
-    mkdir -p meson/subprojects
+    mkdir -p meson/subprojects/dict-rs
     cp hello.c meson
-    cp "$here/meson.build" meson
-    cp -R archive meson/subprojects/dict-rs
-    meson setup meson meson-build -Ddict-rs:abi=7.4
-    meson compile -C meson-build
+    sed "s/^dict_rs = .*/$(grep '^    dict_rs = dependency' "$top/docs/installing.md")/" "$here/meson.build" >meson/meson.build
+    tar -xzf dist/dict-rs-*.tar.gz -C meson/subprojects/dict-rs --strip-components 1
+    PKG_CONFIG_PATH=$work/prefix/lib/pkgconfig CC='env gcc' meson setup meson meson-build --buildtype=debugoptimized -Db_lto=true \
+        -Dwerror=true -Dwarning_level=2 -Ddict-rs:checked=true -Dc_args="['-DGREETING=\"a b\"', '-DVERSION=1']" \
+        --prefix="$work/staged by meson" --libdir=lib
+    meson install -C meson-build
     for program in shared static; do greets "meson-build/$program"; done
-    nm meson-build/static | grep dict_h_is_7_4
+    grep -aF '(generation 7.4)' meson-build/static
+    grep 'already been released' meson-build/static
+    readelf --debug-dump=rawline meson-build/static | grep -F lookup.rs
+    nm meson-build/static | grep dictGetStats && return 1
+    rm -r meson-build && staged_program_starts 'staged by meson'
 }
 
 [ ! -e Cargo.toml.orig ] || { echo "skipped: Cargo cannot package what it has packaged"; exit; }
@@ -136,10 +187,13 @@ if [ "$(uname -m)" = x86_64 ]; then check keeps_the_shadow_stack_mark_and_says_w
 export CARGO_PROFILE_RELEASE_OPT_LEVEL=0
 check installs_from_the_crate
 if [ -e .git ] && has git; then check installs_from_a_clone; fi
-check builds_without_binutils
+if has busybox && has original-awk; then check builds_and_tests_without_gnus_tools; fi
+if has bmake; then check bsds_make_points_to_gmake; fi
+if has ld.gold && has pkg-config; then check takes_any_compiler_flags_linker_and_prefix; fi
+check says_so_if_rust_has_no_lto
 check packages_what_cargo_built_for_the_target_in_the_environment
 check serves_a_rust_program_that_aborts_on_panic
 if [ -e .git ] && has git && has cmake; then check builds_by_fetch_content; fi
-if has cmake; then check builds_by_add_subdirectory; fi
+if has cmake && has ninja; then check builds_by_add_subdirectory; fi
 if has meson; then check builds_as_a_meson_subproject; fi
 echo "$passed passed, 0 failed"

@@ -101,6 +101,23 @@ address_sanitizer_sees_entries() {
     done
 }
 
+address_sanitizer_sees_the_keys_of_typed_dicts() {
+    for compiler in "$CC" clang; do
+        $compiler $flags -O1 -fsanitize=address "$include" "$here/sanitized.c" "$archive" -o program
+        ./program
+        for call in find add try delete find-many add-many; do ./program $call 2>&1 | grep heap-use-after-free; done
+        ./program too-long 2>&1 | grep heap-buffer-overflow
+    done
+}
+
+memory_sanitizer_accepts_typed_dicts() {
+    for level in -O0 -O2; do
+        clang $flags $level -fsanitize=memory "$include" "$here/sanitized.c" "$archive" -o program
+        ./program
+        ./program unset 2>&1 | grep use-of-uninitialized-value
+    done
+}
+
 valgrind_sees_entries() {
     $CC $flags "$include" "$here/checkers.c" "$archive" -o program
     valgrind -q --leak-check=full --error-exitcode=1 ./program
@@ -119,6 +136,7 @@ links_with_cmake() {
     cmake -S "$here" -B cmake -DABI="$abi" -DCMAKE_PREFIX_PATH="$prefix"
     cmake --build cmake
     [ "$(cmake/shared) $(cmake/static)" = "$abi $abi" ]
+    cmake -S "$here" -B cmake-absent -DABI="$abi" -DCMAKE_PREFIX_PATH="$prefix" -DDICT_RS_ABI=1.0 2>&1 | grep 'make install ABI=1.0'
 }
 
 is_small_and_needs_only_libc() {
@@ -149,6 +167,22 @@ refuses_the_header_of_another_generation() {
         $CC "$@" "$library" 2>&1 | grep "dict_h_is_${other%.*}_${other#*.}_so_link_libdict_rs"
         $CC "$@" "$library" -DDICT_RS_NO_LINK_CHECK
     done
+}
+
+# A library has this generation inside, and a program uses another.
+two_generations_work_or_stop() {
+    $CC $flags -fPIC "$include" -Dmain=inner -c "$here/program.c" -o inner.o
+    set -- -I"$prefix/include/dict-rs/$first" "$here/program.c" -Wl,--no-as-needed,-rpath,"$lib"
+    $CC -shared inner.o "$archive" -o open.so
+    for others in "./open.so $lib/libdict-rs-$first.so" "inner.o $archive $lib/libdict-rs-$first.a" \
+        "$lib/libdict-rs-$abi.so $lib/libdict-rs-$first.so"; do
+        $CC "$@" $others -o program
+        ./program 2>&1 | grep "^dict-rs: this code was compiled for generation $first"
+    done
+    $CC -shared inner.o "$archive" -Wl,--exclude-libs,"libdict-rs-$abi.a" -o closed.so
+    nm -D --defined-only closed.so | grep -v ' inner$' && return 1
+    $CC -shared inner.o "$lib/libdict-rs-$abi.so" -Wl,-rpath,"$lib" -o linked.so
+    for library in ./closed.so ./linked.so; do prints "$first" $CC "$@" $library "$lib/libdict-rs-$first.so"; done
 }
 
 leaves_a_host_its_own_sds_and_list() {
@@ -262,6 +296,9 @@ if has pkg-config; then check leaves_a_neighbour_its_own_sds_and_list; check ser
 if has cmake; then check links_with_cmake; fi
 if has valgrind; then check valgrind_sees_entries; fi
 check address_sanitizer_sees_entries
+if has clang; then check address_sanitizer_sees_the_keys_of_typed_dicts; check memory_sanitizer_accepts_typed_dicts; fi
+first=$1
+if [ "$first" != "$abi" ]; then check two_generations_work_or_stop; fi
 check compiles_typed_dicts
 check cxx_entries_must_be_plain_data
 check typed_macros_suit_odd_programs

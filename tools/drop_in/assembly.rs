@@ -9,13 +9,14 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::Result;
+use crate::exports::STAND_INS;
 use crate::names::Names;
 use crate::source::replace_words;
 
-/// Directives for a file that is assembled alone, for debugging, or for an unwinder that we lack. The
+/// Directives for a file that is assembled alone, for debugging, for Apple's linker, or for an unwinder that we lack. The
 /// host's flags choose the processor's features, for its own code after ours as well.
 const DROPPED: &str = ".file .loc .ident .addrsig .addrsig_sym .cfi_sections .cfi_personality .cfi_lsda \
-    .eabi_attribute .attribute .fpu .build_version .macosx_version_min .subsections_via_symbols";
+    .eabi_attribute .attribute .fpu .build_version .macosx_version_min .subsections_via_symbols .loh .no_dead_strip";
 
 /// Directives that put data in their section.
 const DATA: &str = ".byte .short .hword .half .word .long .quad .xword .dword .uleb128 .sleb128 .zero .space \
@@ -23,7 +24,7 @@ const DATA: &str = ".byte .short .hword .half .word .long .quad .xword .dword .u
 
 /// The other directives that mean the same inside a host's file, as do all that start with `.cfi_`.
 /// The second line is for 32-bit ARM.
-const KEPT: &str = ".section .text .data .bss .p2align .type .size .weak .local .set .comm .lcomm \
+const KEPT: &str = ".section .text .data .bss .p2align .type .size .weak .local .set .comm .lcomm .zerofill \
     .syntax .code .thumb_func .inst .fnstart .fnend .cantunwind .save .vsave .pad .setfp";
 
 /// What the names of the sections that the library needs start with.
@@ -90,6 +91,8 @@ impl<'a> Line<'a> {
     fn assigned(&self) -> Option<&'a str> {
         match (self.first, self.subject) {
             (".set" | ".comm" | ".lcomm", symbol) | (symbol, "=") => Some(symbol),
+            // Mach-O's form names a segment and a section first.
+            (".zerofill", _) => self.text.split(',').nth(2),
             _ => None,
         }
     }
@@ -248,13 +251,10 @@ pub fn library(assembly: &str, target: &str, names: &Names) -> Result<(String, B
     };
     let rename_word = |word: &str| {
         let (dollar, symbol) = word.split_at(usize::from(word.starts_with('$')));
-        // Only glibc has backtraces, so that call goes through C.
-        let backtrace = (symbol == "backtrace").then(|| hidden_name(&names.spell("dictBacktrace")));
-        symbols
-            .contains(symbol)
-            .then(|| rename(symbol))
-            .or(backtrace)
-            .map(|new| format!("{dollar}{new}"))
+        let stand_in = STAND_INS.iter().find(|(of_glibc, _)| *of_glibc == symbol);
+        let stand_in = stand_in.map(|(_, name)| hidden_name(&names.spell(name)));
+        let renamed = symbols.contains(symbol).then(|| rename(symbol)).or(stand_in);
+        renamed.map(|new| format!("{dollar}{new}"))
     };
     let mut body = String::new();
     for line in live {

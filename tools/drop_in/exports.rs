@@ -14,8 +14,14 @@ use crate::assembly::hidden_name;
 use crate::names::Names;
 use crate::source::{self, inside, is_name, split};
 
-/// The library asks for a backtrace to tell whether a fatal handler is running, and can do without.
-const BACKTRACE: &str = "(void **frames, int room) {
+/// The functions of glibc's own that the library calls, and the names of the stand-ins that it calls in a host.
+pub const STAND_INS: [(&str, &str); 2] =
+    [("backtrace", "dictBacktrace"), ("__register_atfork", "dictAtFork")];
+
+/// The stand-ins, which serve a host on any C library. The library asks for a backtrace to tell whether a
+/// fatal handler is running, and can do without. `__dso_handle` is from the start files, which a host may lack.
+const STAND_IN_CODE: &str = r#"#define DICT_RS_STAND_IN __attribute__((visibility("hidden"), used))
+DICT_RS_STAND_IN int dictBacktrace_rs(void **frames, int room) {
 #ifdef __GLIBC__
     extern int backtrace(void **, int);
     return backtrace(frames, room);
@@ -23,11 +29,20 @@ const BACKTRACE: &str = "(void **frames, int room) {
     return 0;
 #endif
 }
-";
-
-/// glibc's `pthread_atfork` needs this symbol of the start files, which a host may link without.
-const DSO_HANDLE: &str = r#"#if defined(__GLIBC__) && defined(__PIC__) && !defined(__cplusplus)
+#ifdef __linux__
+typedef void dictRsForkHandler(void);
+DICT_RS_STAND_IN int dictAtFork_rs(dictRsForkHandler *before, dictRsForkHandler *parent, dictRsForkHandler *child, void *owner) {
+#ifdef __GLIBC__
+    extern int __register_atfork(dictRsForkHandler *, dictRsForkHandler *, dictRsForkHandler *, void *);
+    return __register_atfork(before, parent, child, owner);
+#else
+    extern int pthread_atfork(dictRsForkHandler *, dictRsForkHandler *, dictRsForkHandler *);
+    return pthread_atfork(before, parent, child);
+#endif
+}
+#if defined(__PIC__) && !defined(__cplusplus)
 __attribute__((weak, used, visibility("hidden"))) void *__dso_handle = &__dso_handle;
+#endif
 #endif
 "#;
 
@@ -69,14 +84,10 @@ fn name_of<'a>(parameter: &[&'a str]) -> Option<&'a str> {
 
 /// Defines each of these `functions`, from its prototype in our `header`.
 pub fn define(header: &str, functions: &BTreeSet<String>, names: &Names) -> Result<String> {
-    let hidden = "__attribute__((visibility(\"hidden\")))";
-    let backtrace = hidden_name(&names.spell("dictBacktrace"));
-    let (mut protection, mut definitions) = (
-        String::new(),
-        format!(
-            "{hidden} __attribute__((used)) int {backtrace}{BACKTRACE}{DSO_HANDLE}{DECLARE}{ALIAS}"
-        ),
-    );
+    let stand_ins = STAND_INS.iter().fold(STAND_IN_CODE.to_owned(), |code, (_, name)| {
+        code.replace(&hidden_name(name), &hidden_name(&names.spell(name)))
+    });
+    let (mut protection, mut definitions) = (String::new(), stand_ins + DECLARE + ALIAS);
     for item in
         source::items(header)?.iter().filter(|item| !item.is_directive() && !item.is_function())
     {

@@ -79,6 +79,39 @@ template <class T> inline T *dictRsWithoutPadding(T *key) { return dictRsPadding
 #define DICT_RS_WITHOUT_PADDING(pointer) (DICT_RS_CLEAR_PADDING(pointer), pointer)
 #endif
 
+/* A sanitizer cannot see into the library. So under one, a key is read here before the library gets it, what the library
+ * writes is marked as initialised, and a batch goes one key at a time. In any other build these macros add nothing. */
+#ifdef DICT_RS_UNDER_MSAN
+#define DICT_RS_WROTE(start, size) __msan_unpoison(start, size)
+#define DICT_RS_READS_THE_LIBRARYS_MEMORY __attribute__((no_sanitize("memory")))
+#else
+#define DICT_RS_WROTE(start, size) (void)0
+#define DICT_RS_READS_THE_LIBRARYS_MEMORY
+#endif
+#if defined(DICT_RS_UNDER_MSAN) || defined(DICT_RS_UNDER_ASAN)
+#define DICT_RS_IS_WATCHED 1
+#define DICT_RS_READ(start, size) dictRsRead(start, size)
+#define DICT_RS_ADD(add, d, key, len, added, entrySize) dictRsAdd(add, d, key, len, added, entrySize)
+DICT_RS_INLINE const void *dictRsRead(const void *dictRsBytes, size_t dictRsSize) {
+    const volatile char *dictRsByte = DICT_RS_CAST(const volatile char *, dictRsBytes);
+    volatile char dictRsCopy;
+    while (dictRsBytes && dictRsSize--) dictRsCopy = *dictRsByte++, (void)&dictRsCopy;
+    return dictRsBytes;
+}
+DICT_RS_INLINE void *dictRsAdd(void *(*dictRsCall)(dictTyped *, const void *, size_t, int *), dictTyped *dictRsDict,
+                               const void *dictRsWanted, size_t dictRsLen, int *dictRsAdded, size_t dictRsSize) {
+    int dictRsIsNew = 0;
+    void *dictRsOf = dictRsCall(dictRsDict, dictRsRead(dictRsWanted, dictRsLen), dictRsLen, &dictRsIsNew);
+    DICT_RS_WROTE(dictRsOf, dictRsIsNew ? dictRsSize : 0), (void)dictRsSize;
+    if (dictRsAdded) *dictRsAdded = dictRsIsNew;
+    return dictRsOf;
+}
+#else
+#define DICT_RS_IS_WATCHED 0
+#define DICT_RS_READ(start, size) (start)
+#define DICT_RS_ADD(add, d, key, len, added, entrySize) add(d, key, len, added)
+#endif
+
 #define DICT_RS_FOREACH(name, typedDict, each) \
     for (dictRsWalk each##Iterator = dictRsStart(name##Untyped(typedDict)); each##Iterator.d; each##Iterator.d = NULL) \
         for (name##Entry *each; (each = DICT_RS_CAST(name##Entry *, dictRsNext(&each##Iterator))) != NULL;)
@@ -101,25 +134,8 @@ template <class T> inline T *dictRsWithoutPadding(T *key) { return dictRsPadding
     DICT_RS_DEFINE(name, type, name##RsHasPadding() \
         ? DICT_RS_NEW(dictTypedNewPadded, type, member, sizeof(name##RsKey), name##RsClean) \
         : DICT_RS_NEW(dictTypedNew, type, member, sizeof(name##RsKey), SIZE_MAX)) \
-    DICT_RS_KEYED(name, type, (name##RsKey dictRsWanted), DICT_RS_WITHOUT_PADDING(&dictRsWanted), sizeof dictRsWanted) \
-    DICT_RS_INLINE size_t name##FindMany(const name *dictRsDict, name##Key const *dictRsKeys, size_t dictRsTotal, type **dictRsFound) { \
-        size_t dictRsAt, dictRsHits = 0; \
-        if (!name##RsHasPadding()) return dictTypedFindMany(name##Untyped(dictRsDict), dictRsKeys, NULL, dictRsTotal, dictRsFound); \
-        for (dictRsAt = 0; dictRsAt < dictRsTotal; dictRsAt++) \
-            if ((dictRsFound[dictRsAt] = name##Find(dictRsDict, dictRsKeys[dictRsAt])) != NULL) dictRsHits++; \
-        return dictRsHits; \
-    } \
-    DICT_RS_INLINE size_t name##AddMany(name *dictRsDict, name##Key const *dictRsKeys, size_t dictRsTotal, type **dictRsFound, \
-                                        int *dictRsAdded) { \
-        size_t dictRsAt, dictRsBefore = name##Size(dictRsDict); \
-        if (!name##RsHasPadding()) \
-            return dictTypedAddMany(DICT_RS_UNTYPED(dictRsDict), dictRsKeys, NULL, dictRsTotal, dictRsFound, dictRsAdded); \
-        for (dictRsAt = 0; dictRsAt < dictRsTotal; dictRsAt++) { \
-            type *dictRsOf = name##AddOrFind(dictRsDict, dictRsKeys[dictRsAt], dictRsAdded ? dictRsAdded + dictRsAt : NULL); \
-            if (dictRsFound) dictRsFound[dictRsAt] = dictRsOf; \
-        } \
-        return name##Size(dictRsDict) - dictRsBefore; \
-    }
+    DICT_RS_KEYED(name, type, (name##RsKey dictRsWanted), DICT_RS_WITHOUT_PADDING(&dictRsWanted), sizeof dictRsWanted, sizeof(type)) \
+    DICT_RS_BATCHES(name, type, (name##Key const *dictRsKeys), NULL, name##RsHasPadding(), (dictRsKeys[dictRsAt]))
 
 /* A key is limited to its array if a member follows that. Where only a few bytes follow, they may be a member or
  * padding. The compiler's size for the array tells which, except that GCC gives a nested array its declared size
@@ -142,16 +158,11 @@ template <class T> inline T *dictRsWithoutPadding(T *key) { return dictRsPadding
         return dictRsAreAll(0, dictRsBytes, dictRsEnd, sizeof dictRsBytes) ? SIZE_MAX : dictRsRoom; \
     } \
     DICT_RS_DEFINE(name, type, DICT_RS_NEW(dictTypedNew, type, member, 0, name##RsLongestKey())) \
-    DICT_RS_KEYED(name, type, (const void *dictRsWanted, size_t dictRsLen), dictRsWanted, dictRsLen) \
-    DICT_RS_INLINE size_t name##KeyLength(const type *dictRsOf) { return dictTypedKeyLength(dictRsOf); } \
-    DICT_RS_INLINE size_t name##FindMany(const name *dictRsDict, const char *const *dictRsKeys, const size_t *dictRsLens, \
-                                         size_t dictRsTotal, type **dictRsFound) { \
-        return dictTypedFindMany(name##Untyped(dictRsDict), dictRsKeys, dictRsLens, dictRsTotal, dictRsFound); \
-    } \
-    DICT_RS_INLINE size_t name##AddMany(name *dictRsDict, const char *const *dictRsKeys, const size_t *dictRsLens, \
-                                        size_t dictRsTotal, type **dictRsFound, int *dictRsAdded) { \
-        return dictTypedAddMany(DICT_RS_UNTYPED(dictRsDict), dictRsKeys, dictRsLens, dictRsTotal, dictRsFound, dictRsAdded); \
-    }
+    DICT_RS_KEYED(name, type, (const void *dictRsWanted, size_t dictRsLen), dictRsWanted, dictRsLen, \
+                  offsetof(type, member) + dictRsLen < sizeof(type) ? sizeof(type) : offsetof(type, member) + dictRsLen + 1) \
+    DICT_RS_BATCHES(name, type, (const char *const *dictRsKeys, const size_t *dictRsLens), dictRsLens, 0, \
+                    (dictRsKeys[dictRsAt], dictRsLens ? dictRsLens[dictRsAt] : __builtin_strlen(dictRsKeys[dictRsAt]))) \
+    DICT_RS_INLINE size_t name##KeyLength(const type *dictRsOf) { return dictTypedKeyLength(dictRsOf); }
 
 /* Create names the type `name##RsEntry`, so that the debugging information has it for the pretty-printer. */
 #define DICT_RS_DEFINE(name, type, newDict) \
@@ -188,21 +199,43 @@ template <class T> inline T *dictRsWithoutPadding(T *key) { return dictRsPadding
         return DICT_RS_CAST(type *, dictTypedRandom(name##Untyped(dictRsDict))); \
     } \
     DICT_RS_INLINE size_t name##Scan(const name *dictRsDict, unsigned long *dictRsCursor, type **dictRsFound, size_t dictRsRoom) { \
-        return dictTypedScan(name##Untyped(dictRsDict), dictRsCursor, dictRsFound, dictRsRoom); \
+        size_t dictRsTotal = dictTypedScan(name##Untyped(dictRsDict), dictRsCursor, dictRsFound, dictRsRoom); \
+        return DICT_RS_WROTE(dictRsFound, dictRsTotal * sizeof *dictRsFound), dictRsTotal; \
     }
 
-#define DICT_RS_KEYED(name, type, parameters, key, len) \
+#define DICT_RS_KEYED(name, type, parameters, key, len, entrySize) \
     DICT_RS_INLINE type *name##Find(const name *dictRsDict, DICT_RS_UNWRAP parameters) { \
-        return DICT_RS_CAST(type *, dictTypedFind(name##Untyped(dictRsDict), key, len)); \
+        return DICT_RS_CAST(type *, dictTypedFind(name##Untyped(dictRsDict), DICT_RS_READ(key, len), len)); \
     } \
     DICT_RS_INLINE type *name##AddOrFind(name *dictRsDict, DICT_RS_UNWRAP parameters, int *dictRsAdded) { \
-        return DICT_RS_CAST(type *, dictTypedAddOrFind(DICT_RS_UNTYPED(dictRsDict), key, len, dictRsAdded)); \
+        return DICT_RS_CAST(type *, DICT_RS_ADD(dictTypedAddOrFind, DICT_RS_UNTYPED(dictRsDict), key, len, dictRsAdded, entrySize)); \
     } \
     DICT_RS_INLINE type *name##TryAddOrFind(name *dictRsDict, DICT_RS_UNWRAP parameters, int *dictRsAdded) { \
-        return DICT_RS_CAST(type *, dictTypedTryAddOrFind(DICT_RS_UNTYPED(dictRsDict), key, len, dictRsAdded)); \
+        return DICT_RS_CAST(type *, DICT_RS_ADD(dictTypedTryAddOrFind, DICT_RS_UNTYPED(dictRsDict), key, len, dictRsAdded, entrySize)); \
     } \
     DICT_RS_INLINE int name##Delete(name *dictRsDict, DICT_RS_UNWRAP parameters) { \
-        return dictTypedDelete(DICT_RS_UNTYPED(dictRsDict), key, len); \
+        return dictTypedDelete(DICT_RS_UNTYPED(dictRsDict), DICT_RS_READ(key, len), len); \
+    }
+
+/* The library takes a batch whole, unless the keys must go `singly`. `keyAt` gives the arguments for the key at dictRsAt. */
+#define DICT_RS_BATCHES(name, type, parameters, lens, singly, keyAt) \
+    DICT_RS_INLINE size_t name##FindMany(const name *dictRsDict, DICT_RS_UNWRAP parameters, size_t dictRsTotal, type **dictRsFound) { \
+        size_t dictRsAt, dictRsHits = 0; \
+        if (!DICT_RS_IS_WATCHED && !(singly)) return dictTypedFindMany(name##Untyped(dictRsDict), dictRsKeys, lens, dictRsTotal, dictRsFound); \
+        for (dictRsAt = 0; dictRsAt < dictRsTotal; dictRsAt++) \
+            if ((dictRsFound[dictRsAt] = name##Find(dictRsDict, DICT_RS_UNWRAP keyAt)) != NULL) dictRsHits++; \
+        return dictRsHits; \
+    } \
+    DICT_RS_INLINE size_t name##AddMany(name *dictRsDict, DICT_RS_UNWRAP parameters, size_t dictRsTotal, type **dictRsFound, \
+                                        int *dictRsAdded) { \
+        size_t dictRsAt, dictRsBefore; \
+        if (!DICT_RS_IS_WATCHED && !(singly)) \
+            return dictTypedAddMany(DICT_RS_UNTYPED(dictRsDict), dictRsKeys, lens, dictRsTotal, dictRsFound, dictRsAdded); \
+        for (dictRsAt = 0, dictRsBefore = name##Size(dictRsDict); dictRsAt < dictRsTotal; dictRsAt++) { \
+            type *dictRsOf = name##AddOrFind(dictRsDict, DICT_RS_UNWRAP keyAt, dictRsAdded ? dictRsAdded + dictRsAt : NULL); \
+            if (dictRsFound) dictRsFound[dictRsAt] = dictRsOf; \
+        } \
+        return name##Size(dictRsDict) - dictRsBefore; \
     }
 
 DICT_RS_INLINE int dictRsAreAll(int dictRsValue, const unsigned char *dictRsBytes, size_t dictRsAt, size_t dictRsEnd) {
@@ -222,7 +255,7 @@ DICT_RS_INLINE dictRsWalk dictRsStart(const dictTyped *dictRsDict) {
     return dictRsOf;
 }
 
-DICT_RS_INLINE void *dictRsNext(dictRsWalk *dictRsOf) {
+DICT_RS_INLINE DICT_RS_READS_THE_LIBRARYS_MEMORY void *dictRsNext(dictRsWalk *dictRsOf) {
     dictTypedRun *dictRsRun = &dictRsOf->run;
     if (dictRsRun->left && *dictRsRun->changes == dictRsRun->seen)
         return dictRsRun->left--, dictRsRun->entry -= dictRsRun->stride;

@@ -55,6 +55,18 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#ifdef __has_feature
+#if __has_feature(memory_sanitizer)
+#include <sanitizer/msan_interface.h>
+#define DICT_RS_UNDER_MSAN
+#elif __has_feature(address_sanitizer) || __has_feature(hwaddress_sanitizer)
+#define DICT_RS_UNDER_ASAN
+#endif
+#endif
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_HWADDRESS__)
+#define DICT_RS_UNDER_ASAN
+#endif
+
 #ifndef DICT_OK
 #define DICT_OK 0
 #define DICT_ERR 1

@@ -2,6 +2,17 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+/* In an archive these functions bind as those of sds that are written in Rust do. See packaging/bind.rs. */
+#if defined(__ELF__) && !defined(DICT_RS_SHARED)
+#define EXPORT __attribute__((weak, visibility("protected")))
+#else
+#define EXPORT
+#endif
+
+#if !defined(DICT_RS_SHARED) && ((defined(__CET__) && __CET__ & 1) || defined(__ARM_FEATURE_BTI_DEFAULT))
+#pragma message "dict-rs: stable Rust cannot mark its code for IBT or BTI, so a program that links the static library loses that mark. See docs/platforms.md."
+#endif
+
 union argument {
     char *text;
     long long as_signed;
@@ -13,9 +24,9 @@ struct request {
     va_list arguments;
 };
 
-char *internal_sdscatfmt(char *s, const char *format, union argument (*next)(void *, unsigned char),
-                         void *arguments);
-char *internal_sdscatvprintf(char *s, int (*print)(void *, char *, size_t), void *request);
+char *dict_rs_internal_catfmt(char *s, const char *format, union argument (*next)(void *, unsigned char),
+                              void *arguments);
+char *dict_rs_internal_catprintf(char *s, int (*print)(void *, char *, size_t), void *request);
 
 static union argument next(void *opaque, unsigned char conversion) {
     va_list *arguments = opaque;
@@ -29,14 +40,14 @@ static union argument next(void *opaque, unsigned char conversion) {
 }
 
 /* In no header: only the plain name of sdscatfmt needs it, to pass its arguments on. */
-char *dict_rs_sdscatvfmt(char *s, const char *format, va_list *arguments) {
-    return internal_sdscatfmt(s, format, next, arguments);
+EXPORT char *dict_rs_sdscatvfmt(char *s, const char *format, va_list *arguments) {
+    return dict_rs_internal_catfmt(s, format, next, arguments);
 }
 
-char *dict_rs_sdscatfmt(char *s, const char *format, ...) {
+EXPORT char *dict_rs_sdscatfmt(char *s, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    s = internal_sdscatfmt(s, format, next, &arguments);
+    s = dict_rs_internal_catfmt(s, format, next, &arguments);
     va_end(arguments);
     return s;
 }
@@ -50,20 +61,20 @@ static int print(void *opaque, char *buffer, size_t size) {
     return len;
 }
 
-char *dict_rs_sdscatvprintf(char *s, const char *format, va_list arguments) {
+EXPORT char *dict_rs_sdscatvprintf(char *s, const char *format, va_list arguments) {
     struct request request;
     request.format = format;
     va_copy(request.arguments, arguments);
-    s = internal_sdscatvprintf(s, print, &request);
+    s = dict_rs_internal_catprintf(s, print, &request);
     va_end(request.arguments);
     return s;
 }
 
-char *dict_rs_sdscatprintf(char *s, const char *format, ...) {
+EXPORT char *dict_rs_sdscatprintf(char *s, const char *format, ...) {
     struct request request;
     request.format = format;
     va_start(request.arguments, format);
-    s = internal_sdscatvprintf(s, print, &request);
+    s = dict_rs_internal_catprintf(s, print, &request);
     va_end(request.arguments);
     return s;
 }
