@@ -90,10 +90,14 @@ impl Elf<'_> {
             // These are the places of `st_info`, `st_other` and `st_shndx`.
             let [info, other, section] = [0, 1, 2].map(|at| symbol + self.either(12, 4) + at);
             let (binding, kind) = (copy[info] >> 4, copy[info] & 15);
+            let name = &self.0[names + self.number(symbol, 4)..];
+            // Unoptimised code names Rust's unwinder, which it never calls and which the library lacks.
+            if name.starts_with(b"rust_eh_personality") {
+                copy[info] = STB_WEAK << 4 | kind;
+            }
             if binding != STB_GLOBAL || self.number(section, 2) == 0 {
                 continue;
             }
-            let name = &self.0[names + self.number(symbol, 4)..];
             if form.is_dict_weak || name.starts_with(b"dict_rs_") {
                 copy[info] = STB_WEAK << 4 | kind;
             }

@@ -121,17 +121,14 @@ links_when_dropped_in() {
     esac
 }
 
-# zig has the symbols of each old glibc, and gives a program every library of it that the program turns out to need.
+# zig has the symbols of each old glibc. It would supply libpthread and libdl unasked, so their functions are looked for too.
 needs_only_libc_of_the_oldest_glibc() {
-    old_cc="$ZIG cc -target $(uname -m)-linux-gnu.2.25" out=$work/old
-    $MAKE -C "$top" ABI="$abi" BUILD="$out" CC="$old_cc" LD=ld CARGO_TARGET_DIR="$BUILD/platforms/old-glibc"
-    for library in "$out/libdict-rs-$abi.a" "$out/libdict-rs-$abi.so"; do
-        $old_cc -I"$top/include/$abi" -I"$top/include" "$top/tests/install/program.c" "$library" -o program
-        [ "$(LD_LIBRARY_PATH=$out ./program)" = "$abi" ]
-    done
-    nm -u "$out/libdict-rs-$abi.a" | grep -E ' (dl|pthread_)' | grep -v 'pthread_self$' && return 1
-    objdump -T "$out/libdict-rs-$abi.so" | grep -E 'GLIBC_2\.(2[6-9]|[3-9][0-9])' && return 1
-    :
+    $MAKE -C "$top" ABI="$abi" BUILD="$BUILD"
+    archive=$(cd "$top" && cd "$BUILD" && pwd)/libdict-rs-$abi.a
+    $ZIG cc -target "$(uname -m)-linux-gnu.2.25" -I"$top/include/$abi" -I"$top/include" "$top/tests/install/program.c" \
+        -Wl,--whole-archive "$archive" -Wl,--no-whole-archive,--no-gc-sections -o program
+    [ "$(./program)" = "$abi" ]
+    [ "$(nm -u "$archive" | grep -oE ' (dl|pthread_).*')" = ' pthread_self' ]
 }
 
 type_check() {

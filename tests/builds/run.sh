@@ -98,7 +98,7 @@ builds_and_tests_without_gnus_tools() {
     $CC -Iprefix/include/dict-rs/6.2 -DDICT_RS_NO_LINK_CHECK "$top/tests/install/program.c" prefix/lib/libdict-rs-6.2.a -o plain
     [ "$(./plain)" = 6.2 ]
     # Rust has its own sqrt, fmod and the like, which must not replace the program's.
-    nm -g --defined-only prefix/lib/libdict-rs-6.2.a | awk 'NF == 3 && $3 !~ /^(dict|sds|SDS_|list)/ { print; exit 1 }'
+    nm -g --defined-only prefix/lib/libdict-rs-6.2.a | awk 'NF == 3 && $3 !~ /^(dict|sds|SDS_|list|DW.ref)/ { print; exit 1 }'
 }
 
 bsds_make_points_to_gmake() { (cd "$top" && bmake 2>&1) | grep 'run gmake'; }
