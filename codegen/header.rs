@@ -86,7 +86,7 @@ fn dict_h(generation: &Generation, parts: &Parts) -> String {
         // Only the inline accessors may see inside an entry.
         types = types.replace("struct dictEntry {", "struct dictRsEntry {");
     }
-    let topics = conditions::resolve(&parts.topics, &macros);
+    let topics = conditions::resolve(&parts.topics, &macros).replace("@GENERATION@", name);
     let parts = Parts { prologue: parts.prologue.clone(), types, topics };
     parts.assemble(
         &format!("dict.h, generation {name}: the hash table"),

@@ -1,6 +1,7 @@
 ## TARGET=dict_calls for make fuzz: that, packed_calls, requests, rdb_file, append_only_file or sds_text
 ## SECONDS=600       how long make fuzz runs
 ## PLATFORMS=        for make platforms: any of aarch64 armv7 i686 powerpc musl old-glibc macos macos-x86 freebsd, or Rust targets to type-check
+## OTHER_RUST=       for make platforms: the folder of a second Rust, for the targets that the usual one lacks
 ## MUTANTS=          more arguments for cargo-mutants, such as --shard 0/4
 ## MUTATED=          the folders of src/dict that make mutants changes; by default those of the three kinds of dict
 MUTATED ?= chained engine grouped packed typed

@@ -115,7 +115,7 @@ links_when_dropped_in() {
     $CC -O2 -Wall -Wextra -Werror -DUSE_DICT_RS=1 -I'a host/src' "$top/c_tests/conformance/dict_trace.c" 'a host/src/dict.c' -o trace
     case $abi in valkey-8.1 | valkey-9.0) ;; *) new_server; ours drop-in; links_server dict.c ;; esac
     case $RUST_TARGET in *apple*)
-        headers=$(echo '#include <stdio.h>' | $CC -E -x c - | sed -n 's|^# 1 "\(.*\)/stdio.h".*|\1|p')
+        headers=$(echo '#include <stdio.h>' | $CC -E -x c - | sed -n 's|^# 1 "\(.*\)/stdio.h".*|\1|p' | head -n 1)
         clang --target="${zig_target%-*}-apple-macos11" -isystem "$headers" -O2 -flto -DUSE_DICT_RS=1 -c 'a host/src/dict.c' 2>said
         [ ! -s said ]
     esac

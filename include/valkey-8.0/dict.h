@@ -1258,8 +1258,8 @@ const char *dictLibraryVersion(void);
 extern const char DICT_RS_MARK;
 __attribute__((constructor)) static void dictRsCheckGeneration(void) {
     const char *volatile dictRsMark = &DICT_RS_MARK;
-    if (dictRsMark && !__builtin_strstr(dictLibraryVersion(), "(generation " DICT_RS_ABI_NAME ")"))
-        dictFatalError("this code was compiled for generation " DICT_RS_ABI_NAME ", but its calls go to another one that is also "
+    if (dictRsMark && !__builtin_strstr(dictLibraryVersion(), "(generation valkey-8.0)"))
+        dictFatalError("this code was compiled for generation valkey-8.0, but its calls go to another one that is also "
                        "linked in; a library with dict-rs inside must hide it, as installing.md says");
 }
 #endif

@@ -137,8 +137,9 @@ staged_program_starts() {
 # The parent's compiler is behind a launcher, and it has a sysroot, a flag with a space, LTO and gold.
 builds_by_fetch_content() {
     mkdir -p 'my headers' && echo '#define SEEN' >'my headers/seen.h'
+    mkdir sysroot && ln -s /usr /lib* sysroot
     CC='env gcc' cmake_builds fetched -DURL="file://$top" -DCMAKE_BUILD_TYPE=Debug -DCMAKE_DEBUG_POSTFIX=d -DDICT_RS_CHECKED=ON \
-        -DCMAKE_SYSROOT=/ -DCMAKE_C_FLAGS="-I\"$work/my headers\" -include seen.h" -DCMAKE_INTERPROCEDURAL_OPTIMIZATION=ON \
+        -DCMAKE_SYSROOT="$work/sysroot" -DCMAKE_C_FLAGS="-I\"$work/my headers\" -include seen.h" -DCMAKE_INTERPROCEDURAL_OPTIMIZATION=ON \
         -DCMAKE_SHARED_LINKER_FLAGS=-fuse-ld=gold -DCMAKE_INSTALL_LIBDIR=lib
     readelf --debug-dump=rawline fetched/static | grep -F lookup.rs
     grep 'already been released' fetched/static
