@@ -58,7 +58,12 @@ pub fn write_all(out: &Path) {
         let folder = if generation.name == DEFAULT.name { "." } else { generation.name };
         save(&format!("{folder}/dict.h"), dict_h(generation, &dict));
     }
-    let typed = Parts::read("src/dict/ffi", "typed_prologue.h", &["dict/typed/options"], "typed");
+    let typed = Parts::read(
+        "src/dict/ffi/typed",
+        "prologue.h",
+        &["dict/ffi/typed/mod", "dict/typed/options"],
+        "create calls walk macros",
+    );
     save(
         "dict_typed.h",
         typed.assemble("dict_typed.h: the typed hash table", "DICT_RS_TYPED_H", ""),

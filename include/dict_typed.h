@@ -91,16 +91,9 @@ typedef struct dictTyped dictTyped;
 typedef struct dictTypedOptions dictTypedOptions;
 typedef struct dictTypedRun dictTypedRun;
 typedef struct dictTypedIterator dictTypedIterator;
-
-/** Copies the key at `key`, clears the copy's padding, and calls `then` with `context` and the copy. */
-typedef void (*dictTypedKeyCleaner)(const void *key,
-                                    void (*then)(void *context, const void *copy),
-                                    void *context);
-
-/* ---- What the macros call ----
- *
- * A program calls the functions that DICT_DEFINE makes for it, and not these. Here `key` points to a
- * key, and `len` is the key's length if keys are strings. */
+typedef struct dictTypedOptions dictTypedOptions;
+typedef struct dictTypedRun dictTypedRun;
+typedef struct dictTypedIterator dictTypedIterator;
 
 /** A typed dict of any struct. Its contents are private to the library. */
 struct dictTyped {
@@ -203,19 +196,83 @@ struct dictTypedIterator {
     size_t position;
 };
 
+/** Copies the key at `key`, clears the copy's padding, and calls `then` with `context` and the copy. */
+typedef void (*dictTypedKeyCleaner)(const void *key,
+                                    void (*then)(void *context, const void *copy),
+                                    void *context);
+
+/* ---- Creating and releasing ----
+ *
+ * A program fills in the options. It calls the functions that DICT_DEFINE makes for it, and none of those below. */
+
+/** Options for a typed dict. Set `size`; any other member may be left as zero. */
+struct dictTypedOptions {
+    /** sizeof(dictTypedOptions), which lets later releases add members. */
+    size_t size;
+    /**
+     * Gets each entry that leaves the dict, to free what the entry points to. The destructor may find,
+     * add and delete in the dict, during Clear and Release too. Those destroy whatever it adds.
+     */
+    void (*destructor)(void *entry);
+    /** How many keys to Reserve room for. If there is no memory for that, the dict starts small. */
+    size_t expectedKeys;
+    /**
+     * Your own hash of the key at `key`, which has `len` bytes. Equal keys must get equal hashes.
+     * The hash need not be well mixed. The function must not use the dict.
+     */
+    uint64_t (*hashFunction)(const void *key, size_t len);
+    /**
+     * Your own comparison, which returns nonzero if two keys are equal. It needs your own hash too.
+     * The function must not use the dict.
+     */
+    int (*keyCompare)(const void *a, size_t aLen, const void *b, size_t bLen);
+    /** Nonzero for SipHash, if keys come from someone who can also time the dict. */
+    int sipHash;
+    /** Fixes the hashes, for runs that repeat. With 0, the hashes are keyed from the system. */
+    uint64_t seed;
+    /** A context pointer, which is passed to entryDestructor, keyHash, keyEqual and entryCopy. */
+    void *privdata;
+    /** A `destructor` that also gets privdata. Set at most one of the two. */
+    void (*entryDestructor)(void *privdata, void *entry);
+    /** A `hashFunction` that also gets privdata. Set at most one of the two. */
+    uint64_t (*keyHash)(void *privdata, const void *key, size_t len);
+    /** A `keyCompare` that also gets privdata. Set at most one of the two. */
+    int (*keyEqual)(void *privdata, const void *a, size_t aLen, const void *b, size_t bLen);
+    /** The function that Clone uses when its `copy` is NULL. This one also gets privdata. */
+    int (*entryCopy)(void *privdata, void *entry);
+    /**
+     * Nonzero if the key is a `const char *` that is to be compared by its text, and not by its address.
+     * The dict stores the pointer, so the text must last as long as the entry. NULL is a key of its own.
+     */
+    int textKey;
+    /** Nonzero if the case of ASCII letters makes no difference, in a dict of strings or with textKey. */
+    int ignoreCase;
+    /**
+     * As malloc, for all the memory of this dict and of its clones, in place of the process's allocator.
+     * Blocks must be aligned to 8 bytes. The function may return NULL, and must not use the dict.
+     */
+    void *(*allocate)(void *context, size_t size);
+    /** As calloc(1, size). It is optional, and spares a large dict from writing zeroes to each new index. */
+    void *(*allocateZeroed)(void *context, size_t size);
+    /** As free, and never given NULL. Set it if you set `allocate`. The function must return, and must not use the dict. */
+    void (*release)(void *context, void *block);
+    /** A context pointer, which is passed to allocate, allocateZeroed and release. */
+    void *allocatorContext;
+};
+
 /**
  * Returns a new, empty dict of a struct. `keySize` is 0 for strings, which may then have up to
  * `longestKey` bytes. If there is no memory, returns NULL if `mayFail` and otherwise aborts.
  *
  * Requires: The numbers describe a struct. `options` is NULL, or has the `size` bytes that it says.
  */
-struct dictTyped *dictTypedNew(size_t size,
-                               size_t alignment,
-                               size_t keyOffset,
-                               size_t keySize,
-                               size_t longestKey,
-                               const struct dictTypedOptions *options,
-                               int mayFail);
+dictTyped *dictTypedNew(size_t size,
+                        size_t alignment,
+                        size_t keyOffset,
+                        size_t keySize,
+                        size_t longestKey,
+                        const struct dictTypedOptions *options,
+                        int mayFail);
 
 /**
  * As dictTypedNew, for a key that has padding. A stored key goes through `cleaner` before it is hashed or
@@ -223,101 +280,105 @@ struct dictTyped *dictTypedNew(size_t size,
  *
  * Requires: As dictTypedNew, and `cleaner` takes the struct's keys.
  */
-struct dictTyped *dictTypedNewPadded(size_t size,
-                                     size_t alignment,
-                                     size_t keyOffset,
-                                     size_t keySize,
-                                     dictTypedKeyCleaner cleaner,
-                                     const struct dictTypedOptions *options,
-                                     int mayFail);
+dictTyped *dictTypedNewPadded(size_t size,
+                              size_t alignment,
+                              size_t keyOffset,
+                              size_t keySize,
+                              dictTypedKeyCleaner cleaner,
+                              const struct dictTypedOptions *options,
+                              int mayFail);
 
 /**
  * As dictTypedNew, with no limit on a string's length. Never NULL.
  *
  * Requires: As dictTypedNew.
  */
-struct dictTyped *dictTypedCreate(size_t size,
-                                  size_t alignment,
-                                  size_t keyOffset,
-                                  size_t keySize,
-                                  const struct dictTypedOptions *options);
+dictTyped *dictTypedCreate(size_t size,
+                           size_t alignment,
+                           size_t keyOffset,
+                           size_t keySize,
+                           const struct dictTypedOptions *options);
 
 /**
  * Destroys every entry and frees the dict.
  *
  * Requires: `d` is NULL or a live dict, and is not used again.
  */
-void dictTypedRelease(struct dictTyped *d);
-
-/**
- * Destroys every entry, and keeps the memory that those entries were using.
- *
- * Requires: `d` is NULL or a live dict.
- */
-void dictTypedClear(struct dictTyped *d);
-
-/**
- * Finishes any rehash, and frees all spare memory. Returns DICT_ERR if that ran out of memory.
- *
- * Requires: `d` is NULL or a live dict.
- */
-int dictTypedCompact(struct dictTyped *d);
+void dictTypedRelease(dictTyped *d);
 
 /**
  * Returns a copy, or NULL if there is no memory or `copy` returns DICT_ERR.
  *
  * Requires: `d` is NULL or a live dict. `copy` is NULL, or accepts the dict's entries and does not use the dict.
  */
-struct dictTyped *dictTypedClone(const struct dictTyped *d, int (*copy)(void *entry));
+dictTyped *dictTypedClone(const dictTyped *d, int (*copy)(void *entry));
+
+/* ---- Keys, entries and memory ----
+ *
+ * Here `key` points to a key, and `len` is the key's length if keys are strings. */
+
+/**
+ * Destroys every entry, and keeps the memory that those entries were using.
+ *
+ * Requires: `d` is NULL or a live dict.
+ */
+void dictTypedClear(dictTyped *d);
+
+/**
+ * Finishes any rehash, and frees all spare memory. Returns DICT_ERR if that ran out of memory.
+ *
+ * Requires: `d` is NULL or a live dict.
+ */
+int dictTypedCompact(dictTyped *d);
 
 /**
  * Makes room in the index for `count` keys. Returns DICT_ERR if there is no memory for that.
  *
  * Requires: `d` is a live dict.
  */
-int dictTypedReserve(struct dictTyped *d, size_t count);
+int dictTypedReserve(dictTyped *d, size_t count);
 
 /**
  * Returns the entry for a key, or NULL.
  *
  * Requires: `d` is NULL or a live dict, and the key is of its kind.
  */
-void *dictTypedFind(const struct dictTyped *d, const void *key, size_t len);
+void *dictTypedFind(const dictTyped *d, const void *key, size_t len);
 
 /**
  * Returns the entry for a key, first adding it if it is absent.
  *
  * Requires: `d` is a live dict, and the key is of its kind. `added` is NULL or can be written.
  */
-void *dictTypedAddOrFind(struct dictTyped *d, const void *key, size_t len, int *added);
+void *dictTypedAddOrFind(dictTyped *d, const void *key, size_t len, int *added);
 
 /**
  * As dictTypedAddOrFind, but returns NULL if there is no memory.
  *
  * Requires: As dictTypedAddOrFind.
  */
-void *dictTypedTryAddOrFind(struct dictTyped *d, const void *key, size_t len, int *added);
+void *dictTypedTryAddOrFind(dictTyped *d, const void *key, size_t len, int *added);
 
 /**
  * Removes a key and returns DICT_OK, or DICT_ERR if it is absent.
  *
  * Requires: `d` is NULL or a live dict, and the key is of its kind.
  */
-int dictTypedDelete(struct dictTyped *d, const void *key, size_t len);
+int dictTypedDelete(dictTyped *d, const void *key, size_t len);
 
 /**
  * Removes an entry, and destroys it.
  *
  * Requires: `entry` is in the live dict `d`.
  */
-void dictTypedDeleteEntry(struct dictTyped *d, void *entry);
+void dictTypedDeleteEntry(dictTyped *d, void *entry);
 
 /**
  * Removes an entry, and runs no destructor.
  *
  * Requires: `entry` is in the live dict `d`.
  */
-void dictTypedStealEntry(struct dictTyped *d, void *entry);
+void dictTypedStealEntry(dictTyped *d, void *entry);
 
 /**
  * Stores the entry for each of `count` keys, or NULL, in `found`, and returns how many were found.
@@ -325,11 +386,7 @@ void dictTypedStealEntry(struct dictTyped *d, void *entry);
  * Requires: `d` is NULL or a live dict, and each array has `count` elements. `keys` has the keys, or for strings
  * pointers to them. For strings `lens` has the lengths, or is NULL if the keys are C strings.
  */
-size_t dictTypedFindMany(const struct dictTyped *d,
-                         const void *keys,
-                         const size_t *lens,
-                         size_t count,
-                         void *found);
+size_t dictTypedFindMany(const dictTyped *d, const void *keys, const size_t *lens, size_t count, void *found);
 
 /**
  * Does dictTypedAddOrFind for each of `count` keys in order, and returns how many were added.
@@ -337,12 +394,75 @@ size_t dictTypedFindMany(const struct dictTyped *d,
  *
  * Requires: As dictTypedFindMany, and `d` is not NULL.
  */
-size_t dictTypedAddMany(struct dictTyped *d,
+size_t dictTypedAddMany(dictTyped *d,
                         const void *keys,
                         const size_t *lens,
                         size_t count,
                         void *entries,
                         int *added);
+
+/**
+ * Returns the number of entries.
+ *
+ * Requires: `d` is NULL or a live dict.
+ */
+size_t dictTypedSize(const dictTyped *d);
+
+/**
+ * Returns the bytes that the dict has from its allocator: itself, its index, and all the room for entries.
+ *
+ * Requires: `d` is NULL or a live dict.
+ */
+size_t dictTypedMemUsage(const dictTyped *d);
+
+/**
+ * Returns the length of an entry's key.
+ *
+ * Requires: `entry` is an entry of a live dict of strings.
+ */
+size_t dictTypedKeyLength(const void *entry);
+
+/* ---- Walking, scanning and drawing ---- */
+
+/** Entries that DICT_FOREACH can step through with no call into the library. */
+struct dictTypedRun {
+    /** The entry that the walk is at, or NULL at the end. */
+    char *entry;
+    /** How many more entries lie below `entry`, each `stride` bytes from the next. */
+    size_t left;
+    /** How many more entries have a block each. Their blocks' addresses come just before `blocks`. */
+    size_t blocksLeft;
+    /** Points just past the address of the next block, whose entry is `stride` bytes into it. */
+    char *const *blocks;
+    /** A distance in bytes, for `left` or for `blocks`. */
+    size_t stride;
+    /** Points to the dict's count of changes. */
+    const size_t *changes;
+    /** The count of changes when the run was made. Once the count differs, the run is out of date. */
+    size_t seen;
+    /** The position of the run's last entry. Nothing lies below position 0. */
+    uint32_t end;
+    /** The difference between the positions of one entry and the next. */
+    uint32_t step;
+};
+
+/** The state of a DICT_FOREACH that was compiled with a header older than 1.2. */
+struct dictTypedIterator {
+    /** The dict that is being walked. */
+    const dictTyped *d;
+    /** The entry that the walk is at, or NULL at the end. */
+    char *entry;
+    /** How many more entries lie side by side below `entry`. */
+    size_t left;
+    /** The bytes from each of those entries down to the next. */
+    size_t stride;
+    /** Points to the dict's count of changes, or is NULL before the walk starts. */
+    const size_t *removals;
+    /** The count of changes when `left` was worked out. */
+    size_t seen;
+    /** The position of the last of the entries that `left` counts. */
+    size_t position;
+};
 
 /**
  * Returns the run that starts with the next entry below `position`. A walk starts at UINT32_MAX.
@@ -351,14 +471,14 @@ size_t dictTypedAddMany(struct dictTyped *d,
  *
  * Requires: `d` is a live dict, and `mask` is NULL or can be written.
  */
-struct dictTypedRun dictTypedMaskedRunBelow(const struct dictTyped *d, uint32_t position, uint32_t *mask);
+struct dictTypedRun dictTypedMaskedRunBelow(const dictTyped *d, uint32_t position, uint32_t *mask);
 
 /**
  * As dictTypedMaskedRunBelow with no mask, for a program that was compiled with the header of 1.2.
  *
  * Requires: `d` is a live dict.
  */
-struct dictTypedRun dictTypedRunBelow(const struct dictTyped *d, uint32_t position);
+struct dictTypedRun dictTypedRunBelow(const dictTyped *d, uint32_t position);
 
 /**
  * Moves an older header's iterator on to its next run, and returns the run's first entry, or NULL.
@@ -372,35 +492,14 @@ void *dictTypedNextRun(struct dictTypedIterator *iter);
  *
  * Requires: `d` is NULL or a live dict, `cursor` can be read and written, and `entries` has `room` elements.
  */
-size_t dictTypedScan(const struct dictTyped *d, unsigned long *cursor, void *entries, size_t room);
+size_t dictTypedScan(const dictTyped *d, unsigned long *cursor, void *entries, size_t room);
 
 /**
  * Returns an entry drawn evenly at random, or NULL if there are none.
  *
  * Requires: `d` is NULL or a live dict.
  */
-void *dictTypedRandom(const struct dictTyped *d);
-
-/**
- * Returns the number of entries.
- *
- * Requires: `d` is NULL or a live dict.
- */
-size_t dictTypedSize(const struct dictTyped *d);
-
-/**
- * Returns the bytes that the dict has from its allocator: itself, its index, and all the room for entries.
- *
- * Requires: `d` is NULL or a live dict.
- */
-size_t dictTypedMemUsage(const struct dictTyped *d);
-
-/**
- * Returns the length of an entry's key.
- *
- * Requires: `entry` is an entry of a live dict of strings.
- */
-size_t dictTypedKeyLength(const void *entry);
+void *dictTypedRandom(const dictTyped *d);
 
 /* ---- The macros ---- */
 

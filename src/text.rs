@@ -63,6 +63,12 @@ impl fmt::Write for CText<'_> {
     }
 }
 
+/// The bytes up to the first that is not UTF-8.
+#[inline(never)]
+pub fn valid_start(bytes: &[u8]) -> &str {
+    bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid())
+}
+
 /// What C does arithmetic on floats in. The x87 keeps more digits, which decides how a tie prints.
 #[cfg(target_arch = "x86")]
 pub type CFloat = f64;
@@ -78,8 +84,9 @@ impl fmt::Display for TwoDecimals {
         let mut digits = [0_u8; 48];
         let (start, size) = (digits.as_mut_ptr().cast(), digits.len());
         // SAFETY: snprintf writes at most `size` bytes, and the format takes one double.
-        unsafe { libc::snprintf(start, size, c"%.02f".as_ptr(), self.0 as libc::c_double) };
-        let text = digits.split(|&byte| byte == 0).next().unwrap_or_default();
-        out.write_str(str::from_utf8(text).unwrap_or_default())
+        let len =
+            unsafe { libc::snprintf(start, size, c"%.02f".as_ptr(), self.0 as libc::c_double) };
+        let text = digits.get(..len as usize).unwrap_or_default();
+        out.write_str(valid_start(text))
     }
 }

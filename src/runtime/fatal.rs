@@ -47,9 +47,11 @@ pub fn stop(reason: fmt::Arguments, failed_size: usize) -> ! {
     if let Some(handler) = handler {
         let nesting = nesting_at(message.as_ptr().addr());
         if nesting > MOST_NESTING || nesting > 1 && backtrace_shows_handler() {
-            print(&HEARD.each_ref().map(|byte| byte.load(Relaxed)));
+            let mut earlier = [0; MESSAGE_SIZE];
+            earlier.iter_mut().zip(&HEARD).for_each(|(byte, heard)| *byte = heard.load(Relaxed));
+            print(&earlier);
         } else {
-            HEARD.iter().zip(message).for_each(|(heard, byte)| heard.store(byte, Relaxed));
+            HEARD.iter().zip(&message).for_each(|(heard, &byte)| heard.store(byte, Relaxed));
             // SAFETY: `install`'s caller vouches for the handler, and `CText` terminated the message.
             with_landmark(&mut || unsafe { handler(message.as_ptr().cast(), failed_size) });
         }
@@ -107,6 +109,7 @@ fn backtrace_shows_handler() -> bool {
     false
 }
 
+#[inline(never)]
 fn print(message: &[u8]) {
     for text in [message.split(|&byte| byte == 0).next().unwrap_or_default(), b"\n"] {
         // SAFETY: a slice has its length.

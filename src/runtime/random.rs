@@ -17,12 +17,11 @@ impl Random {
         Self::stream(OWN_PAGE.streams.fetch_add(1, Relaxed))
     }
 
-    /// Once in `N` streams, a preview of the next `N`.
+    /// Once in `count` streams, a preview of the next `count`.
     #[inline]
-    pub fn upcoming<const N: usize>() -> Option<[Self; N]> {
+    pub fn upcoming(count: usize) -> Option<impl Iterator<Item = Self> + Clone> {
         let next = OWN_PAGE.streams.load(Relaxed);
-        let stream = |i| Self::stream(next.wrapping_add(i));
-        next.is_multiple_of(N).then(|| core::array::from_fn(stream))
+        next.is_multiple_of(count).then(|| (next..next.saturating_add(count)).map(Self::stream))
     }
 
     #[inline]

@@ -30,7 +30,10 @@ impl Chained {
         loop {
             let (before, mut hits) = (tables(), 0);
             self.for_each_hashed(count, &key, |index, key, hash| {
-                let entry = self.locate(key, hash, Purpose::Find).map(|found| found.entry);
+                let entry = match self.is_rehashing() {
+                    true => self.locate_in_general(key, hash, Purpose::Find),
+                    false => self.locate_in_one_table(key, hash, Purpose::Find),
+                };
                 hits += usize::from(entry.is_some());
                 report(index, entry);
             });
@@ -66,7 +69,7 @@ impl Chained {
     ) {
         let load = |hashes: &[u64]| {
             if is_large(self.table(Side::Main)) {
-                prefetch::lookups(hashes.iter().map(|&hash| (self, hash)), Chains::keys(self));
+                prefetch::lookups_in(self, hashes, Chains::keys(self));
             }
         };
         in_batches(

@@ -72,16 +72,33 @@ impl Chained {
 
     #[inline(always)]
     fn add_key_hashed(self, key: Key, lookup: Key, hash: u64) -> Added {
-        self.prepare_insert(hash);
-        match self.locate(lookup, hash, Purpose::Change) {
-            Some(found) => Added::Existing(found.entry),
+        match self.find_before_insert(lookup, hash) {
+            Some(entry) => Added::Existing(entry),
             None => Added::New(self.link_copy(key, hash)),
         }
     }
 
+    /// Prepares for an insert, and gives the entry that has the key already. Only a dict that is not
+    /// rehashing and need not grow is served inline.
+    #[inline(always)]
+    fn find_before_insert(self, key: Key, hash: u64) -> Option<Entry> {
+        if self.is_rehashing() || self.is_due_to_grow() {
+            return self.find_before_insert_in_general(key, hash);
+        }
+        self.locate_in_one_table(key, hash, Purpose::Change)
+    }
+
+    #[inline(never)]
+    fn find_before_insert_in_general(self, key: Key, hash: u64) -> Option<Entry> {
+        self.step_for_insert(hash);
+        self.grow_before_insert();
+        self.locate_in_general(key, hash, Purpose::Change)
+    }
+
     /// Adds `key`, which the caller knows to be absent, with a zero value.
     pub fn add_absent(self, key: Key, hash: u64) -> Entry {
-        self.prepare_insert(hash);
+        self.step_for_insert(hash);
+        self.grow_before_insert();
         self.link_copy(key, hash)
     }
 
@@ -114,9 +131,7 @@ impl Chained {
     /// The first half of an insert: the bucket that `key` would go in, or the entry that has it.
     pub fn find_position(self, key: Key) -> Result<Link, Entry> {
         let hash = self.hash(key);
-        self.prepare_insert(hash);
-        let found = self.locate(key, hash, Purpose::Change);
-        found.map_or_else(|| Ok(self.bucket_for_insert(hash)), |found| Err(found.entry))
+        self.find_before_insert(key, hash).map_or_else(|| Ok(self.bucket_for_insert(hash)), Err)
     }
 
     /// The second half of an insert: puts `key` itself, not a copy, in the bucket from [`Self::find_position`].
@@ -128,15 +143,6 @@ impl Chained {
             );
         }
         self.link(key, || bucket)
-    }
-
-    /// Does the rehash step and the growth that come before every insert.
-    #[inline(always)]
-    fn prepare_insert(self, hash: u64) {
-        if self.is_rehashing() {
-            self.keyed_step(hash, true);
-        }
-        self.grow_before_insert();
     }
 
     #[inline(always)]

@@ -39,7 +39,7 @@ impl Lookup for Value {
 #[derive(Clone, Copy)]
 pub struct Found {
     pub side: Side,
-    /// The link that led to it. A comparison may have moved that: see [`Chained::with_fresh_link`].
+    /// The link that led to it. A comparison may have moved that: see [`Chained::locate_with_link`].
     pub link: Link,
     pub entry: Entry,
 }
@@ -120,7 +120,7 @@ impl Chained {
     #[inline(never)]
     pub fn find_hashed(self, key: Key, hash: u64) -> Option<Entry> {
         self.step_for(hash);
-        self.locate(key, hash, Purpose::Find).map(|found| found.entry)
+        self.locate_in_general(key, hash, Purpose::Find)
     }
 
     /// The entry that holds this very pointer. No key is read, so it may already be freed.
@@ -154,36 +154,13 @@ impl Chained {
     #[inline(never)]
     fn find_link_hashed(self, key: Key, hash: u64) -> (Option<Link>, Link) {
         self.step_for(hash);
-        let found = self.with_fresh_link(
-            hash,
-            #[inline(always)]
-            || self.locate(key, hash, Purpose::Find),
-        );
-        self.links(found, hash)
+        self.links(self.locate_with_link(key, hash, Purpose::Find), hash)
     }
 
     #[inline(always)]
     fn links(self, found: Option<Found>, hash: u64) -> (Option<Link>, Link) {
         let side = found.map_or(self.newest(), |found| found.side);
         (found.map(|found| found.link), self.table(side).bucket(hash))
-    }
-
-    /// What `search` finds, with a link that still leads to it. Its comparisons may have moved the
-    /// table, or put other entries at the head of the chain.
-    #[inline(always)]
-    pub(super) fn with_fresh_link(
-        self,
-        hash: u64,
-        search: impl FnOnce() -> Option<Found>,
-    ) -> Option<Found> {
-        let slots = |side| self.table(side).slots();
-        let before = (slots(Side::Main), slots(Side::Target));
-        let found = search()?;
-        if self.is_still_at(found, if found.side == Side::Main { before.0 } else { before.1 }) {
-            Some(found)
-        } else {
-            self.locate_again(found.entry, hash)
-        }
     }
 
     /// Whether the link still leads to the entry, given where its table was before the search.
@@ -209,6 +186,43 @@ impl Chained {
             found
         } else {
             self.compare_while_rehashing(key, hash, purpose)
+        }
+    }
+
+    /// The entry for `key`, in a dict that is not rehashing.
+    #[inline(always)]
+    pub(super) fn locate_in_one_table(
+        self,
+        key: Key,
+        hash: u64,
+        purpose: Purpose,
+    ) -> Option<Entry> {
+        let found = match self.callbacks().compares() {
+            true => self.compare_in_one_table(key, hash, purpose),
+            false => Ok(self.locate_pointer(key, hash)),
+        };
+        found.map_or_else(
+            |RehashStarted| self.locate_in_general(key, hash, purpose),
+            |found| found.map(|found| found.entry),
+        )
+    }
+
+    #[inline(never)]
+    pub(super) fn locate_in_general(self, key: Key, hash: u64, purpose: Purpose) -> Option<Entry> {
+        self.locate(key, hash, purpose).map(|found| found.entry)
+    }
+
+    /// Where `key` is, with a link that leads to it.
+    #[inline(never)]
+    pub(super) fn locate_with_link(self, key: Key, hash: u64, purpose: Purpose) -> Option<Found> {
+        let slots = |side| self.table(side).slots();
+        let before = (slots(Side::Main), slots(Side::Target));
+        let found = self.locate(key, hash, purpose)?;
+        // The comparisons may have moved the table, or put other entries at the head of the chain.
+        if self.is_still_at(found, if found.side == Side::Main { before.0 } else { before.1 }) {
+            Some(found)
+        } else {
+            self.locate_again(found.entry, hash)
         }
     }
 

@@ -101,10 +101,16 @@ impl<T: Copy> Level<'_, T> {
 
 /// Loads the buckets, and then the chains, that some lookups will search. Each is a hash and a dict
 /// that has a table, and there are at most half a span of them.
-#[inline(never)]
+#[inline(always)]
 pub fn lookups(lookups: impl Iterator<Item = (Chained, u64)> + Clone, pointees: Pointees) {
     lookups.clone().for_each(|(d, hash)| d.prefetch_buckets(hash));
     chains(lookups.map(|(d, hash)| (d, hash, ())), pointees, |_, ()| ());
+}
+
+/// As [`lookups`], for hashes that are all looked up in one dict.
+#[inline(never)]
+pub fn lookups_in(d: Chained, hashes: &[u64], pointees: Pointees) {
+    lookups(hashes.iter().map(|&hash| (d, hash)), pointees);
 }
 
 /// The second half of [`lookups`], for a caller who has started loading the buckets. Each lookup has

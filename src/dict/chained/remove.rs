@@ -67,11 +67,7 @@ impl Chained {
         dispose: impl FnOnce(Entry) -> T,
     ) -> Option<T> {
         self.step_for(hash);
-        let found = self.with_fresh_link(
-            hash,
-            #[inline(always)]
-            || self.locate(key, hash, Purpose::Change),
-        )?;
+        let found = self.locate_with_link(key, hash, Purpose::Change)?;
         Some(self.take_out(found, dispose))
     }
 
@@ -104,7 +100,7 @@ impl Chained {
         }
         self.step();
         let hash = self.hash(key);
-        let found = self.with_fresh_link(hash, || self.locate(key, hash, Purpose::Change))?;
+        let found = self.locate_with_link(key, hash, Purpose::Change)?;
         self.pause();
         Some((found.side, found.link))
     }

@@ -187,12 +187,12 @@ impl<L: Layout> Dict<L> {
         let table = self.table(Side::Main);
         let repeated = LAST_SAMPLED.swap(table.slots().addr(), Relaxed) == table.slots().addr();
         let span = self.span_holding(wanted, table.size());
-        if repeated && let Some(streams) = Random::upcoming::<SAMPLES_AHEAD>() {
+        if repeated && let Some(streams) = Random::upcoming(SAMPLES_AHEAD) {
             let starts = streams.map(|mut random| random.below(table.size()));
-            for start in starts {
+            for start in starts.clone() {
                 cpu::prefetch(table.slots().wrapping_byte_add(start * L::BUCKET_BYTES));
             }
-            let indices = starts.into_iter().flat_map(|start| start..start + span);
+            let indices = starts.flat_map(|start| start..start + span);
             L::prefetch(self, table, indices, L::contents(self));
         }
     }

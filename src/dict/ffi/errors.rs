@@ -28,5 +28,5 @@ pub unsafe extern "C" fn dictSetFatalHandler(
 pub unsafe extern "C" fn dictFatalError(message: *const c_char) -> ! {
     // SAFETY: the caller vouches for the string.
     let message = unsafe { CStr::from_ptr(message) }.to_bytes();
-    misuse(message.utf8_chunks().next().map_or("", |chunk| chunk.valid()))
+    misuse(crate::text::valid_start(message))
 }

@@ -10,7 +10,7 @@ use super::either::Either;
 use crate::arguments::slice;
 use crate::dict::abi::{Side, dict};
 use crate::dict::chained::Chains;
-use crate::dict::chained::prefetch::lookups;
+use crate::dict::chained::prefetch::{lookups, lookups_in};
 use crate::dict::engine::BATCH;
 use crate::dict::engine::Layout;
 use crate::dict::engine::prefetch::is_large;
@@ -40,7 +40,7 @@ pub unsafe extern "C" fn dictPrefetchHashes(
 #[inline(never)]
 fn prefetch_batch(d: Either, hashes: &[u64]) {
     match d {
-        Either::Ordinary(d) => lookups(hashes.iter().map(|&hash| (d, hash)), Chains::contents(d)),
+        Either::Ordinary(d) => lookups_in(d, hashes, Chains::contents(d)),
         Either::Packed(d) => d.prefetch(hashes),
     }
 }

@@ -13,6 +13,9 @@ pub trait Call<F: Keyed>: Copy {
     /// The result. Giving it in the form that C takes lets the exported function jump to the call.
     type Output;
 
+    /// Whether the fast path is so short that testing whether the hash is known would slow it.
+    const IS_SHORT: bool = false;
+
     /// The fast path, or `None` if it does not apply, and then nothing has changed.
     ///
     /// # Safety
@@ -32,6 +35,8 @@ pub struct Find<Finish>(pub Finish);
 
 impl<F: Keyed, T, Finish: Fn(*mut u8) -> T + Copy> Call<F> for Find<Finish> {
     type Output = T;
+
+    const IS_SHORT: bool = true;
 
     #[inline(always)]
     unsafe fn fast(self, d: Grouped<F>, key: impl Key<F>, hash: u64) -> Option<T> {

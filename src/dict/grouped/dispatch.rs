@@ -1,7 +1,10 @@
 //! Choosing the code for a call that takes a key.
 //!
 //! The fast path of each call is compiled once for each [`path`] that its format has, so that a key's size and
-//! hash are constants there. A second copy takes a hash that is already known. Everything else is compiled once.
+//! hash function are constants there. A find has a second copy, for a hash that is known already.
+//! Everything else is compiled once.
+
+use core::num::NonZeroU64;
 
 use super::call::Call;
 use super::group::Control;
@@ -51,11 +54,12 @@ pub trait Keyed: Format {
 
     fn for_any(d: Grouped<Self>, raw: Self::RawKey) -> Self::AnyKey;
 
-    /// The hash of any key. Only a format's quickest cases should be inline.
+    /// The hash of any key. In a dict that has an [`Self::own_hash_path`] it is never 0, which would pass for unknown.
+    /// Only a format's quickest cases should be inline.
     fn hash_any(d: Grouped<Self>, key: Self::AnyKey) -> u64;
 }
 
-/// A key's hash, if the caller knows it. Each of the two types gets code of its own.
+/// A key's hash, if the caller knows it. `()` and `u64` each get code of their own, and an `Option` serves both cases.
 trait KnownHash: Copy {
     fn get(self) -> Option<u64>;
 }
@@ -69,6 +73,12 @@ impl KnownHash for () {
 impl KnownHash for u64 {
     fn get(self) -> Option<u64> {
         Some(self)
+    }
+}
+
+impl KnownHash for Option<NonZeroU64> {
+    fn get(self) -> Option<u64> {
+        self.map(NonZeroU64::get)
     }
 }
 
@@ -93,17 +103,32 @@ impl<F: Keyed> Grouped<F> {
     /// Makes a call with a key.
     #[inline(always)]
     pub fn call<C: Call<F>>(self, raw: F::RawKey, call: C) -> C::Output {
-        by_path!(self.own().secret.flags(), PATH => self.call_on::<PATH, C>(raw, (), call), self.hash_and_call(raw, call))
+        by_path!(self.own().secret.flags(), PATH => self.enter::<PATH, C>(raw, (), call), self.hash_and_call(raw, call))
     }
 
     /// Makes a call with a key whose hash is known.
     #[inline(always)]
     fn call_hashed<C: Call<F>>(self, raw: F::RawKey, hash: u64, call: C) -> C::Output {
         let flags = self.own().secret.flags() | F::own_hash_path(self);
-        by_path!(flags, PATH => self.call_on::<PATH, C>(raw, hash, call), self.call_off_path(raw, hash, call))
+        by_path!(flags, PATH => self.enter::<PATH, C>(raw, hash, call), self.call_off_path(raw, hash, call))
     }
 
-    /// `PATH` is the dict's, or [`path::TINY_STRING`] if the dict's is [`path::STRING`].
+    /// Goes to the copy of a path's code that suits the call and what is known of its hash.
+    #[inline(always)]
+    fn enter<const PATH: u8, C: Call<F>>(
+        self,
+        raw: F::RawKey,
+        known: impl KnownHash,
+        call: C,
+    ) -> C::Output {
+        if const { C::IS_SHORT } {
+            self.call_on::<PATH, C>(raw, known, call)
+        } else {
+            self.call_on::<PATH, C>(raw, known.get().and_then(NonZeroU64::new), call)
+        }
+    }
+
+    /// Makes a call by one path, which is the dict's, or [`path::TINY_STRING`] if the dict's is [`path::STRING`].
     #[inline(never)]
     fn call_on<const PATH: u8, C: Call<F>>(
         self,
@@ -133,7 +158,7 @@ impl<F: Keyed> Grouped<F> {
     fn hash_and_call<C: Call<F>>(self, raw: F::RawKey, call: C) -> C::Output {
         let key = F::for_any(self, raw);
         let hash = F::hash_any(self, key);
-        by_path!(F::own_hash_path(self), PATH => self.call_on::<PATH, C>(raw, hash, call), call.off_path(self, key, hash))
+        by_path!(F::own_hash_path(self), PATH => self.enter::<PATH, C>(raw, hash, call), call.off_path(self, key, hash))
     }
 
     #[inline(never)]

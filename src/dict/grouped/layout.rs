@@ -99,15 +99,25 @@ impl<F: Format> Layout for Groups<F> {
     fn prefetch(d: Grouped<F>, table: Table<F>, indices: impl Iterator<Item = usize>, _: Pointees) {
         let mut due = [0; SPAN / LOAD];
         let count = due.iter_mut().zip(indices).map(|(due, index)| *due = index).count();
-        let groups = || due[..count].iter().filter_map(|&index| table.group(index as u64));
+        d.prefetch_groups(table, &due[..count]);
+    }
+}
+
+impl<F: Format> Grouped<F> {
+    /// Starts loading the groups at these indices of one of the dict's tables, and then their entries.
+    #[inline(never)]
+    fn prefetch_groups(self, table: Table<F>, indices: &[usize]) {
+        let groups = || indices.iter().filter_map(|&index| table.group(index as u64));
         groups().for_each(|group| cpu::prefetch(group.as_ptr()));
         // Shrinking reads no entry.
-        if d.is_rehashing() && d.table(Side::Target).size() < table.size() {
+        if self.is_rehashing() && self.table(Side::Target).size() < table.size() {
             return;
         }
         for group in groups() {
             // SAFETY: the groups are this dict's, and the lanes are occupied.
-            group.occupied().for_each(|lane| d.prefetch_entry(unsafe { d.slot_in(group, lane) }));
+            group
+                .occupied()
+                .for_each(|lane| self.prefetch_entry(unsafe { self.slot_in(group, lane) }));
         }
     }
 }

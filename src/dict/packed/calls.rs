@@ -7,24 +7,21 @@ use core::ptr;
 
 use super::entry::{DictEntries, Measured, Packed, entry_at, mark_unlinked, take_unlinked};
 use crate::dict::abi::{DICT_ERR, DICT_OK, Key, Value, dictEntry, status};
-use crate::dict::chained::{Added, Entry, Lookup};
+use crate::dict::chained::{Added, Entry};
 use crate::dict::grouped::{self, Add, Call, Find, Format, Slot};
 use crate::runtime::alloc::OnFailure;
 use crate::runtime::cpu;
 use crate::runtime::fatal::misuse;
 
-/// The call that finds a key, and gives its entry or its value.
+/// The call that finds a key.
 #[inline(always)]
-fn finding<L: Lookup>() -> impl Call<DictEntries, Output = L> {
-    Find(
-        #[inline(always)]
-        |address| L::of(entry_at(address)),
-    )
+fn finding() -> impl Call<DictEntries, Output = Option<Entry>> {
+    Find(entry_at)
 }
 
 /// The call that adds a key with this value, unless the key is present.
 #[inline(always)]
-fn adding<A: From<Added>>(value: Value) -> impl Call<DictEntries, Output = A> {
+fn adding(value: Value) -> impl Call<DictEntries, Output = Added> {
     Add(
         OnFailure::Stop,
         #[inline(always)]
@@ -32,10 +29,10 @@ fn adding<A: From<Added>>(value: Value) -> impl Call<DictEntries, Output = A> {
             // SAFETY: an add that cannot report a failure gives a live entry.
             let entry = unsafe { DictEntries::entry(address) };
             if !is_new {
-                return Added::Existing(entry).into();
+                return Added::Existing(entry);
             }
             entry.set_value(value);
-            Added::New(entry).into()
+            Added::New(entry)
         },
     )
 }
@@ -102,13 +99,13 @@ impl Packed {
     /// The value for `key`, or null.
     #[inline(always)]
     pub fn fetch(self, key: Key) -> Value {
-        self.call(key, finding())
+        self.find(key).map_or(ptr::null_mut(), Entry::value)
     }
 
     /// Adds `key` and `value`, unless the key is present.
     #[inline(always)]
     pub fn add(self, key: Key, value: Value) -> c_int {
-        self.call(key, adding(value))
+        self.call(key, adding(value)).into()
     }
 
     /// Adds `key`, with a zero value, unless it is present.
@@ -231,8 +228,13 @@ impl Packed {
         count: usize,
         key: impl Fn(usize) -> Key,
         value: impl Fn(usize) -> Value,
-        report: impl FnMut(usize, c_int),
+        mut report: impl FnMut(usize, c_int),
     ) {
-        self.call_many(count, key, |index| adding(value(index)), report);
+        self.call_many(
+            count,
+            key,
+            |index| adding(value(index)),
+            |index, added| report(index, added.into()),
+        );
     }
 }

@@ -302,14 +302,29 @@ pub struct Measured {
 impl Measured {
     /// Whether two keys of one kind are equal.
     pub fn equals(self, other: Self) -> bool {
-        self.bytes.read(|ours| {
-            other.bytes.read(|theirs| match self.kind.keys() {
-                KeyKind::Integer => self.pointer == other.pointer,
-                KeyKind::AnyCase => ours.eq_ignore_ascii_case(theirs),
-                KeyKind::String | KeyKind::Bytes => ours == theirs,
-            })
-        })
+        match self.kind.keys() {
+            KeyKind::Integer => self.pointer == other.pointer,
+            KeyKind::AnyCase => equal_in_any_case(self.bytes, other.bytes),
+            KeyKind::String | KeyKind::Bytes => {
+                self.bytes.read(|ours| other.bytes.read(|theirs| ours == theirs))
+            }
+        }
     }
+}
+
+#[inline(never)]
+fn equal_in_any_case(a: RawBytes, b: RawBytes) -> bool {
+    a.read(|a| b.read(|b| a.eq_ignore_ascii_case(b)))
+}
+
+/// Whether an entry has a key, where both are too long for the entry to record its length.
+///
+/// # Safety
+/// `entry` is one of the dict's.
+#[cold]
+unsafe fn has_key(d: Packed, entry: *mut u8, key: abi::Key) -> bool {
+    // SAFETY: an entry starts with a `dictEntry`.
+    d.equal(key, unsafe { (*entry.cast::<dictEntry>()).key })
 }
 
 impl Probe<DictEntries> for Measured {
@@ -321,9 +336,9 @@ impl Probe<DictEntries> for Measured {
             match self.kind.keys() {
                 KeyKind::Integer => (*entry.cast::<dictEntry>()).key.cast_const() == self.pointer,
                 _ if marks(entry).0 != tagged(len.min(LONG)) => false,
-                _ if len >= LONG => self.equals(key_of(d, entry)),
+                _ if len >= LONG => has_key(d, entry, self.pointer),
                 KeyKind::AnyCase => {
-                    self.equals(Self { bytes: RawBytes::new(entry.add(HEADER), len), ..self })
+                    equal_in_any_case(self.bytes, RawBytes::new(entry.add(HEADER), len))
                 }
                 KeyKind::String | KeyKind::Bytes => {
                     self.bytes.are_at(entry.add(self.kind.header_size()))

@@ -42,7 +42,7 @@ pub unsafe fn read_commands(
             }
             let request = skimmer.request()?;
             if request.0.flow != Flow::Selects {
-                return batch.add(request, 0, is_first, |_| skimmer.argument());
+                return batch.add_skimmed(request, 0, is_first, &mut skimmer);
             }
             // SAFETY: the caller vouches for the function.
             unsafe { batch.select(dicts_in, commands::number(skimmer.argument()?)?) };

@@ -5,14 +5,13 @@ use core::ptr;
 
 use super::commands::{Command, Members};
 use super::list::List;
-use super::load::{FEWEST_COLD, LONGEST, load_bytes, load_pointees, with_entries};
+use super::load::{FEWEST_COLD, LONGEST, Wanted, hash_of, load_bytes, load_chains, with_entries};
 use super::pacing::{Pacing, Tally};
+use super::requests::Skimmer;
 use super::server::{dictDatabaseFunction, dictServer};
-use crate::dict::abi::Hasher;
-use crate::dict::chained::{Chained, prefetch};
+use crate::dict::chained::Chained;
 use crate::dict::engine::BATCH;
-use crate::dict::engine::prefetch::Pointees;
-use crate::hash::{Hashes, siphash::tail};
+use crate::hash::siphash::tail;
 
 /// No more of one command's arguments are loaded, since the lines of more would not stay cached.
 const MOST_ARGUMENTS: usize = 4096;
@@ -36,8 +35,8 @@ struct Key<'a> {
     /// Whether the key's entry is in the cache already, so that only its members need loading.
     is_cached: bool,
     hash: u64,
-    /// The keyspace and the expiry dict, where they have entries and the command looks in them.
-    dicts: [Option<Chained>; 2],
+    /// The dict that the key belongs in, if that has entries.
+    keyspace: Option<Chained>,
     /// The key's object, and what the object points to, or null if it points to nothing.
     object: *mut c_void,
     contents: *const c_void,
@@ -107,6 +106,18 @@ impl<'a> Batch<'a> {
             self.members.truncate(before.1);
         }
         outcome
+    }
+
+    /// As [`Self::add`], for the request whose start a skimmer has just taken.
+    #[inline(never)]
+    pub fn add_skimmed(
+        &mut self,
+        request: (Command, usize),
+        prefetched: usize,
+        may_load: bool,
+        skimmer: &mut Skimmer<'a>,
+    ) -> Option<()> {
+        self.add(request, prefetched, may_load, |_| skimmer.argument())
     }
 
     #[inline(always)]
@@ -212,7 +223,7 @@ impl<'a> Batch<'a> {
             changes_expiry: command.changes_expiry,
             is_cached,
             hash: 0,
-            dicts: [None; 2],
+            keyspace: None,
             object,
             contents,
             members: None,
@@ -221,7 +232,7 @@ impl<'a> Batch<'a> {
     }
 
     /// Loads everything, and empties the batch. Gives the tally of all that it has loaded.
-    #[inline(always)]
+    #[inline(never)]
     pub fn load(&mut self) -> Tally {
         // One key and one member depend on each other, and have nothing to overlap with.
         if self.keys.len() > 1 || self.members.len() > 1 {
@@ -232,7 +243,6 @@ impl<'a> Batch<'a> {
         self.tally
     }
 
-    #[inline(never)]
     fn load_stages(&mut self) {
         self.load_keys();
         let reads_values = self.keys.as_slice().iter().any(|key| key.reads_value);
@@ -244,7 +254,7 @@ impl<'a> Batch<'a> {
 
     fn load_keys(&mut self) {
         let (mut dicts, mut shared_by, is_large) = ([None; 2], None, !self.is_small());
-        let mut has_expiries = false;
+        let mut lookups = [List::new(), List::new()];
         for key in self.keys.as_slice() {
             if shared_by != Some(key.database) {
                 let mut raw = [ptr::null_mut(); 2];
@@ -263,29 +273,21 @@ impl<'a> Batch<'a> {
             let Some(keyspace) = dicts[0] else { continue };
             // A keyspace without values is a set of objects, each of which holds its key and its expiry time.
             let expiries = dicts[1].filter(|_| key.changes_expiry || keyspace.has_values());
-            has_expiries |= expiries.is_some();
-            (key.dicts, key.hash) = ([dicts[0], expiries], Hasher::exact(key.bytes) as _);
+            (key.keyspace, key.hash) = (dicts[0], hash_of(key.bytes));
             if is_large {
                 self.pacing.count(key.hash, &mut self.tally);
             }
             if !key.is_cached {
-                key.dicts.into_iter().flatten().for_each(|d| d.prefetch_buckets(key.hash));
+                keyspace.prefetch_buckets(key.hash);
+                lookups[0].push((keyspace, key.hash, Wanted::all_of(keyspace)));
+            }
+            // An expiry dict shares the keyspace's keys, which are loaded already.
+            if let Some(expiries) = expiries.filter(|_| !key.is_cached) {
+                expiries.prefetch_buckets(key.hash);
+                lookups[1].push((expiries, key.hash, Wanted::Nothing));
             }
         }
-        let keys = &*self.keys.as_slice();
-        let lookups = |side: usize| {
-            let cold = keys.iter().filter(|key| !key.is_cached);
-            cold.filter_map(move |key| Some((key.dicts[side]?, key.hash, ())))
-        };
-        // Every dict of a keyspace has the same type. An expiry dict shares its keys.
-        let Some((keyspace, ..)) = lookups(0).next() else { return };
-        let has_values = keyspace.has_values();
-        prefetch::chains(lookups(0), Pointees::ENTRIES, |entry, ()| {
-            load_pointees(entry, has_values)
-        });
-        if has_expiries {
-            prefetch::chains(lookups(1), Pointees::ENTRIES, |_, ()| ());
-        }
+        lookups.iter_mut().for_each(|lookups| load_chains(lookups.as_slice()));
     }
 
     /// Finds each key's object, and loads first the start of what it points to and then the rest.
@@ -296,7 +298,7 @@ impl<'a> Batch<'a> {
         let is_small = self.is_small();
         let (keys, mut found_any) = (self.keys.as_slice(), false);
         for key in keys.iter_mut().filter(|key| key.reads_value) {
-            let Some(keyspace) = key.dicts[0] else { continue };
+            let Some(keyspace) = key.keyspace else { continue };
             keyspace.search(key.hash, |_, entry| {
                 // SAFETY: by `new`'s contract the function takes any entry of the keyspace.
                 key.object =
@@ -329,13 +331,13 @@ impl<'a> Batch<'a> {
         for &mut (owner, bytes) in self.members.as_slice() {
             let key = &self.keys.as_slice()[owner];
             if let Some(d) = key.members {
-                let hash: u64 = Hasher::exact(bytes) as _;
+                let hash = hash_of(bytes);
                 d.prefetch_buckets(hash);
                 // Collections often have members of the same name, and those are different lookups.
                 self.pacing.count(hash ^ key.hash.rotate_right(8), &mut self.tally);
-                lookups.push((d, hash, d.has_values()));
+                lookups.push((d, hash, Wanted::all_of(d)));
             }
         }
-        prefetch::chains(lookups.as_slice().iter().copied(), Pointees::ENTRIES, load_pointees);
+        load_chains(lookups.as_slice());
     }
 }

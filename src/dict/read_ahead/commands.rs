@@ -107,7 +107,10 @@ impl Indices {
 
 /// The number that an argument spells, if it is small enough to be a count of keys or a database.
 pub fn number(argument: &[u8]) -> Option<u16> {
-    str::from_utf8(argument).ok()?.parse().ok()
+    let append = |number: u16, &byte: &u8| {
+        number.checked_mul(10)?.checked_add(char::from(byte).to_digit(10)? as u16)
+    };
+    argument.iter().try_fold(0, append).filter(|_| !argument.is_empty())
 }
 
 impl Command {

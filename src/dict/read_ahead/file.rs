@@ -8,15 +8,13 @@ use core::ffi::{c_int, c_void};
 use core::ptr;
 
 use super::list::List;
-use super::load::{FEWEST_COLD, LONGEST, load_pointees, with_entries};
+use super::load::{FEWEST_COLD, LONGEST, Lookup, Wanted, hash_of, load_chains, with_entries};
 use super::rdb::Skimmer;
 use super::server::dictKeyspaceFunction;
 use super::window::{self, Window};
-use crate::dict::abi::{Hasher, dict};
-use crate::dict::chained::{Chained, prefetch};
+use crate::dict::abi::dict;
+use crate::dict::chained::Chained;
 use crate::dict::engine::BATCH;
-use crate::dict::engine::prefetch::Pointees;
-use crate::hash::Hashes;
 
 /// After a batch that did not pay, the next comes a little later. The gap doubles with each such
 /// batch in a row, from the first of these numbers of bytes to the second.
@@ -35,19 +33,13 @@ pub struct dictFileWindow {
 }
 
 /// Lookups that are about to be loaded together.
-type Lookups = List<(Chained, u64, ())>;
+type Lookups = List<Lookup>;
 
+/// Starts a lookup for an add, which compares its key with each one in the chain and reads no value.
 #[inline(always)]
 fn add(lookups: &mut Lookups, d: Chained, hash: u64) {
     d.prefetch_buckets(hash);
-    lookups.push((d, hash, ()));
-}
-
-/// An add compares its key with each one in the chain, and reads no value.
-#[inline(never)]
-fn load(lookups: &[(Chained, u64, ())]) {
-    let lookups = lookups.iter().copied();
-    prefetch::chains(lookups, Pointees::ENTRIES, |entry, ()| load_pointees(entry, false));
+    lookups.push((d, hash, Wanted::Key));
 }
 
 /// Skims a batch of a file from an offset. Each call of `next` takes one key or member from the skimmer,
@@ -71,7 +63,7 @@ fn read_batch(
             }
             covered = window.bytes().len() - skimmer.left();
         }
-        load(lookups.as_slice());
+        load_chains(lookups.as_slice());
         window.is_repaid_by(lookups.len())
     });
     let gap = match has_paid {
@@ -108,7 +100,7 @@ pub unsafe fn read_keys(
         // A cluster has many small dicts, which stay in the cache only if the file fills them in turn.
         let is_scattered = !are_shared && dicts[0] != previous;
         if let Some(d) = keyspace.filter(|d| is_scattered || d.buckets() >= FEWEST_COLD) {
-            let hash = Hasher::exact(key) as _;
+            let hash = hash_of(key);
             add(lookups, d, hash);
             expiry.filter(|_| expires).into_iter().for_each(|d| add(lookups, d, hash));
         }
@@ -132,7 +124,7 @@ pub unsafe fn read_members(
     let mut scratch = [0; LONGEST];
     read_batch(at, last, |skimmer, lookups| {
         let member = skimmer.member(value_type)?.decode(&mut scratch);
-        member.into_iter().for_each(|member| add(lookups, d, Hasher::exact(member) as _));
+        member.into_iter().for_each(|member| add(lookups, d, hash_of(member)));
         Some(())
     })
 }

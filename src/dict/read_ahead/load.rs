@@ -2,9 +2,11 @@
 
 use core::ffi::c_void;
 
-use crate::dict::abi::dict;
-use crate::dict::chained::{Chained, Entry};
+use crate::dict::abi::{Hasher, dict};
+use crate::dict::chained::{Chained, Entry, prefetch};
+use crate::dict::engine::prefetch::Pointees;
 use crate::dict::packed::Packed;
+use crate::hash::Hashes;
 use crate::runtime::cpu;
 
 const CACHE_LINE: usize = 64;
@@ -19,13 +21,46 @@ pub const FEWEST_COLD: usize = 1 << 15;
 /// This much is loaded of a key, a member or an object, which is what a short `memcmp` reads.
 const SHORT: usize = 32;
 
-/// Starts loading an entry's key, and its value if it has one.
+/// A lookup's dict and hash, and what to load of each entry in its chain.
+pub type Lookup = (Chained, u64, Wanted);
+
+/// What a lookup reads besides the entries.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Wanted {
+    Nothing,
+    Key,
+    KeyAndValue,
+}
+
+impl Wanted {
+    /// All that an entry of this dict points to.
+    pub fn all_of(d: Chained) -> Self {
+        if d.has_values() { Self::KeyAndValue } else { Self::Key }
+    }
+}
+
+/// The hash that a server gives a key or a member.
+#[inline(never)]
+pub fn hash_of(bytes: &[u8]) -> u64 {
+    Hasher::exact(bytes) as _
+}
+
+/// Loads the chains of some lookups, whose buckets are already loading.
+#[inline(never)]
+pub fn load_chains(lookups: &[Lookup]) {
+    prefetch::chains(lookups.iter().copied(), Pointees::ENTRIES, load_pointees);
+}
+
+/// Starts loading what an entry points to.
 #[inline(always)]
-pub fn load_pointees(entry: Entry, has_value: bool) {
-    // A key without a value may be an object that holds both.
-    load_bytes(entry.key(), if has_value { SHORT } else { SHORT + SHORT / 2 });
-    if has_value {
-        load_bytes(entry.value(), SHORT);
+fn load_pointees(entry: Entry, wanted: Wanted) {
+    match wanted {
+        Wanted::Nothing => {}
+        // A key without a value may be an object that holds both.
+        Wanted::Key => load_bytes(entry.key(), SHORT + SHORT / 2),
+        Wanted::KeyAndValue => {
+            [entry.key(), entry.value()].into_iter().for_each(|start| load_bytes(start, SHORT))
+        }
     }
 }
 

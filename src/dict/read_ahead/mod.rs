@@ -100,7 +100,7 @@ pub unsafe fn read_ahead(
         let mut skimmer = Skimmer::new(input, BATCH);
         loop {
             let request = skimmer.request().filter(goes_on)?;
-            batch.add(request, prefetched_by_default, false, |_| skimmer.argument())?;
+            batch.add_skimmed(request, prefetched_by_default, false, &mut skimmer)?;
             requests += 1;
         }
     };

@@ -261,7 +261,7 @@ impl<'a> Skimmer<'a> {
     }
 
     /// Takes a length of 6, 14, 32 or 64 bits. The top of its first byte says which.
-    #[inline(always)]
+    #[inline(never)]
     fn length(&mut self) -> Option<u64> {
         match self.byte()? {
             first @ ..0x40 => Some(first.into()),
@@ -274,6 +274,16 @@ impl<'a> Skimmer<'a> {
 
     #[inline(always)]
     fn string(&mut self) -> Option<Encoded<'a>> {
+        if *self.input.first()? >= 0x40 {
+            return self.unusual_string();
+        }
+        let len = self.byte()?;
+        self.bytes(len.into()).map(Encoded::Plain)
+    }
+
+    /// Takes a string that has 64 bytes or more, or is encoded.
+    #[inline(never)]
+    fn unusual_string(&mut self) -> Option<Encoded<'a>> {
         if *self.input.first()? < 0xc0 {
             let len = self.length()?;
             return self.bytes(len.try_into().ok()?).map(Encoded::Plain);

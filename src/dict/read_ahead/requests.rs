@@ -72,22 +72,26 @@ impl<'a> Skimmer<'a> {
                 return Some(tens * 10 + usize::from(a - b'0'));
             }
         }
-        self.long_number(mark)
+        let number;
+        (number, self.input) = long_number(self.input.strip_prefix(&[mark])?)?;
+        Some(number)
     }
+}
 
-    #[inline(always)]
-    fn long_number(&mut self, mark: u8) -> Option<usize> {
-        let (mut rest, mut number) = (self.input.strip_prefix(&[mark])?, 0);
-        for _ in 0..MAX_DIGITS {
-            let [digit @ b'0'..=b'9', after @ ..] = rest else { return None };
-            (rest, number) = (after, number * 10 + usize::from(digit - b'0'));
-            if let Some(after) = rest.strip_prefix(b"\r\n") {
-                self.input = after;
-                return Some(number);
-            }
+/// The number that the input starts with, and what follows the end of its line.
+#[inline(never)]
+fn long_number(input: &[u8]) -> Option<(usize, &[u8])> {
+    let mut number = 0_usize;
+    for (digits, &byte) in input.iter().enumerate() {
+        if !byte.is_ascii_digit() {
+            return Some((number, input[digits..].strip_prefix(b"\r\n")?)).filter(|_| digits > 0);
         }
-        None
+        if digits == MAX_DIGITS {
+            break;
+        }
+        number = number * 10 + usize::from(byte - b'0');
     }
+    None
 }
 
 /// Gives `found` the index and bytes of each key in the first whole requests, and returns the number

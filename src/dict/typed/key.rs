@@ -161,7 +161,7 @@ impl Keyed for Settings {
             Some(hash) if d.options().uses_siphash => {
                 d.own().secret.siphash(&hash.to_ne_bytes(), |word| word)
             }
-            Some(hash) => d.own().secret.fold_number(hash),
+            Some(hash) => d.own().secret.fold_number(hash).max(1),
             None => d.hash_out_of_line(key),
         }
     }

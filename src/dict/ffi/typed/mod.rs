@@ -1,0 +1,43 @@
+//! The C functions of typed dicts, a file for each topic of dict_typed.h.
+
+mod calls;
+mod create;
+mod walk;
+
+pub use calls::*;
+pub use create::*;
+pub use walk::*;
+
+use crate::dict::checked;
+use crate::dict::typed::Typed;
+use crate::runtime::fatal::misuse;
+
+/// A typed dict of any struct. Its contents are private to the library.
+#[repr(C)]
+pub struct dictTyped {
+    /// C allows no empty struct, so this member stands in for the contents.
+    /// In C: `char unused;`
+    unused: u8,
+}
+
+/// The handle to a dict. NULL reads as an empty dict, and gives `None`.
+///
+/// # Safety
+/// `d` is null or a live typed dict, and every key and entry given to the handle belongs with it.
+#[inline(always)]
+unsafe fn typed(d: *const dictTyped) -> Option<Typed> {
+    // SAFETY: the contracts are the same.
+    (!d.is_null()).then(|| unsafe { Typed::new(checked::live(d.cast_mut().cast())) })
+}
+
+/// The handle, for a call that has no meaning for NULL.
+///
+/// # Safety
+/// As [`typed`].
+#[inline(always)]
+unsafe fn existing(d: *const dictTyped) -> Typed {
+    // SAFETY: the contracts are the same.
+    unsafe { typed(d) }.unwrap_or_else(|| {
+        misuse("the dict is NULL, which can be read but not changed; call Create first")
+    })
+}
