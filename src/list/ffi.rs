@@ -46,8 +46,8 @@ pub unsafe extern "C" fn listEmpty(l: *mut list) {
 /// `l` is a live list.
 #[unsafe(export_name = "dict_rs_listAddNodeHead")]
 pub unsafe extern "C" fn listAddNodeHead(l: *mut list, value: *mut c_void) -> *mut list {
-    // SAFETY: the caller's contract is the handle's.
-    list_or_null(l, unsafe { List::new(l) }.push(End::Head, value))
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
+    list_or_null(l, unsafe { List::new(l).push(End::Head, value) })
 }
 
 /// As listAddNodeHead, at the tail.
@@ -56,8 +56,8 @@ pub unsafe extern "C" fn listAddNodeHead(l: *mut list, value: *mut c_void) -> *m
 /// `l` is a live list.
 #[unsafe(export_name = "dict_rs_listAddNodeTail")]
 pub unsafe extern "C" fn listAddNodeTail(l: *mut list, value: *mut c_void) -> *mut list {
-    // SAFETY: the caller's contract is the handle's.
-    list_or_null(l, unsafe { List::new(l) }.push(End::Tail, value))
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
+    list_or_null(l, unsafe { List::new(l).push(End::Tail, value) })
 }
 
 /// As listAddNodeHead, just after `node` if `after`, and otherwise just before it.
@@ -72,7 +72,7 @@ pub unsafe extern "C" fn listInsertNode(
     after: c_int,
 ) -> *mut list {
     let side = if after == 0 { End::Head } else { End::Tail };
-    // SAFETY: the caller's contract is the handles'.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     list_or_null(l, unsafe { List::new(l).insert_beside(Node::live(node), side, value) })
 }
 
@@ -93,7 +93,7 @@ pub unsafe extern "C" fn listDelNode(l: *mut list, node: *mut listNode) {
 /// `l` is a live list.
 #[unsafe(export_name = "dict_rs_listGetIterator")]
 pub unsafe extern "C" fn listGetIterator(l: *mut list, direction: c_int) -> *mut listIter {
-    // SAFETY: the caller's contract is the handle's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     let iter = unsafe { List::new(l) }.iter(direction);
     alloc::checked_boxed(iter).map_or(ptr::null_mut(), |iter| iter.as_ptr())
 }
@@ -145,7 +145,7 @@ pub unsafe extern "C" fn listNext(iter: *mut listIter) -> *mut listNode {
 /// `l` is a live list.
 #[unsafe(export_name = "dict_rs_listDup")]
 pub unsafe extern "C" fn listDup(l: *mut list) -> *mut list {
-    // SAFETY: the caller's contract is the handle's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     unsafe { List::new(l) }.duplicate().map_or(ptr::null_mut(), List::as_ptr)
 }
 
@@ -156,8 +156,8 @@ pub unsafe extern "C" fn listDup(l: *mut list) -> *mut list {
 /// `l` is a live list, and `key` suits its match callback.
 #[unsafe(export_name = "dict_rs_listSearchKey")]
 pub unsafe extern "C" fn listSearchKey(l: *mut list, key: *mut c_void) -> *mut listNode {
-    // SAFETY: the caller's contract is the handle's.
-    Node::into_raw(unsafe { List::new(l) }.search(key))
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
+    Node::into_raw(unsafe { List::new(l).search(key) })
 }
 
 /// Returns the node at `index`, where 0 is the head and -1 the tail, or NULL if there is none.
@@ -166,7 +166,7 @@ pub unsafe extern "C" fn listSearchKey(l: *mut list, key: *mut c_void) -> *mut l
 /// `l` is a live list.
 #[unsafe(export_name = "dict_rs_listIndex")]
 pub unsafe extern "C" fn listIndex(l: *mut list, index: c_long) -> *mut listNode {
-    // SAFETY: the caller's contract is the handle's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     Node::into_raw(unsafe { List::new(l) }.at(index as isize))
 }
 
@@ -176,7 +176,7 @@ pub unsafe extern "C" fn listIndex(l: *mut list, index: c_long) -> *mut listNode
 /// `l` is a live list.
 #[unsafe(export_name = "dict_rs_listRotateTailToHead")]
 pub unsafe extern "C" fn listRotateTailToHead(l: *mut list) {
-    // SAFETY: the caller's contract is the handle's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     unsafe { List::new(l) }.rotate_to(End::Head);
 }
 
@@ -186,7 +186,7 @@ pub unsafe extern "C" fn listRotateTailToHead(l: *mut list) {
 /// `l` is a live list.
 #[unsafe(export_name = "dict_rs_listRotateHeadToTail")]
 pub unsafe extern "C" fn listRotateHeadToTail(l: *mut list) {
-    // SAFETY: the caller's contract is the handle's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     unsafe { List::new(l) }.rotate_to(End::Tail);
 }
 
@@ -196,6 +196,6 @@ pub unsafe extern "C" fn listRotateHeadToTail(l: *mut list) {
 /// `l` and `other` are two different live lists.
 #[unsafe(export_name = "dict_rs_listJoin")]
 pub unsafe extern "C" fn listJoin(l: *mut list, other: *mut list) {
-    // SAFETY: the caller's contract is the handles'.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     unsafe { List::new(l).take_all(List::new(other)) }
 }

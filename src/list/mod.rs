@@ -81,7 +81,7 @@ impl Node {
     /// `node` stays a live node, and keeps the links invariant, while the handle is in use.
     #[inline(always)]
     pub unsafe fn live(node: *mut listNode) -> Self {
-        // SAFETY: a live node is not null.
+        // SAFETY: the caller vouches for a live node, which cannot be null.
         Self(unsafe { NonNull::new_unchecked(node) })
     }
 
@@ -93,14 +93,14 @@ impl Node {
 
     #[inline(always)]
     fn value(self) -> *mut c_void {
-        // SAFETY: the node is live.
+        // SAFETY: by `new`'s contract the node is live.
         unsafe { self.0.as_ref().value }
     }
 
     #[inline(always)]
     fn link(self, towards: End) -> Link {
         let node = self.0.as_ptr();
-        // SAFETY: the node is live.
+        // SAFETY: by `new`'s contract the node is live.
         Link(unsafe {
             match towards {
                 End::Head => &raw mut (*node).prev,
@@ -123,7 +123,7 @@ impl Link {
 
     #[inline(always)]
     fn set(self, node: Option<Node>) {
-        // SAFETY: the field is live.
+        // SAFETY: the link was taken from the handle to a live node or list.
         unsafe { self.0.write(Node::into_raw(node)) }
     }
 }
@@ -139,7 +139,7 @@ impl List {
     /// handle's methods belong with it.
     #[inline(always)]
     pub unsafe fn new(l: *mut list) -> Self {
-        // SAFETY: a list is not null.
+        // SAFETY: the caller vouches for a list, which cannot be null.
         Self(unsafe { NonNull::new_unchecked(l) })
     }
 
@@ -158,7 +158,7 @@ impl List {
 
     #[inline(always)]
     fn fields(self) -> list {
-        // SAFETY: the list is live.
+        // SAFETY: by `new`'s contract the list is live.
         unsafe { self.0.read() }
     }
 
@@ -172,7 +172,7 @@ impl List {
     #[inline(always)]
     fn end(self, end: End) -> Link {
         let l = self.as_ptr();
-        // SAFETY: the list is live.
+        // SAFETY: by `new`'s contract the list is live.
         Link(unsafe {
             match end {
                 End::Head => &raw mut (*l).head,
@@ -220,13 +220,19 @@ impl List {
     }
 
     /// Adds a value at one end, and says whether there was memory.
+    ///
+    /// # Safety
+    /// The value suits the list's callbacks.
     #[inline(always)]
-    pub fn push(self, end: End, value: *mut c_void) -> bool {
+    pub unsafe fn push(self, end: End, value: *mut c_void) -> bool {
         self.insert(value, |node| self.splice(self.end(end).get(), node, end, None))
     }
 
     /// Adds a value on one side of a node, and says whether there was memory.
-    pub fn insert_beside(self, old: Node, side: End, value: *mut c_void) -> bool {
+    ///
+    /// # Safety
+    /// The node is in this list, and the value suits the list's callbacks.
+    pub unsafe fn insert_beside(self, old: Node, side: End, value: *mut c_void) -> bool {
         self.insert(value, |node| self.splice(Some(old), node, side, old.link(side).get()))
     }
 
@@ -250,7 +256,7 @@ impl List {
     #[inline(always)]
     unsafe fn free_value(self, value: *mut c_void) {
         if let Some(free) = self.fields().free {
-            // SAFETY: the value is the list's to free.
+            // SAFETY: the caller vouches that the value is the list's to free.
             unsafe { free(value) }
         }
     }
@@ -290,7 +296,10 @@ impl List {
     }
 
     /// The first node whose value matches `key`.
-    pub fn search(self, key: *mut c_void) -> Option<Node> {
+    ///
+    /// # Safety
+    /// The key suits the list's `match`.
+    pub unsafe fn search(self, key: *mut c_void) -> Option<Node> {
         self.nodes(End::Head).find(|node| match self.fields().r#match {
             // SAFETY: the callback suits the list's values and the caller's key.
             Some(matches) => unsafe { matches(node.value(), key) != 0 },
@@ -338,14 +347,14 @@ impl List {
         let copy = Self::create()?;
         // A half-made copy frees its values only if they are its own.
         copy.update(|l| (l.dup, l.free, l.r#match) = (dup, dup.and(free), r#match));
-        let add = |value| {
+        // SAFETY: the copy has this list's callbacks, which suit its values and their copies. A value that
+        // could not be added was made for the copy, and is in no node.
+        let add = |value| unsafe {
             let Some(dup) = dup else { return copy.push(End::Tail, value) };
-            // SAFETY: the callback suits the list's values.
-            let Some(value) = NonNull::new(unsafe { dup(value) }) else { return false };
+            let Some(value) = NonNull::new(dup(value)) else { return false };
             let added = copy.push(End::Tail, value.as_ptr());
             if !added {
-                // SAFETY: the value was made for the copy, and is in no node.
-                unsafe { copy.free_value(value.as_ptr()) };
+                copy.free_value(value.as_ptr());
             }
             added
         };

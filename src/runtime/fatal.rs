@@ -112,7 +112,7 @@ fn backtrace_shows_handler() -> bool {
 #[inline(never)]
 fn print(message: &[u8]) {
     for text in [message.split(|&byte| byte == 0).next().unwrap_or_default(), b"\n"] {
-        // SAFETY: a slice has its length.
+        // SAFETY: the pointer and the length are those of one slice.
         unsafe { libc::write(libc::STDERR_FILENO, text.as_ptr().cast(), text.len()) };
     }
 }

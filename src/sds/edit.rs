@@ -54,7 +54,7 @@ impl Sds {
     /// What `memcmp` says of the common length, or else the sign of the difference in length.
     pub fn compare(&self, other: &Self) -> c_int {
         let (a, b) = (self.bytes(), other.bytes());
-        // SAFETY: both have at least the shorter length.
+        // SAFETY: the count is the shorter slice's length, so both have that many bytes.
         match unsafe { libc::memcmp(a.as_ptr().cast(), b.as_ptr().cast(), a.len().min(b.len())) } {
             0 => a.len().cmp(&b.len()) as c_int,
             order => order,

@@ -33,7 +33,7 @@ impl<'a> Writer<'a> {
     #[inline(always)]
     pub(super) fn write(&mut self, bytes: &[u8]) {
         self.reserve(bytes.len());
-        // SAFETY: there is now room after `len`.
+        // SAFETY: `reserve` has just made room after `len`.
         unsafe { room::copy(bytes.as_ptr(), self.s.at(self.len), bytes.len()) };
         self.len += bytes.len();
     }

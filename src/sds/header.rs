@@ -73,7 +73,7 @@ impl Sds {
     /// If a method moves or frees it, the old pointer is not used again.
     #[inline(always)]
     pub unsafe fn from_raw(s: *mut c_char) -> Self {
-        // SAFETY: a string is not null.
+        // SAFETY: the caller vouches for a string, which cannot be null.
         Self(unsafe { NonNull::new_unchecked(s.cast()) })
     }
 
@@ -89,7 +89,7 @@ impl Sds {
         len: usize,
         capacity: usize,
     ) -> Self {
-        // SAFETY: the block has room for the header.
+        // SAFETY: the caller vouches that the block has room for the header.
         unsafe {
             let s = Self(block.cast().add(width.header_size()));
             s.flags().write(width as u8);
@@ -131,7 +131,7 @@ impl Sds {
 
     #[inline(always)]
     pub(super) fn width(&self) -> Width {
-        // SAFETY: every header ends with the flags.
+        // SAFETY: by `from_raw`'s contract a header comes before the string, and each width of it ends with the flags.
         match unsafe { self.flags().read() } & ((1 << WIDTH_BITS) - 1) {
             0 => Width::W5,
             1 => Width::W8,

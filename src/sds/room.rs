@@ -49,7 +49,7 @@ impl Sds {
     /// A copy of `bytes`.
     #[inline]
     pub fn new(bytes: &[u8]) -> Self {
-        // SAFETY: a slice has its length.
+        // SAFETY: the pointer and the length are those of one slice.
         unsafe { Self::create(Init::Copy(bytes.as_ptr()), bytes.len()) }
     }
 
@@ -59,7 +59,7 @@ impl Sds {
     /// An [`Init::Copy`] points to `len` bytes.
     #[inline]
     pub unsafe fn create(init: Init, len: usize) -> Self {
-        // SAFETY: the contracts are the same.
+        // SAFETY: this function's own contract is that of the call.
         unsafe { Self::create_with(alloc::checked_allocate, init, len) }.unwrap_or_else(|| {
             out_of_memory(block_size(width_for_new(len), len).unwrap_or_else(|| too_long(0, len)))
         })
@@ -161,7 +161,7 @@ impl Sds {
     /// Appends `bytes`.
     #[inline]
     pub fn append(&mut self, bytes: &[u8]) {
-        // SAFETY: a slice has its length.
+        // SAFETY: the pointer and the length are those of one slice.
         unsafe { self.append_raw(bytes.as_ptr(), bytes.len()) }
     }
 
@@ -204,7 +204,7 @@ impl Sds {
         let old = self.len();
         if len > old {
             self.reserve(len - old);
-            // SAFETY: there is now room for `len` bytes.
+            // SAFETY: `reserve` has just made room for `len` bytes.
             unsafe {
                 self.at(old).write_bytes(0, len - old);
                 self.set_len(len);
@@ -215,7 +215,7 @@ impl Sds {
     /// Shortens the string to at most `len`, keeping its room.
     #[inline]
     pub fn truncate(&mut self, len: usize) {
-        // SAFETY: the length does not grow.
+        // SAFETY: the new length is at most the old one, so its bytes are all written.
         unsafe { self.set_len(len.min(self.len())) }
     }
 
@@ -232,7 +232,7 @@ impl Sds {
                 "sdsIncrLen: the length would leave the string's room; call sdsMakeRoomFor first",
             );
         };
-        // SAFETY: the new length is within the room.
+        // SAFETY: the new length has just been tested against the room.
         unsafe { self.set_len(len) }
     }
 }

@@ -56,7 +56,7 @@ impl Tokens {
             };
             (self.array, self.capacity) = (array.cast(), self.capacity * 2);
         }
-        // SAFETY: `len < capacity`.
+        // SAFETY: a full array has just been doubled, so `len` is below its capacity.
         unsafe { self.array.add(self.len).write(token.into_raw()) };
         self.len += 1;
         Ok(())
@@ -69,7 +69,7 @@ impl Tokens {
         while more {
             let found = find(text, separator);
             let (init, len) = (Init::Copy(text.as_ptr()), found.unwrap_or(text.len()));
-            // SAFETY: `text` has at least `len` bytes.
+            // SAFETY: `len` is a position in `text` or its length, so it has that many bytes.
             tokens.push(unsafe { Sds::create_with(alloc::checked_allocate, init, len) }?).ok()?;
             text = text.get(len + separator.len()..).unwrap_or_default();
             more = found.is_some();

@@ -2,64 +2,33 @@
 //!
 //! A drop-in only adds marked text to the host's files, and a drop-out takes that text out.
 //!
-//! | Modules | Job |
+//! | Folder | Step |
 //! |---|---|
-//! | `source`, `interface`, `definitions`, `names`, `place` | Reading C: its items, their types, the host's prefix, and where a line goes |
-//! | `locate`, `host`, `usage`, `services`, `threads` | Reading the host: its dict, what its other files use of that, its allocator and its threads |
-//! | `generation`, `patches`, `form` | Comparing it with ours, and with Redis's own versions |
-//! | `table`, with `replace`, `regions`, `switch`, `glue` and `choices` | The lines that go into dict.h and dict.c, which git tracks |
-//! | `read_ahead`, `log_line` | The lines that go into a server's other files |
-//! | `products`, with `assembly`, `exports` and `target` | The library, which goes into our folder, which git ignores |
-//! | `drop_in`, with `proof` and `trial` | Putting those together, and compiling the result |
-//! | `plan`, with `home`, `marks`, `version1`, `dependencies` and `disk` | Adding it all, and taking it out, without losing anything |
+//! | `read/` | Read the host. `c/` has the reader of C that this and every later step use. |
+//! | `judge/` | Compare it with the known releases, and compile it as the change would leave it |
+//! | `change/` | Work out what to add. Start with `drop_in.rs`, which calls the rest. |
+//! | `write/` | Add it, or take it out, without losing anything |
 
-mod assembly;
-mod choices;
-mod definitions;
-mod dependencies;
+mod c;
+mod change;
 mod digest;
-mod disk;
-mod drop_in;
-mod exports;
-mod form;
-mod generation;
-mod glue;
-mod home;
-mod host;
-mod interface;
-mod locate;
-mod log_line;
-mod marks;
-mod names;
-mod patches;
-mod place;
-mod plan;
-mod products;
-mod proof;
+mod judge;
 #[cfg(test)]
 mod properties;
-mod read_ahead;
-mod regions;
-mod replace;
-mod services;
-mod source;
-mod switch;
-mod table;
-mod target;
-mod threads;
-mod trial;
-mod usage;
-mod version1;
+mod read;
+mod write;
 
 use std::env;
 use std::process::ExitCode;
 
-use choices::{Choices, ReadAhead};
-use drop_in::Options;
-use host::Header;
-use locate::Tree;
-use plan::Plan;
-use trial::Compiler;
+use change::choices::{Choices, ReadAhead};
+use change::drop_in::{self, Options};
+use judge::patches;
+use judge::trial::Compiler;
+use read::host::Header;
+use read::locate::Tree;
+use write::disk;
+use write::plan::Plan;
 
 /// What went wrong, for the user to read.
 type Result<T> = std::result::Result<T, String>;

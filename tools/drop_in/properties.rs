@@ -7,14 +7,17 @@ use std::path::{Path, PathBuf};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use crate::definitions::Definitions;
-use crate::disk::{self, WRITES_LEFT};
-use crate::drop_in::{self, Options};
-use crate::locate::Tree;
-use crate::names::Names;
-use crate::plan::Plan;
-use crate::services::Services;
-use crate::{Result, generation, marks, patches, regions, replace};
+use crate::Result;
+use crate::c::definitions::Definitions;
+use crate::c::names::Names;
+use crate::change::drop_in::{self, Options};
+use crate::change::{regions, replace};
+use crate::judge::{generation, patches};
+use crate::read::locate::Tree;
+use crate::read::services::Services;
+use crate::write::disk::{self, WRITES_LEFT};
+use crate::write::marks;
+use crate::write::plan::Plan;
 
 const HOST: &str = "tests/drop_in/host";
 
@@ -91,7 +94,7 @@ fn read_as_c(text: &str, ours: &generation::Generation, known: &patches::Known) 
     if !marks::is_marked(&text) {
         assert_eq!(marks::remove(&switched, None)?, text);
     }
-    crate::glue::Glue::for_host(&services, &[]).map(drop)
+    crate::change::glue::Glue::for_host(&services, &[]).map(drop)
 }
 
 fn piece_of_c() -> impl Strategy<Value = String> {
@@ -107,7 +110,7 @@ fn any_text_gives_an_answer_or_a_reason() {
     let [dict_h, dict_c] =
         ["h", "c"].map(|kind| disk::require(format!("{HOST}/dict.{kind}")).unwrap());
     let ours = generation::of(
-        &crate::interface::Interface::of(&dict_h).unwrap(),
+        &crate::c::interface::Interface::of(&dict_h).unwrap(),
         "dict.h".as_ref(),
         |_| false,
     )

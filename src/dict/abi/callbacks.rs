@@ -1,6 +1,6 @@
 //! Calling a dict's `dictType`. Each method does what a generation without the callback would.
 
-use core::ffi::c_int;
+use core::ffi::{c_int, c_void};
 use core::ptr::NonNull;
 
 #[cfg(has = "links")]
@@ -36,7 +36,7 @@ const KEYS_ARE_ODD: u32 = 1;
 const EMBEDDED_ENTRY: u32 = 2;
 
 /// Writes a key into a buffer and gives its offset there. With no buffer it returns the size.
-pub type EmbedKey = unsafe extern "C" fn(*mut u8, usize, Key, *mut u8) -> usize;
+pub type EmbedKey = unsafe extern "C" fn(*mut u8, usize, *const c_void, *mut u8) -> usize;
 
 /// Why a key is searched for. A type may compare differently for each.
 #[derive(Clone, Copy, PartialEq)]
@@ -82,8 +82,7 @@ pub struct Callbacks(NonNull<dict>);
 /// Hashing and comparing.
 impl Callbacks {
     /// # Safety
-    /// While the handle is in use, the dict and its type are live, the type's callbacks can be
-    /// called, and every key and value that the methods are given suits them.
+    /// While the handle is in use, the dict and its type are live, and the type's callbacks can be called.
     #[inline(always)]
     pub unsafe fn new(d: NonNull<dict>) -> Self {
         Self(d)
@@ -98,7 +97,7 @@ impl Callbacks {
     /// A copy of the type. Inlining reduces it to a load of the members in use.
     #[inline(always)]
     fn of_type(self) -> dictType {
-        // SAFETY: the type is live.
+        // SAFETY: by `new`'s contract the type is live.
         unsafe { self.fields(|d| d.r#type).read() }
     }
 
@@ -125,7 +124,7 @@ impl Callbacks {
     }
 
     #[inline(always)]
-    fn stored_hash_function(self) -> Option<unsafe extern "C" fn(Key) -> dictHashValue> {
+    fn stored_hash_function(self) -> Option<unsafe extern "C" fn(*const c_void) -> dictHashValue> {
         #[cfg(has = "stored_keys")]
         return self.of_type().storedHashFunction.or(self.of_type().hashFunction);
         #[cfg(not(has = "stored_keys"))]
@@ -134,10 +133,13 @@ impl Callbacks {
 
     #[inline(always)]
     #[allow(clippy::useless_conversion, reason = "the first generation's hashes are narrower")]
-    fn hash_with(hash: Option<unsafe extern "C" fn(Key) -> dictHashValue>, key: Key) -> u64 {
+    fn hash_with(
+        hash: Option<unsafe extern "C" fn(*const c_void) -> dictHashValue>,
+        key: Key,
+    ) -> u64 {
         let Some(hash) = hash else { no_hash_function() };
-        // SAFETY: the key suits the type's callbacks.
-        unsafe { hash(key) }.into()
+        // SAFETY: whoever made the `Key` vouched that the type's callbacks accept it.
+        unsafe { hash(key.as_ptr()) }.into()
     }
 
     /// The key by which a stored one is looked up.
@@ -145,8 +147,8 @@ impl Callbacks {
     pub fn lookup_key(self, stored: Key) -> Key {
         #[cfg(has = "key_from_stored")]
         if let Some(convert) = self.of_type().keyFromStoredKey {
-            // SAFETY: the key suits the type's callbacks.
-            return unsafe { convert(stored) };
+            // SAFETY: whoever made the `Key` vouched that the type's callbacks accept it.
+            return unsafe { Key::new(convert(stored.as_ptr())) };
         }
         stored
     }
@@ -169,12 +171,14 @@ impl Callbacks {
         #[inline(always)]
         move |stored| {
             let compare = for_callers_keys!(self, keyCompare, storedKeyCompare);
-            // SAFETY: both keys suit the type's callbacks.
-            stored == key || compare.is_some_and(|f| unsafe { call!(self, f, key, stored) } != 0)
+            // SAFETY: whoever made each `Key` vouched that the type's callbacks accept it.
+            stored == key
+                || compare
+                    .is_some_and(|f| unsafe { call!(self, f, key.as_ptr(), stored.as_ptr()) } != 0)
         }
     }
 
-    /// For one search, a test of whether a stored key is equal to `key`. A find measures that once.
+    /// For one search, a test of whether a stored key is equal to `key`. A find asks for the length of `key` only once.
     #[cfg(has = "find_by_hash")]
     #[inline(always)]
     pub fn matcher(self, key: Key, purpose: Purpose) -> impl FnMut(Key) -> bool {
@@ -184,20 +188,22 @@ impl Callbacks {
             of_type.keyLen.zip(of_type.keyCompareWithLen).filter(|_| purpose == Purpose::Find);
         let (d, mut key_len) = (self.context(), None);
         #[inline(always)]
-        // SAFETY: both keys suit the type's callbacks.
+        // SAFETY: whoever made each `Key` vouched that the type's callbacks accept it.
         move |stored| unsafe {
             stored == key
                 || match with_len {
                     Some((len, compare)) => {
-                        let key_len = *key_len.get_or_insert_with(|| len(d, key));
-                        compare(d, key, key_len, stored, len(d, stored)) != 0
+                        let key_len = *key_len.get_or_insert_with(|| len(d, key.as_ptr()));
+                        compare(d, key.as_ptr(), key_len, stored.as_ptr(), len(d, stored.as_ptr()))
+                            != 0
                     }
-                    None => compare.is_some_and(|compare| compare(d, key, stored) != 0),
+                    None => compare
+                        .is_some_and(|compare| compare(d, key.as_ptr(), stored.as_ptr()) != 0),
                 }
         }
     }
 
-    /// For one search, a test of whether a stored key is equal to `key`. The cache lasts as long.
+    /// For one search, a test of whether a stored key is equal to `key`. The type's cache lasts for that search.
     #[cfg(has = "links")]
     #[inline(always)]
     pub fn matcher(self, key: Key, _: Purpose) -> impl FnMut(Key) -> bool {
@@ -206,8 +212,11 @@ impl Callbacks {
         #[inline(always)]
         move |stored| {
             let stored = self.lookup_key(stored);
-            // SAFETY: both keys suit the type's callbacks.
-            stored == key || compare.is_some_and(|f| unsafe { f(&raw mut cache, key, stored) } != 0)
+            // SAFETY: whoever made each `Key` vouched that the type's callbacks accept it.
+            stored == key
+                || compare.is_some_and(
+                    |f| unsafe { f(&raw mut cache, key.as_ptr(), stored.as_ptr()) } != 0,
+                )
         }
     }
 
@@ -216,8 +225,10 @@ impl Callbacks {
     pub fn compare(self, a: Key, b: Key) -> c_int {
         let (compare, mut cache) =
             (for_callers_keys!(self, keyCompare, storedKeyCompare), EMPTY_CACHE);
-        // SAFETY: both keys suit the type's callbacks.
-        compare.map_or((a == b).into(), |compare| unsafe { compare(&raw mut cache, a, b) })
+        // SAFETY: whoever made each `Key` vouched that the type's callbacks accept it.
+        compare.map_or((a == b).into(), |compare| unsafe {
+            compare(&raw mut cache, a.as_ptr(), b.as_ptr())
+        })
     }
 }
 
@@ -238,8 +249,8 @@ impl Callbacks {
     /// The key to store for a caller's key.
     #[inline(always)]
     pub fn dup_key(self, key: Key) -> Key {
-        // SAFETY: the key suits the type's callbacks.
-        self.of_type().keyDup.map_or(key, |dup| unsafe { call!(self, dup, key) })
+        // SAFETY: whoever made the `Key` vouched that the type's callbacks accept it.
+        self.of_type().keyDup.map_or(key, |dup| unsafe { Key::new(call!(self, dup, key.as_ptr())) })
     }
 
     /// The value to store for a caller's value.
@@ -250,8 +261,8 @@ impl Callbacks {
         #[cfg(not(has = "val_dup"))]
         let dup =
             string_values::copies_values(self.of_type()).then_some(string_values::copy_string);
-        // SAFETY: the value suits the type's callbacks.
-        dup.map_or(value, |dup| unsafe { call!(self, dup, value) })
+        // SAFETY: whoever made the `Value` vouched that the type's callbacks accept it.
+        dup.map_or(value, |dup| unsafe { Value::new(call!(self, dup, value.as_ptr())) })
     }
 
     #[inline(always)]
@@ -271,8 +282,8 @@ impl Callbacks {
     #[inline(always)]
     pub unsafe fn drop_key(self, key: Key) {
         if let Some(destroy) = self.of_type().keyDestructor {
-            // SAFETY: the key is the dict's to destroy.
-            unsafe { call!(self, destroy, key.cast_mut()) }
+            // SAFETY: the caller vouches that the key is the dict's to destroy.
+            unsafe { call!(self, destroy, key.as_ptr()) }
         }
     }
 
@@ -283,8 +294,8 @@ impl Callbacks {
     #[inline(always)]
     pub unsafe fn drop_value(self, value: Value) {
         if let Some(destroy) = self.of_type().valDestructor {
-            // SAFETY: the value is the dict's to destroy.
-            unsafe { call!(self, destroy, value) }
+            // SAFETY: the caller vouches that the value is the dict's to destroy.
+            unsafe { call!(self, destroy, value.as_ptr()) }
         }
     }
 }
@@ -334,7 +345,7 @@ impl Callbacks {
     pub fn entry_metadata_size(self) -> usize {
         #[cfg(has = "entry_metadata")]
         if let Some(size) = self.of_type().dictEntryMetadataBytes {
-            // SAFETY: the type's callbacks can be called.
+            // SAFETY: `new`'s caller vouched that the type's callbacks can be called.
             return unsafe { size(self.context()) };
         }
         0
@@ -344,7 +355,7 @@ impl Callbacks {
     pub fn metadata_size(self) -> usize {
         #[cfg(has = "opaque_entries")]
         if let Some(size) = self.of_type().dictMetadataBytes {
-            // SAFETY: the type's callbacks can be called, and dictMetadataBytes expects no dict from dictCreate.
+            // SAFETY: `new`'s caller vouched that the type's callbacks can be called, and dictMetadataBytes expects no dict from dictCreate.
             return unsafe {
                 size(
                     #[cfg(has = "auto_shrink")]
@@ -366,7 +377,7 @@ impl Callbacks {
         let allow = self.of_type().expandAllowed;
         #[cfg(has = "auto_shrink")]
         let allow = self.of_type().resizeAllowed;
-        // SAFETY: the type's callbacks can be called.
+        // SAFETY: `new`'s caller vouched that the type's callbacks can be called.
         allow.is_none_or(|allow| unsafe { allow(bytes, load) } != 0 as c_int)
     }
 
@@ -387,7 +398,7 @@ impl Callbacks {
             Event::Releasing => self.of_type().onDictRelease,
             #[cfg(has = "links")]
             Event::BucketsChanged(by) => {
-                // SAFETY: the type's callbacks can be called.
+                // SAFETY: `new`'s caller vouched that the type's callbacks can be called.
                 return self
                     .of_type()
                     .bucketChanged
@@ -396,7 +407,7 @@ impl Callbacks {
             }
             #[cfg(all(has = "entry_metadata", has = "opaque_entries"))]
             Event::EntryMoved(entry) => {
-                // SAFETY: the type's callbacks can be called.
+                // SAFETY: `new`'s caller vouched that the type's callbacks can be called.
                 return self
                     .of_type()
                     .afterReplaceEntry
@@ -405,7 +416,7 @@ impl Callbacks {
             }
             _ => None,
         };
-        // SAFETY: the type's callbacks can be called.
+        // SAFETY: `new`'s caller vouched that the type's callbacks can be called.
         callback.into_iter().for_each(|tell| unsafe { tell(self.0.as_ptr()) });
     }
 }

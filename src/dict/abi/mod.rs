@@ -12,9 +12,10 @@ mod callbacks;
 mod dict_struct;
 mod dict_type;
 mod entry;
+mod opaque;
 pub(crate) mod string_values;
 
-use core::ffi::{c_int, c_void};
+use core::ffi::c_int;
 
 pub use bytes::dictBytes;
 pub(crate) use callbacks::{Callbacks, EmbedKey, EntryKind, Event, Purpose};
@@ -29,6 +30,7 @@ pub use dict_type::{keyCmpFuncWithLen, keyLenFunc};
 #[cfg(has = "links")]
 pub use entry::dictEntryLink;
 pub use entry::{dictEntry, dictEntryValue, dictIterator};
+pub(crate) use opaque::{Key, Value};
 
 use super::generations::{self, Capability, Generation};
 
@@ -46,12 +48,6 @@ pub(crate) const fn has(capability: Capability) -> bool {
 pub(crate) type Hasher = crate::hash::siphash::SipHash;
 #[cfg(not(hashing = "siphash"))]
 pub(crate) type Hasher = crate::hash::murmur2::Murmur2;
-
-/// A key, which only the dict's callbacks can interpret.
-pub(crate) type Key = *const c_void;
-
-/// A value, which only the dict's callbacks can interpret.
-pub(crate) type Value = *mut c_void;
 
 /// The call did what was asked.
 pub const DICT_OK: c_int = 0;

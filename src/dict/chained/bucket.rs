@@ -6,7 +6,7 @@ use core::ptr::{self, NonNull};
 
 use super::entry::Entry;
 use super::handle::Chains;
-use crate::dict::abi::dictEntry;
+use crate::dict::abi::{Key, dictEntry};
 use crate::dict::engine::Table;
 use crate::runtime::cpu;
 
@@ -87,7 +87,7 @@ impl Link {
     /// While the handle is in use, `link` is live and keeps the chains invariant.
     #[inline(always)]
     pub unsafe fn new(link: *mut *mut dictEntry) -> Self {
-        // SAFETY: a live link is not null.
+        // SAFETY: the caller vouches for a live link, which cannot be null.
         Self(unsafe { NonNull::new_unchecked(link) })
     }
 
@@ -111,14 +111,19 @@ impl Link {
     }
 
     #[inline(always)]
-    pub fn set(self, entry: Option<Entry>) {
-        // SAFETY: the link is live.
+    pub(super) fn set(self, entry: Option<Entry>) {
+        // SAFETY: by `new`'s contract the link is live, and an `Entry` keeps the chains invariant.
         unsafe { self.0.write(Entry::into_raw(entry)) }
     }
 
     #[inline(always)]
     pub(super) fn prefetch(self) {
         cpu::prefetch(self.as_ptr());
+    }
+
+    /// Replaces the key of the entry that the link leads to with an equal one.
+    pub fn replace_key(self, key: Key) {
+        self.set(self.get().map(|entry| entry.with_key(key)));
     }
 
     /// Puts `entry`, which is in no chain, at the head of this chain. A bare key needs the chain empty.

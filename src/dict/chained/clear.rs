@@ -36,13 +36,13 @@ impl Chained {
             self.destroy_entries(size, progress);
             // The destructors' searches may have finished a rehash, and left us the target to start on.
             if self.table(Side::Main).size() == size {
-                self.promote_target();
+                // SAFETY: `destroy_entries` has just emptied the table of this size.
+                unsafe { self.promote_target() };
             }
         }
-        self.update(|d| {
-            d.set_used(Side::Main, 0);
-            d.clear_pauses();
-        });
+        // SAFETY: the dict has no table now, and so no entry, even if a destructor left one counted.
+        unsafe { self.update(|d| d.set_used(Side::Main, 0)) };
+        self.end_pauses();
     }
 
     /// Empties the main table, for as long as that is the one of this `size`.

@@ -5,7 +5,7 @@ use core::ffi::c_void;
 use super::bucket::Link;
 use super::entry::Entry;
 use super::handle::Chained;
-use crate::dict::abi::Event;
+use crate::dict::abi::{Event, Key, Value};
 
 /// Moves a block and returns its new address, or leaves it and returns null.
 pub type Relocate = unsafe extern "C" fn(*mut c_void) -> *mut c_void;
@@ -15,10 +15,10 @@ pub trait Defragmenter {
     /// The defragmenter's functions for entries, keys and values.
     fn functions(&self) -> [Option<Relocate>; 3];
 
-    /// Hears that an entry is about to be offered, and the key inside it with it.
+    /// Called before an entry that holds its own key is offered for moving.
     fn before_embedded(&self, _: Entry) {}
 
-    /// Hears where that entry went, if it moved.
+    /// Called after an entry that holds its own key was offered, with its new address if it moved.
     fn after_embedded(&self, _: Option<Entry>) {}
 }
 
@@ -34,8 +34,8 @@ impl Chained {
             relocate.map(|relocate| relocate(block)).filter(|moved| !moved.is_null())
         };
         while let Some(old) = link.get() {
-            let key = offer(keys, old.key().cast_mut()).filter(|_| !old.is_embedded());
-            let value = if self.has_values() { offer(values, old.value()) } else { None };
+            let key = offer(keys, old.key().as_ptr()).filter(|_| !old.is_embedded());
+            let value = if self.has_values() { offer(values, old.value().as_ptr()) } else { None };
             if old.is_embedded() {
                 host.before_embedded(old);
             }
@@ -45,6 +45,9 @@ impl Chained {
                 host.after_embedded(moved);
             }
             let entry = moved.unwrap_or(old);
+            // SAFETY: a copy of a key or of a value suits the dict as the original did.
+            let (key, value) =
+                unsafe { (key.map(|key| Key::new(key)), value.map(|value| Value::new(value))) };
             let entry = key.map_or(entry, |key| entry.with_key(key));
             if let Some(value) = value {
                 entry.set_value(value);

@@ -119,14 +119,14 @@ impl Entry {
     pub(super) fn embedding(key: Key, embed: EmbedKey) -> Self {
         // SAFETY: the key suits the callback, and the fresh block has the room that it asks for.
         unsafe {
-            let len = embed(ptr::null_mut(), 0, key, ptr::null_mut());
+            let len = embed(ptr::null_mut(), 0, key.as_ptr(), ptr::null_mut());
             let record = if alloc::size_of_block().is_some() { 0 } else { size_of::<u32>() };
             let size = (offset_of!(EmbeddedEntry, bytes) + record).saturating_add(len);
             let block = alloc::allocate(size);
             let entry = block.cast::<EmbeddedEntry>().as_ptr();
             (*entry).v.u64 = 0;
             let bytes = (&raw mut (*entry).bytes).cast::<u8>();
-            embed(bytes.add(record), len, key, &raw mut (*entry).key_offset);
+            embed(bytes.add(record), len, key.as_ptr(), &raw mut (*entry).key_offset);
             if record > 0 {
                 bytes.cast::<u32>().write_unaligned(size.try_into().unwrap_or(u32::MAX));
                 (*entry).key_offset =
@@ -162,7 +162,7 @@ impl Entry {
     /// Lets a key stand for its own entry.
     #[inline]
     pub(super) fn bare(key: Key) -> Self {
-        let tag = match key.addr() & TAG_BITS {
+        let tag = match key.as_ptr().addr() & TAG_BITS {
             bits if bits & ODD_KEY != 0 => 0,
             0 if has(EvenKeys) => EVEN_KEY,
             _ if has(EvenKeys) => misuse(
@@ -171,7 +171,7 @@ impl Entry {
             _ => misuse("dictAdd: the type sets keys_are_odd but a key is even; clear that flag"),
         };
         // SAFETY: the address has one of its low bits set, so it is not null.
-        unsafe { Self::live(key.map_addr(|address| address | tag).cast()) }
+        unsafe { Self::live(key.as_ptr().map_addr(|address| address | tag).cast()) }
     }
 
     /// Whether the pointer has this tag. The other bits of an odd key can look like any tag, so
@@ -227,17 +227,18 @@ impl Entry {
     /// The key.
     #[inline(always)]
     pub fn key(self) -> Key {
-        if self.has_tag(ODD_KEY) {
-            return self.member(0, 0);
-        } else if self.is_bare() {
-            return self.member(EVEN_KEY, 0);
-        }
-        // SAFETY: the tag says which struct the live block holds.
+        // SAFETY: the tag says which struct the live block holds, and an entry's key suits its dict.
         unsafe {
+            if self.has_tag(ODD_KEY) {
+                return Key::new(self.member(0, 0));
+            } else if self.is_bare() {
+                return Key::new(self.member(EVEN_KEY, 0));
+            }
             if self.is_embedded() {
                 let start = *self.member::<u8>(EMBEDDED, offset_of!(EmbeddedEntry, key_offset));
-                return self
-                    .member(EMBEDDED, offset_of!(EmbeddedEntry, bytes) + usize::from(start));
+                return Key::new(
+                    self.member(EMBEDDED, offset_of!(EmbeddedEntry, bytes) + usize::from(start)),
+                );
             }
             self.member::<Key>(self.tag(), offset_of!(dictEntry, key)).read()
         }
@@ -251,7 +252,7 @@ impl Entry {
         } else if self.is_embedded() {
             misuse("dictSetKey: an embedded key cannot be replaced; delete it and add the new one");
         }
-        // SAFETY: the entry is live, and both its other forms keep their key there.
+        // SAFETY: by `new`'s contract the entry is live, and both its other forms keep their key there.
         unsafe { self.member::<Key>(self.tag(), offset_of!(dictEntry, key)).write(key) };
         self
     }
@@ -270,15 +271,15 @@ impl Entry {
     /// The value, as a pointer.
     #[inline(always)]
     pub fn value(self) -> Value {
-        // SAFETY: the field is live, and any bits are a valid raw pointer.
-        unsafe { (*self.value_field()).val }
+        // SAFETY: by `new`'s contract the entry is live, and only a `Value` or the host has written its value.
+        unsafe { Value::new((*self.value_field()).val) }
     }
 
     /// Overwrites the value.
     #[inline(always)]
     pub fn set_value(self, value: Value) {
-        // SAFETY: the field is live.
-        unsafe { (*self.value_field()).val = value }
+        // SAFETY: by `new`'s contract the entry is live, and `value_field` has refused a set's.
+        unsafe { (*self.value_field()).val = value.as_ptr() }
     }
 
     /// Where the metadata is. Stops the program if the entry is a set's.

@@ -72,7 +72,7 @@ impl Chained {
     /// # Safety
     /// The entry came out of this dict, is in no chain, and is not used again.
     pub unsafe fn discard(self, entry: Entry) {
-        // SAFETY: the contracts are the same.
+        // SAFETY: this function's own contract is that of the call.
         unsafe { entry.free() }
     }
 

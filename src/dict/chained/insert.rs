@@ -134,6 +134,20 @@ impl Chained {
         self.find_before_insert(key, hash).map_or_else(|| Ok(self.bucket_for_insert(hash)), Err)
     }
 
+    /// The bucket for a new key, which is in the form in which it is stored.
+    #[cfg(has = "links")]
+    pub fn bucket_for_stored(self, stored: Key) -> Link {
+        // SAFETY: the flag only chooses between the type's callbacks, and while it is set the key is a stored one.
+        let use_stored_keys = |uses| unsafe { self.update(|d| d.use_stored_keys(uses)) };
+        use_stored_keys(true);
+        let (found, bucket) = self.find_link(self.callbacks().lookup_key(stored));
+        use_stored_keys(false);
+        if found.is_some() {
+            misuse("dictSetKeyAtLink: the key is already there; clear newItem to replace it");
+        }
+        bucket
+    }
+
     /// The second half of an insert: puts `key` itself, not a copy, in the bucket from [`Self::find_position`].
     pub fn insert_at(self, key: Key, bucket: Link) -> Entry {
         if !self.table(self.newest()).contains(bucket) {

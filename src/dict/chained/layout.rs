@@ -68,7 +68,7 @@ impl Layout for Chains {
     }
 
     #[inline(always)]
-    fn move_bucket(d: Chained, index: usize) -> Result<(), NoMemory> {
+    unsafe fn move_bucket(d: Chained, index: usize) -> Result<(), NoMemory> {
         let growing = d.table(Side::Target).size() > d.table(Side::Main).size();
         let mut first = d.table(Side::Main).bucket(index as u64).get();
         while let Some(entry) = first {

@@ -1,5 +1,7 @@
 //! Finding a key.
 
+use core::ffi::c_void;
+
 use super::bucket::Link;
 use super::entry::Entry;
 use super::entry::no_value;
@@ -31,7 +33,7 @@ impl Lookup for Value {
 
     #[inline(always)]
     fn of(entry: Option<Entry>) -> Self {
-        entry.map_or(core::ptr::null_mut(), Entry::value)
+        entry.map_or(Value::NULL, Entry::value)
     }
 }
 
@@ -98,7 +100,7 @@ impl Chained {
         let found = match self.is_rehashing() {
             true => unlikely(Err(RehashStarted)),
             false if COMPARES => self.compare_in_one_table(key, hash, Purpose::Find),
-            false => Ok(self.locate_pointer(key, hash)),
+            false => Ok(self.locate_pointer(key.as_ptr(), hash)),
         };
         let entry = found
             .map_or_else(|_| self.find_hashed(key, hash), |found| found.map(|found| found.entry));
@@ -125,12 +127,12 @@ impl Chained {
 
     /// The entry that holds this very pointer. No key is read, so it may already be freed.
     #[inline(always)]
-    pub fn find_pointer(self, key: Key, hash: u64) -> Option<Entry> {
+    pub fn find_pointer(self, key: *const c_void, hash: u64) -> Option<Entry> {
         self.locate_pointer(key, hash).map(|found| found.entry)
     }
 
     /// The link to that entry.
-    pub fn link_to_pointer(self, key: Key, hash: u64) -> Option<Link> {
+    pub fn link_to_pointer(self, key: *const c_void, hash: u64) -> Option<Link> {
         self.locate_pointer(key, hash).map(|found| found.link)
     }
 
@@ -172,14 +174,14 @@ impl Chained {
     #[cold]
     #[inline(never)]
     fn locate_again(self, entry: Entry, hash: u64) -> Option<Found> {
-        self.locate_pointer(entry.key(), hash)
+        self.locate_pointer(entry.key().as_ptr(), hash)
     }
 
     /// Where `key` is. Moves nothing.
     #[inline(always)]
     pub(super) fn locate(self, key: Key, hash: u64, purpose: Purpose) -> Option<Found> {
         if !self.callbacks().compares() {
-            self.locate_pointer(key, hash)
+            self.locate_pointer(key.as_ptr(), hash)
         } else if !self.is_rehashing()
             && let Ok(found) = self.compare_in_one_table(key, hash, purpose)
         {
@@ -199,7 +201,7 @@ impl Chained {
     ) -> Option<Entry> {
         let found = match self.callbacks().compares() {
             true => self.compare_in_one_table(key, hash, purpose),
-            false => Ok(self.locate_pointer(key, hash)),
+            false => Ok(self.locate_pointer(key.as_ptr(), hash)),
         };
         found.map_or_else(
             |RehashStarted| self.locate_in_general(key, hash, purpose),
@@ -227,8 +229,8 @@ impl Chained {
     }
 
     #[inline(always)]
-    pub(super) fn locate_pointer(self, key: Key, hash: u64) -> Option<Found> {
-        self.search(hash, |_, entry| entry.key() == key)
+    pub(super) fn locate_pointer(self, key: *const c_void, hash: u64) -> Option<Found> {
+        self.search(hash, |_, entry| entry.key().as_ptr().cast_const() == key)
     }
 
     /// Where `key` is in a dict that is not rehashing, by the type's comparison.

@@ -44,6 +44,7 @@
 mod batch;
 mod bucket;
 mod clear;
+mod cursor;
 mod defrag;
 mod entry;
 mod handle;
@@ -61,4 +62,3 @@ pub use defrag::{Defragmenter, Relocate};
 pub use entry::Entry;
 pub use handle::{Chained, Chains};
 pub use insert::Added;
-pub use lookup::Lookup;

@@ -88,10 +88,10 @@ impl<T: Copy> Level<'_, T> {
         for index in 0..len {
             let (entry, label) = self.get(index);
             if pointees.keys {
-                cpu::prefetch(entry.key());
+                cpu::prefetch(entry.key().as_ptr());
             }
             if pointees.values {
-                cpu::prefetch(entry.value());
+                cpu::prefetch(entry.value().as_ptr());
             }
             self.push(entry.next(), label);
             visit(entry, label);

@@ -54,7 +54,7 @@ impl Chained {
                 _ => return self.remove_in_general(key, hash, dispose),
             }
         } else {
-            self.locate_pointer(key, hash)?
+            self.locate_pointer(key.as_ptr(), hash)?
         };
         Some(self.take_out(found, dispose))
     }

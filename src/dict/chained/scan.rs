@@ -1,4 +1,4 @@
-//! Reporting the entries of the chains that a scan visits. The engine's `scan` chooses the buckets.
+//! Reporting the entries of the chains that a scan visits. `cursor` chooses the buckets.
 
 use super::bucket::Link;
 use super::entry::Entry;

@@ -35,11 +35,15 @@ impl Chained {
             && !self.is_completing()
             && self.draining_bucket(hash).get().is_some()
         {
-            // Chains report no failure.
-            let _ = Chains::move_bucket(self, self.table(Side::Main).index(hash));
-            self.finish_rehash_if_drained();
+            // SAFETY: both callers test that the dict is rehashing, and a drained bucket would be empty.
+            unsafe {
+                // Chains report no failure.
+                _ = Chains::move_bucket(self, self.table(Side::Main).index(hash));
+                self.finish_rehash_if_drained();
+            }
         } else {
-            self.advance(1);
+            // SAFETY: both callers test that the dict is rehashing.
+            unsafe { self.advance(1) };
         }
     }
 }

@@ -14,8 +14,7 @@ use crate::runtime::fatal::misuse;
 /// small dict's, and a changing part of a large one's.
 const AUDITED: usize = 32;
 
-/// What the checks need to know of a kind of dict. By `Dict::new`'s contract, each entry and key that is
-/// passed here belongs with the dict.
+/// What the checks need to know of a kind of dict. Only [`audit`] passes entries here, and it takes them from the dict.
 pub trait Audited: Layout {
     type Key: Copy;
 
@@ -112,7 +111,7 @@ impl Audited for Groups<DictEntries> {
     }
 
     fn is_placed(d: Packed, entry: Entry, _: usize, _: usize) -> bool {
-        // SAFETY: the entry belongs with the dict.
+        // SAFETY: `audit` has just found the entry in this dict.
         unsafe { d.is_at_home(entry.as_ptr().cast()) }
     }
 
@@ -135,12 +134,12 @@ impl Audited for Groups<Settings> {
     }
 
     fn is_placed(d: Typed, entry: *mut u8, _: usize, _: usize) -> bool {
-        // SAFETY: the entry belongs with the dict.
+        // SAFETY: `audit` has just found the entry in this dict.
         unsafe { d.is_at_home(entry) }
     }
 
     fn hash_if_equal(d: Typed, entry: *mut u8, key: RawKey) -> Option<u64> {
-        // SAFETY: the entry belongs with the dict.
+        // SAFETY: `audit` has just found the entry in this dict.
         unsafe { d.has_key(entry, key).then(|| Settings::hash_of(d, entry)) }
     }
 }

@@ -180,8 +180,11 @@ pub fn emptying<L: Audited, T>(d: Dict<L>, work: impl FnOnce() -> T) -> T {
 }
 
 /// Runs what a call does before it frees the dict. Another dict may get the address, so no note stays.
+///
+/// # Safety
+/// The dict is freed next.
 #[inline(always)]
-pub fn releasing<L: Audited, T>(d: Dict<L>, work: impl FnOnce() -> T) -> T {
+pub unsafe fn releasing<L: Audited, T>(d: Dict<L>, work: impl FnOnce() -> T) -> T {
     if !CHECKED {
         return work();
     }
@@ -191,7 +194,8 @@ pub fn releasing<L: Audited, T>(d: Dict<L>, work: impl FnOnce() -> T) -> T {
     OFF_LIMITS.swap(d.as_ptr(), 1);
     let result = work();
     OFF_LIMITS.swap(d.as_ptr(), 0);
-    d.update(|d| d.set_rehash_index(RELEASED));
+    // SAFETY: the caller frees the dict next, and only `live` reads the index again.
+    unsafe { d.update(|d| d.set_rehash_index(RELEASED)) };
     result
 }
 
@@ -225,7 +229,8 @@ pub fn freeing<L: Audited, T>(d: Dict<L>, entry: Entry, work: impl FnOnce() -> T
                 "dictFreeUnlinkedEntry: the entry is not one that dictUnlink took from this dict, or it has been freed",
             );
         }
-        link.set(None);
+        // SAFETY: the link is part of a live `Entry`, and null suits an entry that is in no chain.
+        unsafe { link.as_ptr().write(core::ptr::null_mut()) };
     }
     work()
 }

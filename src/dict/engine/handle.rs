@@ -22,11 +22,10 @@ impl<L: Layout> Copy for Dict<L> {}
 impl<L: Layout> Dict<L> {
     /// # Safety
     /// While the handle is in use: `d` is a dict of this layout that keeps that layout's
-    /// invariants; no other thread changes it, or reads it during a change; its callbacks can be
-    /// called; and every key, value, entry and link given to the handle's methods belongs with it.
+    /// invariants; no other thread changes it, or reads it during a change; and its callbacks can be called.
     #[inline(always)]
     pub unsafe fn new(d: *mut L::Fields) -> Self {
-        // SAFETY: a dict is not null.
+        // SAFETY: the caller vouches for a dict, which cannot be null.
         Self(unsafe { NonNull::new_unchecked(d) })
     }
 
@@ -39,14 +38,17 @@ impl<L: Layout> Dict<L> {
     /// Reads fields. `read` must not call the host.
     #[inline(always)]
     pub fn fields<T>(self, read: impl FnOnce(&L::Fields) -> T) -> T {
-        // SAFETY: the dict is live, and the reference ends before anything else can reach it.
+        // SAFETY: by `new`'s contract the dict is live, and the reference ends before anything else can reach it.
         read(unsafe { self.0.as_ref() })
     }
 
-    /// Writes fields. `write` must not call the host or use a handle.
+    /// Writes fields.
+    ///
+    /// # Safety
+    /// `write` does not call the host or use a handle. Before either happens, the layout's invariants hold again.
     #[inline(always)]
-    pub fn update(mut self, write: impl FnOnce(&mut L::Fields)) {
-        // SAFETY: the dict is live, and the reference ends before anything else can reach it.
+    pub unsafe fn update(mut self, write: impl FnOnce(&mut L::Fields)) {
+        // SAFETY: by `new`'s contract the dict is live, and the reference ends before anything else can reach it.
         write(unsafe { self.0.as_mut() });
     }
 
@@ -54,14 +56,19 @@ impl<L: Layout> Dict<L> {
     #[inline(always)]
     pub fn table(self, side: Side) -> Table<L> {
         let (buckets, size) = self.fields(|d| d.table(side));
-        // SAFETY: a live dict's tables have its layout.
+        // SAFETY: by `new`'s contract the dict keeps its layout's invariants, which cover its tables.
         unsafe { Table::new(buckets.map_addr(|address| address & !Self::mark(side)), size) }
     }
 
+    /// Replaces one of the two tables.
+    ///
+    /// # Safety
+    /// The table is absent or the dict's alone. The caller makes the counts and the rehash index agree with it.
     #[inline(always)]
-    pub fn set_table(self, side: Side, table: Table<L>) {
+    pub unsafe fn set_table(self, side: Side, table: Table<L>) {
         let buckets = table.slots().map_addr(|address| address | Self::mark(side));
-        self.update(|d| d.set_table(side, buckets, table.size()));
+        // SAFETY: the caller keeps the invariants, and the mark is the one that `table` takes off.
+        unsafe { self.update(|d| d.set_table(side, buckets, table.size())) };
     }
 
     /// The bit that this layout sets in the address of one of the tables. See [`Layout::IS_MARKED`].
@@ -76,7 +83,7 @@ impl<L: Layout> Dict<L> {
     /// `d` is a live dict of any layout.
     #[inline(always)]
     pub unsafe fn is_marked(d: *const dict) -> bool {
-        // SAFETY: the dict is live.
+        // SAFETY: the caller vouches that the dict is live.
         unsafe { (*d).table(Side::Target) }.0.addr() & 1 != 0
     }
 
@@ -88,12 +95,14 @@ impl<L: Layout> Dict<L> {
 
     #[inline(always)]
     pub fn count_in(self, side: Side) {
-        self.update(|d| d.set_used(side, d.used(side) + 1));
+        // SAFETY: no address is worked out from a count of entries.
+        unsafe { self.update(|d| d.set_used(side, d.used(side) + 1)) };
     }
 
     #[inline(always)]
     pub fn count_out(self, side: Side) {
-        self.update(|d| d.set_used(side, d.used(side) - 1));
+        // SAFETY: no address is worked out from a count of entries.
+        unsafe { self.update(|d| d.set_used(side, d.used(side) - 1)) };
     }
 
     /// The entries in both tables.
@@ -147,13 +156,21 @@ impl<L: Layout<Fields = dict>> Dict<L> {
         if pauses == dict::MAX_PAUSES {
             misuse("dictNext or dictScan: too many pauses at once; release each safe iterator");
         }
-        self.update(|d| d.set_pauses(pauses + 1));
+        // SAFETY: a pause only puts rehashing off, and no invariant mentions it.
+        unsafe { self.update(|d| d.set_pauses(pauses + 1)) };
     }
 
     /// Ends a pause. Emptying a dict forgets its pauses, so there may be none to end.
     #[inline(always)]
     pub fn resume(self) {
-        self.update(|d| d.set_pauses(d.pauses().max(1) - 1));
+        // SAFETY: no invariant mentions the count of pauses.
+        unsafe { self.update(|d| d.set_pauses(d.pauses().max(1) - 1)) };
+    }
+
+    /// Forgets every pause, as emptying a dict does.
+    pub fn end_pauses(self) {
+        // SAFETY: no invariant mentions the count of pauses.
+        unsafe { self.update(dict::clear_pauses) };
     }
 
     /// Runs `work`, with rehashing paused if `pause` is set.

@@ -96,7 +96,10 @@ pub trait Layout: Copy {
     fn first_occupied(table: Table<Self>, range: Range<usize>) -> Option<usize>;
 
     /// Moves the entries of one bucket of the main table to the target. A failure moves none.
-    fn move_bucket(d: Dict<Self>, index: usize) -> Result<(), NoMemory>;
+    ///
+    /// # Safety
+    /// The dict is rehashing, and the bucket is not a drained one.
+    unsafe fn move_bucket(d: Dict<Self>, index: usize) -> Result<(), NoMemory>;
 
     /// The entries of one bucket. The dict must not change meanwhile.
     fn entries(

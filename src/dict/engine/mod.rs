@@ -1,4 +1,4 @@
-//! What every kind of dict shares: resizing, rehashing, scanning, sampling and statistics.
+//! What every kind of dict shares: resizing, rehashing, sampling and statistics.
 //!
 //! A [`Dict`] has a main [`Table`] of buckets, and during a rehash a target. The low bits of a key's
 //! hash choose its bucket. Nothing here looks inside a bucket or an entry, or calls a `dictType`:
@@ -15,7 +15,6 @@ pub mod prefetch;
 mod rehash;
 mod resize;
 mod sample;
-mod scan;
 mod stats;
 mod table;
 

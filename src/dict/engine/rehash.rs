@@ -47,12 +47,13 @@ impl<L: Layout> Dict<L> {
 
     /// Rehashes to the end, whatever the mode, unless there is no memory for that.
     pub fn finish_rehashing(self) {
-        while self.is_rehashing() && self.advance_out_of_line(usize::MAX) {}
+        while self.advance_out_of_line(usize::MAX) {}
     }
 
     #[inline(never)]
     fn advance_out_of_line(self, buckets: usize) -> bool {
-        self.advance(buckets)
+        // SAFETY: the dict has just been seen to be rehashing.
+        self.is_rehashing() && unsafe { self.advance(buckets) }
     }
 
     /// The next bucket to move, in a dict that is rehashing.
@@ -82,7 +83,8 @@ impl<L: Layout> Dict<L> {
     /// Moves up to `buckets` occupied buckets, paused or not. Says whether to call again.
     #[inline(never)]
     pub fn rehash(self, buckets: usize) -> bool {
-        self.is_rehashing() && self.mode_allows_moving() && self.advance(buckets)
+        // SAFETY: the dict has just been seen to be rehashing.
+        self.is_rehashing() && self.mode_allows_moving() && unsafe { self.advance(buckets) }
     }
 
     /// Rehashes in rounds until it is done or `out_of_time`. Returns the buckets asked for in the
@@ -99,8 +101,11 @@ impl<L: Layout> Dict<L> {
     }
 
     /// Moves the next `buckets` occupied buckets. Says whether there is more that could be moved now.
+    ///
+    /// # Safety
+    /// The dict is rehashing.
     #[inline(always)]
-    pub fn advance(self, buckets: usize) -> bool {
+    pub unsafe fn advance(self, buckets: usize) -> bool {
         let mut empty_visits = buckets.saturating_mul(EMPTY_BUCKETS_PER_STEP);
         for _ in 0..buckets {
             if self.used(Side::Main) == 0 {
@@ -109,22 +114,31 @@ impl<L: Layout> Dict<L> {
             let (main, start) = (self.table(Side::Main), self.rehash_index());
             let end = start.saturating_add(empty_visits).min(main.size());
             let Some(index) = L::first_occupied(main, start..end) else {
-                self.mark_drained(start, end);
+                // SAFETY: the search has just found none of those buckets occupied.
+                unsafe { self.mark_drained(start, end) };
                 break;
             };
             empty_visits -= index - start;
-            if L::move_bucket(self, index).is_err() {
-                return false;
+            // SAFETY: the dict is rehashing. The buckets before `index` were empty, and a move that succeeds empties that one.
+            unsafe {
+                if L::move_bucket(self, index).is_err() {
+                    return false;
+                }
+                self.mark_drained(start, index + 1);
             }
-            self.mark_drained(start, index + 1);
         }
-        !self.finish_rehash_if_drained() || L::RESIZES_IN_STAGES && self.is_rehashing()
+        // SAFETY: only this call can end the rehash, since moving a bucket calls nothing that uses the dict.
+        !unsafe { self.finish_rehash_if_drained() } || L::RESIZES_IN_STAGES && self.is_rehashing()
     }
 
     /// Moves the rehash index from `old` to `new`.
+    ///
+    /// # Safety
+    /// The main table's buckets below `new` are empty.
     #[inline(always)]
-    fn mark_drained(self, old: usize, new: usize) {
-        self.update(|d| d.set_rehash_index(new as isize));
+    unsafe fn mark_drained(self, old: usize, new: usize) {
+        // SAFETY: the caller has shown the drained invariant for the new index.
+        unsafe { self.update(|d| d.set_rehash_index(new as isize)) };
         if old ^ new >= prefetch::span::<L>() {
             self.enter_span(old, new);
         }
@@ -147,45 +161,58 @@ impl<L: Layout> Dict<L> {
 
     /// Makes the target the main table if nothing is left to move, and says whether it did.
     /// Buckets run out before the count does if a destructor is running, or never returned.
+    ///
+    /// # Safety
+    /// The dict is rehashing.
     #[inline(always)]
-    pub fn finish_rehash_if_drained(self) -> bool {
+    pub unsafe fn finish_rehash_if_drained(self) -> bool {
         let drained = self.used(Side::Main) == 0 || self.is_completing();
         if drained {
-            self.finish_rehash();
+            // SAFETY: the dict is rehashing, and its main table has just been seen to be drained.
+            unsafe { self.finish_rehash() };
         }
         drained
     }
 
+    /// # Safety
+    /// The dict is rehashing, and every bucket of its main table is empty.
     #[inline(never)]
-    fn finish_rehash(self) {
+    unsafe fn finish_rehash(self) {
         let size = self.table(Side::Main).size();
         if !self.is_empty() {
-            self.update(|d| d.set_rehash_index(size as isize));
+            // SAFETY: every bucket is empty, so the drained invariant allows any index.
+            unsafe { self.update(|d| d.set_rehash_index(size as isize)) };
         }
         for event in [Event::RehashCompleted, Event::BucketsChanged(-(size as i64))] {
             L::notify(self, event);
         }
         // A callback that added a key has done the rest.
         if self.is_rehashing() && self.table(Side::Main).size() == size {
-            self.promote_target();
+            // SAFETY: the main table is still the empty one, since keys that a callback adds go to the target.
+            unsafe { self.promote_target() };
             L::start_next_stage(self, size);
         }
     }
 
-    /// Replaces the main table, which has no entries, with the target, which need not exist.
+    /// Replaces the main table with the target, which need not exist.
+    ///
+    /// # Safety
+    /// The main table has no entry that is used again.
     #[inline(always)]
-    pub fn promote_target(self) {
+    pub unsafe fn promote_target(self) {
         let (old, used) = (self.table(Side::Main), self.len());
-        self.set_table(Side::Main, self.table(Side::Target));
-        self.set_table(Side::Target, Table::NONE);
-        self.update(|d| {
-            d.set_used(Side::Main, used);
-            d.set_used(Side::Target, 0);
-            d.set_rehash_index(-1);
-        });
-        if old.size() > 0 {
-            // SAFETY: the dict has just forgotten the table.
-            unsafe { L::free(self, old) };
+        // SAFETY: the target keeps its entries as the only table, and the old one is freed once the dict has forgotten it.
+        unsafe {
+            self.set_table(Side::Main, self.table(Side::Target));
+            self.set_table(Side::Target, Table::NONE);
+            self.update(|d| {
+                d.set_used(Side::Main, used);
+                d.set_used(Side::Target, 0);
+                d.set_rehash_index(-1);
+            });
+            if old.size() > 0 {
+                L::free(self, old);
+            }
         }
     }
 }

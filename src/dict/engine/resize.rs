@@ -101,23 +101,32 @@ impl<L: Layout> Dict<L> {
         if self.is_rehashing() || entries < self.used(Side::Main) || is_fitted {
             return Err(Refusal::NotNeeded);
         }
-        self.start_rehash(L::allocate(self, size, on_failure).map_err(|_| Refusal::NoMemory)?);
+        let target = L::allocate(self, size, on_failure).map_err(|_| Refusal::NoMemory)?;
+        // SAFETY: the dict is not rehashing, and the table has just been allocated for it.
+        unsafe { self.start_rehash(target) };
         Ok(())
     }
 
-    /// Gives an empty table to a dict that is not rehashing, as its target.
+    /// Starts a rehash to this table.
+    ///
+    /// # Safety
+    /// The dict is not rehashing. The table is an empty one from [`Layout::allocate`], which no dict has.
     #[inline(always)]
-    pub(in crate::dict) fn start_rehash(self, target: Table<L>) {
+    pub unsafe fn start_rehash(self, target: Table<L>) {
         let (old_size, size) = (self.table(Side::Main).size(), target.size());
-        self.set_table(Side::Target, target);
-        self.update(|d| d.set_rehash_index(0));
+        // SAFETY: the target is empty, and with an index of 0 no bucket counts as drained.
+        unsafe {
+            self.set_table(Side::Target, target);
+            self.update(|d| d.set_rehash_index(0));
+        }
         for event in [Event::RehashStarted, Event::BucketsChanged(size as i64)] {
             L::notify(self, event);
         }
         if L::RESIZES_IN_STAGES && old_size == 1 {
             self.finish_rehashing();
         } else if self.is_rehashing() && (old_size == 0 || L::RESIZING.swaps_empty_table) {
-            self.finish_rehash_if_drained();
+            // SAFETY: the dict has just been seen to be rehashing.
+            unsafe { self.finish_rehash_if_drained() };
         }
         if L::rehashes_at_once(self) {
             self.rehash(usize::MAX);

@@ -7,7 +7,7 @@ use super::either::{Either, ordinary};
 use crate::arguments::store;
 #[cfg(has = "links")]
 use crate::dict::abi::dictEntryLink;
-use crate::dict::abi::{Key, Side, dict, dictEntry};
+use crate::dict::abi::{Key, Side, Value, dict, dictEntry};
 use crate::dict::chained::{Chained, Entry, Link};
 use crate::runtime::fatal::misuse;
 
@@ -18,8 +18,11 @@ use crate::runtime::fatal::misuse;
 /// `d` is a live dict, and `key` and `val` suit its type.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictAdd(d: *mut dict, key: *mut c_void, val: *mut c_void) -> c_int {
-    // SAFETY: the caller's contract is the handle's.
-    unsafe { either!(d.add(key, val), adding(key)) }
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
+    unsafe {
+        let key = Key::new(key);
+        either!(d.add(key, Value::new(val)), adding(key))
+    }
 }
 
 /// Sets the value of `key`. Returns 1 if it added the key, as dictAdd does. Otherwise stores the
@@ -29,8 +32,12 @@ pub unsafe extern "C" fn dictAdd(d: *mut dict, key: *mut c_void, val: *mut c_voi
 /// `d` is a live dict and not a set, and `key` and `val` suit its type.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictReplace(d: *mut dict, key: *mut c_void, val: *mut c_void) -> c_int {
-    // SAFETY: the caller's contract is the handle's.
-    unsafe { either!(d.replace(key, val), adding(key)) }.into()
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
+    unsafe {
+        let key = Key::new(key);
+        either!(d.replace(key, Value::new(val)), adding(key))
+    }
+    .into()
 }
 
 /// Adds `key` with a zero value, for the caller to set, and returns its entry. Returns NULL if
@@ -41,8 +48,14 @@ pub unsafe extern "C" fn dictReplace(d: *mut dict, key: *mut c_void, val: *mut c
 #[cfg(not(has = "add_or_find"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictAddRaw(d: *mut dict, key: *mut c_void) -> *mut dictEntry {
-    // SAFETY: the caller's contract is the handle's.
-    Entry::into_raw(unsafe { either!(d.add_key(key), adding(key)) }.new_entry())
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
+    Entry::into_raw(
+        unsafe {
+            let key = Key::new(key);
+            either!(d.add_key(key), adding(key))
+        }
+        .new_entry(),
+    )
 }
 
 /// Returns the entry for `key`, first adding it with a zero value if it is absent. Never NULL.
@@ -52,8 +65,9 @@ pub unsafe extern "C" fn dictAddRaw(d: *mut dict, key: *mut c_void) -> *mut dict
 #[cfg(not(has = "add_or_find"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictReplaceRaw(d: *mut dict, key: *mut c_void) -> *mut dictEntry {
-    // SAFETY: the caller's contract is the handle's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     unsafe {
+        let key = Key::new(key);
         either!(d.find(key), finding(key))
             .unwrap_or_else(|| either!(d.add_key(key), adding(key)).entry())
     }
@@ -73,8 +87,11 @@ pub unsafe extern "C" fn dictAddRaw(
     key: *mut c_void,
     existing: *mut *mut dictEntry,
 ) -> *mut dictEntry {
-    // SAFETY: the caller's contract is the handle's.
-    let added = unsafe { either!(d.add_key(key), adding(key)) };
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
+    let added = unsafe {
+        let key = Key::new(key);
+        either!(d.add_key(key), adding(key))
+    };
     // SAFETY: the caller vouches for `existing`.
     unsafe { store(existing, Entry::into_raw(added.existing())) };
     Entry::into_raw(added.new_entry())
@@ -88,8 +105,13 @@ pub unsafe extern "C" fn dictAddRaw(
 #[cfg(has = "add_or_find")]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictAddOrFind(d: *mut dict, key: *mut c_void) -> *mut dictEntry {
-    // SAFETY: the caller's contract is the handle's.
-    unsafe { either!(d.add_key(key), adding(key)) }.entry().as_ptr()
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
+    unsafe {
+        let key = Key::new(key);
+        either!(d.add_key(key), adding(key))
+    }
+    .entry()
+    .as_ptr()
 }
 
 /// As dictAddRaw, but makes no search. Never NULL.
@@ -103,10 +125,10 @@ pub unsafe extern "C" fn dictAddNonExistsByHash(
     key: *mut c_void,
     hash: u64,
 ) -> *mut dictEntry {
-    // SAFETY: the caller's contract is the handle's.
-    match unsafe { Either::new(d) } {
-        Either::Ordinary(d) => d.add_absent(key, hash),
-        Either::Packed(d) => d.add_key(key).entry(),
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
+    match unsafe { (Either::new(d), Key::new(key)) } {
+        (Either::Ordinary(d), key) => d.add_absent(key, hash),
+        (Either::Packed(d), key) => d.add_key(key).entry(),
     }
     .as_ptr()
 }
@@ -123,8 +145,8 @@ pub unsafe extern "C" fn dictFindPositionForInsert(
     key: *const c_void,
     existing: *mut *mut dictEntry,
 ) -> *mut c_void {
-    // SAFETY: the caller's contract is the handle's.
-    let position = unsafe { ordinary(d, "dictFindPositionForInsert") }.find_position(key);
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
+    let position = unsafe { ordinary(d, "dictFindPositionForInsert").find_position(Key::new(key)) };
     // SAFETY: the caller vouches for `existing`.
     unsafe { store(existing, Entry::into_raw(position.err())) };
     position.map_or(ptr::null_mut(), |bucket| bucket.as_ptr().cast())
@@ -142,9 +164,11 @@ pub unsafe extern "C" fn dictInsertAtPosition(
     key: *mut c_void,
     position: *mut c_void,
 ) -> *mut dictEntry {
-    // SAFETY: the dict is live, and a position is one of its buckets.
-    unsafe { ordinary(d, "dictInsertAtPosition").insert_at(key, Link::new(position.cast())) }
-        .as_ptr()
+    // SAFETY: the caller vouches for the dict and the key, and a position is one of the dict's buckets.
+    unsafe {
+        ordinary(d, "dictInsertAtPosition").insert_at(Key::new(key), Link::new(position.cast()))
+    }
+    .as_ptr()
 }
 
 /// Stores `key`, through keyDup. If `newItem`, it is added at the bucket `*link`; otherwise it
@@ -165,36 +189,25 @@ pub unsafe extern "C" fn dictSetKeyAtLink(
     // SAFETY: the dict is live, and so is the caller's link if there is one.
     let given =
         || unsafe { link.as_ref().filter(|link| !link.is_null()).map(|link| Link::new(*link)) };
-    // SAFETY: the caller's contract is the handle's.
-    let d = unsafe { ordinary(d, "dictSetKeyAtLink") };
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
+    let (d, key) = unsafe { (ordinary(d, "dictSetKeyAtLink"), Key::new(key)) };
     let stored = d.callbacks().dup_key(key);
     let used = if newItem != 0 {
         let sizes = || [Side::Main, Side::Target].map(|side| d.table(side).size());
         let before = sizes();
         d.grow_if_needed();
         let bucket =
-            given().filter(|_| sizes() == before).unwrap_or_else(|| bucket_for_new(d, key));
+            given().filter(|_| sizes() == before).unwrap_or_else(|| d.bucket_for_stored(key));
         d.insert_at(stored, bucket);
         bucket
     } else {
         let found = given().or_else(|| if d.is_empty() { None } else { d.find_link(key).0 });
-        let Some((found, entry)) = found.and_then(|found| Some((found, found.get()?))) else {
+        let Some(found) = found.filter(|found| found.get().is_some()) else {
             misuse("dictSetKeyAtLink: there is no such key to replace; set newItem to add it");
         };
-        found.set(Some(entry.with_key(stored)));
+        found.replace_key(stored);
         found
     };
     // SAFETY: the caller vouches for `link`.
     unsafe { store(link, used.as_ptr()) };
-}
-
-#[cfg(has = "links")]
-fn bucket_for_new(d: Chained, stored: Key) -> Link {
-    d.update(|d| d.use_stored_keys(true));
-    let (found, bucket) = d.find_link(d.callbacks().lookup_key(stored));
-    d.update(|d| d.use_stored_keys(false));
-    if found.is_some() {
-        misuse("dictSetKeyAtLink: the key is already there; clear newItem to replace it");
-    }
-    bucket
 }

@@ -1,10 +1,9 @@
 //! Many keys at once
 
 use core::ffi::{c_int, c_void};
-use core::ptr;
 
 use super::either::Either;
-use crate::dict::abi::{DICT_OK, dict, dictEntry};
+use crate::dict::abi::{DICT_OK, Key, Value, dict, dictEntry};
 use crate::dict::chained::Entry;
 
 /// Stores the entry for each of `count` keys, or NULL, in `found`, and returns how many were found.
@@ -21,15 +20,12 @@ pub unsafe extern "C" fn dictFindMany(
     count: usize,
     found: *mut *mut dictEntry,
 ) -> usize {
-    // SAFETY: the dict is live, and each index is below `count`.
+    // SAFETY: the caller vouches for the dict and the arrays, and each index is below `count`.
     unsafe {
+        let key = |index| Key::new(*keys.add(index));
         either!(
-            d.find_many(
-                count,
-                |index| *keys.add(index),
-                |index, entry| found.add(index).write(Entry::into_raw(entry)),
-            ),
-            finding_many(count, |index| *keys.add(index))
+            d.find_many(count, key, |index, entry| found.add(index).write(Entry::into_raw(entry)),),
+            finding_many(count, key)
         )
     }
 }
@@ -49,21 +45,17 @@ pub unsafe extern "C" fn dictAddMany(
     results: *mut c_int,
 ) -> usize {
     let mut total = 0;
-    // SAFETY: the dict is live, each index is below `count`, and the optional arrays are tested.
+    // SAFETY: the caller vouches for the dict and the arrays, each index is below `count`, and the optional arrays are tested.
     unsafe {
-        let value = |index| if vals.is_null() { ptr::null_mut() } else { *vals.add(index) };
+        let key = |index| Key::new(*keys.add(index));
+        let value = |index| if vals.is_null() { Value::NULL } else { Value::new(*vals.add(index)) };
         either!(
-            d.add_many(
-                count,
-                |index| *keys.add(index),
-                value,
-                |index, added| {
-                    total += usize::from(added == DICT_OK);
-                    if !results.is_null() {
-                        results.add(index).write(added);
-                    }
-                },
-            ),
+            d.add_many(count, key, value, |index, added| {
+                total += usize::from(added == DICT_OK);
+                if !results.is_null() {
+                    results.add(index).write(added);
+                }
+            },),
             writing()
         );
     }
@@ -80,6 +72,6 @@ pub unsafe extern "C" fn dictFindWithHash(
     key: *const c_void,
     hash: u64,
 ) -> *mut dictEntry {
-    // SAFETY: the caller's contract is the handle's.
-    Entry::into_raw(unsafe { Either::new(d) }.find_with_hash(key, hash))
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
+    Entry::into_raw(unsafe { Either::new(d).find_with_hash(Key::new(key), hash) })
 }

@@ -75,7 +75,7 @@ pub unsafe extern "C" fn dictEmpty(
 #[cfg(all(has = "entry_metadata", has = "opaque_entries"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictMetadata(d: *mut dict) -> *mut c_void {
-    // SAFETY: the caller's contract is the handle's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     unsafe { ordinary(d, "dictMetadata") }.as_ptr().wrapping_add(1).cast()
 }
 

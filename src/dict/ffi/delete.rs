@@ -6,7 +6,7 @@ use core::ptr;
 use super::either::ordinary;
 #[cfg(has = "links")]
 use crate::dict::abi::dictEntryLink;
-use crate::dict::abi::{Side, dict, dictEntry, status};
+use crate::dict::abi::{Key, Side, dict, dictEntry, status};
 use crate::dict::chained::{Chained, Entry, Link};
 
 /// Removes `key`, destroys the stored key and value, and returns DICT_OK; or DICT_ERR if absent.
@@ -15,8 +15,11 @@ use crate::dict::chained::{Chained, Entry, Link};
 /// `d` is a live dict, and `key` suits its type.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictDelete(d: *mut dict, key: *const c_void) -> c_int {
-    // SAFETY: the caller's contract is the handle's.
-    unsafe { either!(d.delete(key), changing(key)) }
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
+    unsafe {
+        let key = Key::new(key);
+        either!(d.delete(key), changing(key))
+    }
 }
 
 /// As dictDelete, but runs no destructor: the stored key and value become the caller's.
@@ -28,8 +31,11 @@ pub unsafe extern "C" fn dictDelete(d: *mut dict, key: *const c_void) -> c_int {
 pub unsafe extern "C" fn dictDeleteNoFree(d: *mut dict, key: *const c_void) -> c_int {
     // SAFETY: the caller's contract is the handle's, and an unlinked entry is ours to free.
     status(
-        unsafe { either!(d.unlink(key), changing(key)).map(|entry| either!(d.discard(entry))) }
-            .is_some(),
+        unsafe {
+            let key = Key::new(key);
+            either!(d.unlink(key), changing(key)).map(|entry| either!(d.discard(entry)))
+        }
+        .is_some(),
     )
 }
 
@@ -41,8 +47,11 @@ pub unsafe extern "C" fn dictDeleteNoFree(d: *mut dict, key: *const c_void) -> c
 #[cfg(has = "unlink")]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictUnlink(d: *mut dict, key: *const c_void) -> *mut dictEntry {
-    // SAFETY: the caller's contract is the handle's.
-    Entry::into_raw(unsafe { either!(d.unlink(key), unlinking(key)) })
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
+    Entry::into_raw(unsafe {
+        let key = Key::new(key);
+        either!(d.unlink(key), unlinking(key))
+    })
 }
 
 /// Destroys the key and value of an unlinked entry, and frees it. Does nothing for NULL.
@@ -71,9 +80,9 @@ pub unsafe extern "C" fn dictTwoPhaseUnlinkFind(
     plink: *mut *mut *mut dictEntry,
     table_index: *mut c_int,
 ) -> *mut dictEntry {
-    // SAFETY: the caller's contract is the handle's.
-    let Some((side, link)) = unsafe { ordinary(d, "dictTwoPhaseUnlinkFind") }.begin_delete(key)
-    else {
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
+    let found = unsafe { ordinary(d, "dictTwoPhaseUnlinkFind").begin_delete(Key::new(key)) };
+    let Some((side, link)) = found else {
         return ptr::null_mut();
     };
     // SAFETY: the caller says that both can be written.
@@ -116,8 +125,9 @@ pub unsafe extern "C" fn dictTwoPhaseUnlinkFind(
     key: *const c_void,
     table_index: *mut c_int,
 ) -> dictEntryLink {
-    // SAFETY: the caller's contract is the handle's.
-    let (side, link) = unsafe { ordinary(d, "dictTwoPhaseUnlinkFind") }.begin_delete(key).unzip();
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
+    let (side, link) =
+        unsafe { ordinary(d, "dictTwoPhaseUnlinkFind").begin_delete(Key::new(key)) }.unzip();
     // SAFETY: the caller says that it can be written.
     side.into_iter().for_each(|side| unsafe { table_index.write(side as c_int) });
     Link::into_raw(link)

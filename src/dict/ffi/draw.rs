@@ -14,7 +14,7 @@ use crate::dict::checked;
 /// `d` is a live dict.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictGetRandomKey(d: *mut dict) -> *mut dictEntry {
-    // SAFETY: the caller's contract is the handle's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     Entry::into_raw(match unsafe { Either::new(d) } {
         Either::Ordinary(d) => checked::stepping(d, || d.random_entry()),
         Either::Packed(d) => d.draw(),
@@ -28,7 +28,7 @@ pub unsafe extern "C" fn dictGetRandomKey(d: *mut dict) -> *mut dictEntry {
 #[cfg(has = "resize_modes")]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictGetFairRandomKey(d: *mut dict) -> *mut dictEntry {
-    // SAFETY: the caller's contract is the handle's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     Entry::into_raw(match unsafe { Either::new(d) } {
         Either::Ordinary(d) => checked::stepping(d, || d.fair_random_entry()),
         Either::Packed(d) => d.draw(),
@@ -46,7 +46,7 @@ pub unsafe extern "C" fn dictGetSomeKeys(
     des: *mut *mut dictEntry,
     count: c_uint,
 ) -> c_uint {
-    // SAFETY: the caller's contract is the handle's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     match unsafe { either!(d.len()) }.min(count as usize) {
         0 => 0,
         // SAFETY: `des` has that much room, and an `Entry` is laid out as its pointer.

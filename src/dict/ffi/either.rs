@@ -59,7 +59,7 @@ macro_rules! either {
 #[inline(always)]
 #[allow(dead_code, reason = "not every generation has such a call")]
 pub unsafe fn ordinary(d: *mut dict, call: &str) -> Chained {
-    // SAFETY: the contracts are the same.
+    // SAFETY: this function's own contract is that of the call.
     match unsafe { Either::new(d) } {
         Either::Ordinary(d) => d,
         Either::Packed(_) => refuse_packed(call),

@@ -4,7 +4,7 @@ use core::ffi::{c_int, c_void};
 use core::ptr;
 
 use super::either::{Either, ordinary, refuse_packed};
-use crate::dict::abi::{dict, dictEntry, dictEntryValue, has};
+use crate::dict::abi::{Key, Value, dict, dictEntry, dictEntryValue, has};
 use crate::dict::chained::Entry;
 use crate::dict::generations::Capability::EmbeddedKeys;
 use crate::dict::packed;
@@ -13,7 +13,7 @@ use crate::runtime::fatal::misuse;
 /// # Safety
 /// `de` is a live entry.
 unsafe fn value(de: *const dictEntry) -> dictEntryValue {
-    // SAFETY: the entry is live, and so is its value.
+    // SAFETY: the caller vouches for an entry that has a value.
     unsafe { Entry::live(de).value_field().read() }
 }
 
@@ -23,8 +23,8 @@ unsafe fn value(de: *const dictEntry) -> dictEntryValue {
 /// `de` is a live entry.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictGetKey(de: *const dictEntry) -> *mut c_void {
-    // SAFETY: the caller's contract is the handle's.
-    unsafe { Entry::live(de) }.key().cast_mut()
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
+    unsafe { Entry::live(de) }.key().as_ptr()
 }
 
 /// Stores `key`, through keyDup, in place of an equal key. The old one is not destroyed.
@@ -33,8 +33,8 @@ pub unsafe extern "C" fn dictGetKey(de: *const dictEntry) -> *mut c_void {
 /// `de` is an entry of the live dict `d`, which is not a set. `key` suits its type.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictSetKey(d: *mut dict, de: *mut dictEntry, key: *mut c_void) {
-    // SAFETY: the caller's contract is the handles'.
-    let (d, entry) = unsafe { (ordinary(d, "dictSetKey"), Entry::live(de)) };
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
+    let (d, entry, key) = unsafe { (ordinary(d, "dictSetKey"), Entry::live(de), Key::new(key)) };
     if !d.has_values() && (entry.is_bare() || !has(EmbeddedKeys)) {
         misuse("dictSetKey: a set's keys cannot be replaced; delete the key and add the new one");
     }
@@ -47,8 +47,8 @@ pub unsafe extern "C" fn dictSetKey(d: *mut dict, de: *mut dictEntry, key: *mut 
 /// `de` is a live entry, and not a set's.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictGetVal(de: *const dictEntry) -> *mut c_void {
-    // SAFETY: the caller's contract is the handle's.
-    unsafe { Entry::live(de) }.value()
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
+    unsafe { Entry::live(de) }.value().as_ptr()
 }
 
 /// Stores `val`, through valDup unless `d` is NULL, as Valkey's is. The old value is not destroyed.
@@ -57,8 +57,9 @@ pub unsafe extern "C" fn dictGetVal(de: *const dictEntry) -> *mut c_void {
 /// `de` is a live entry, and not a set's. `d` is its dict or NULL, and `val` suits its type.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictSetVal(d: *mut dict, de: *mut dictEntry, val: *mut c_void) {
-    // SAFETY: the caller's contract is the handles'.
-    let (d, entry) = unsafe { ((!d.is_null()).then(|| Either::new(d)), Entry::live(de)) };
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
+    let (d, entry, val) =
+        unsafe { ((!d.is_null()).then(|| Either::new(d)), Entry::live(de), Value::new(val)) };
     entry.set_value(if let Some(Either::Ordinary(d)) = d {
         d.callbacks().dup_value(val)
     } else {
@@ -72,7 +73,7 @@ pub unsafe extern "C" fn dictSetVal(d: *mut dict, de: *mut dictEntry, val: *mut 
 /// `de` is a live entry, and not a set's.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictGetSignedIntegerVal(de: *const dictEntry) -> i64 {
-    // SAFETY: the entry is live, and so is its value.
+    // SAFETY: the caller vouches for an entry that has a value.
     unsafe { value(de).s64 }
 }
 
@@ -82,7 +83,7 @@ pub unsafe extern "C" fn dictGetSignedIntegerVal(de: *const dictEntry) -> i64 {
 /// `de` is a live entry, and not a set's.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictSetSignedIntegerVal(de: *mut dictEntry, val: i64) {
-    // SAFETY: the entry is live, and so is its value.
+    // SAFETY: the caller vouches for an entry that has a value.
     unsafe { (*Entry::live(de).value_field()).s64 = val }
 }
 
@@ -92,7 +93,7 @@ pub unsafe extern "C" fn dictSetSignedIntegerVal(de: *mut dictEntry, val: i64) {
 /// `de` is a live entry, and not a set's.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictIncrSignedIntegerVal(de: *mut dictEntry, val: i64) -> i64 {
-    // SAFETY: the entry is live, and so is its value.
+    // SAFETY: the caller vouches for an entry that has a value.
     unsafe {
         (*Entry::live(de).value_field()).s64 = value(de).s64.wrapping_add(val);
         value(de).s64
@@ -105,7 +106,7 @@ pub unsafe extern "C" fn dictIncrSignedIntegerVal(de: *mut dictEntry, val: i64) 
 /// `de` is a live entry, and not a set's.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictGetUnsignedIntegerVal(de: *const dictEntry) -> u64 {
-    // SAFETY: the entry is live, and so is its value.
+    // SAFETY: the caller vouches for an entry that has a value.
     unsafe { value(de).u64 }
 }
 
@@ -115,7 +116,7 @@ pub unsafe extern "C" fn dictGetUnsignedIntegerVal(de: *const dictEntry) -> u64 
 /// `de` is a live entry, and not a set's.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictSetUnsignedIntegerVal(de: *mut dictEntry, val: u64) {
-    // SAFETY: the entry is live, and so is its value.
+    // SAFETY: the caller vouches for an entry that has a value.
     unsafe { (*Entry::live(de).value_field()).u64 = val }
 }
 
@@ -125,7 +126,7 @@ pub unsafe extern "C" fn dictSetUnsignedIntegerVal(de: *mut dictEntry, val: u64)
 /// `de` is a live entry, and not a set's.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictIncrUnsignedIntegerVal(de: *mut dictEntry, val: u64) -> u64 {
-    // SAFETY: the entry is live, and so is its value.
+    // SAFETY: the caller vouches for an entry that has a value.
     unsafe {
         (*Entry::live(de).value_field()).u64 = value(de).u64.wrapping_add(val);
         value(de).u64
@@ -138,7 +139,7 @@ pub unsafe extern "C" fn dictIncrUnsignedIntegerVal(de: *mut dictEntry, val: u64
 /// `de` is a live entry, and not a set's.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictGetDoubleVal(de: *const dictEntry) -> f64 {
-    // SAFETY: the entry is live, and so is its value.
+    // SAFETY: the caller vouches for an entry that has a value.
     unsafe { value(de).d }
 }
 
@@ -148,7 +149,7 @@ pub unsafe extern "C" fn dictGetDoubleVal(de: *const dictEntry) -> f64 {
 /// `de` is a live entry, and not a set's.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictSetDoubleVal(de: *mut dictEntry, val: f64) {
-    // SAFETY: the entry is live, and so is its value.
+    // SAFETY: the caller vouches for an entry that has a value.
     unsafe { (*Entry::live(de).value_field()).d = val }
 }
 
@@ -158,7 +159,7 @@ pub unsafe extern "C" fn dictSetDoubleVal(de: *mut dictEntry, val: f64) {
 /// `de` is a live entry, and not a set's.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictIncrDoubleVal(de: *mut dictEntry, val: f64) -> f64 {
-    // SAFETY: the entry is live, and so is its value.
+    // SAFETY: the caller vouches for an entry that has a value.
     unsafe {
         (*Entry::live(de).value_field()).d += val;
         value(de).d
@@ -171,7 +172,7 @@ pub unsafe extern "C" fn dictIncrDoubleVal(de: *mut dictEntry, val: f64) -> f64 
 /// `de` is a live entry, and not a set's.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictGetDoubleValPtr(de: *mut dictEntry) -> *mut f64 {
-    // SAFETY: the caller's contract is the handle's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     unsafe { Entry::live(de) }.value_field().cast()
 }
 
@@ -182,7 +183,7 @@ pub unsafe extern "C" fn dictGetDoubleValPtr(de: *mut dictEntry) -> *mut f64 {
 #[cfg(has = "entry_metadata")]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictEntryMetadata(de: *mut dictEntry) -> *mut c_void {
-    // SAFETY: the caller's contract is the handle's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     unsafe { Entry::live(de) }.metadata()
 }
 
@@ -200,9 +201,9 @@ pub extern "C" fn dictEntryIsKey(de: *const dictEntry) -> c_int {
 #[cfg(has = "get_next")]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictGetNext(de: *const dictEntry) -> *mut dictEntry {
-    // SAFETY: the caller's contract is the handle's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     let entry = unsafe { Entry::live(de) };
-    // SAFETY: a link is a live place.
+    // SAFETY: the link is part of the entry that the caller vouches for.
     let next = entry.link().map_or(ptr::null_mut(), |link| unsafe { link.as_ptr().read() });
     if packed::is_no_link(next.addr()) {
         refuse_packed("dictGetNext");

@@ -16,7 +16,7 @@ use crate::runtime::fatal::misuse;
 pub unsafe extern "C" fn dictSetFatalHandler(
     handler: Option<unsafe extern "C" fn(message: *const c_char, size: usize)>,
 ) {
-    // SAFETY: the contracts are the same.
+    // SAFETY: this function's own contract is that of the call.
     unsafe { fatal::install(handler) }
 }
 

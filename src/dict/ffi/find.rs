@@ -7,7 +7,7 @@ use super::either::{Either, ordinary};
 use crate::arguments::store;
 #[cfg(has = "links")]
 use crate::dict::abi::dictEntryLink;
-use crate::dict::abi::{dict, dictEntry};
+use crate::dict::abi::{Key, dict, dictEntry};
 use crate::dict::chained::{Entry, Link};
 
 /// Returns the entry for `key`, which the dict still owns, or NULL.
@@ -16,8 +16,11 @@ use crate::dict::chained::{Entry, Link};
 /// `d` is a live dict, and `key` suits its type.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictFind(d: *mut dict, key: *const c_void) -> *mut dictEntry {
-    // SAFETY: the caller's contract is the handle's.
-    Entry::into_raw(unsafe { either!(d.find(key), finding(key)) })
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
+    Entry::into_raw(unsafe {
+        let key = Key::new(key);
+        either!(d.find(key), finding(key))
+    })
 }
 
 /// Returns the value for `key`, which the dict still owns, or NULL if the key is absent.
@@ -26,8 +29,12 @@ pub unsafe extern "C" fn dictFind(d: *mut dict, key: *const c_void) -> *mut dict
 /// `d` is a live dict and not a set, and `key` suits its type.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictFetchValue(d: *mut dict, key: *const c_void) -> *mut c_void {
-    // SAFETY: the caller's contract is the handle's.
-    unsafe { either!(d.fetch(key), finding(key)) }
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
+    unsafe {
+        let key = Key::new(key);
+        either!(d.fetch(key), finding(key))
+    }
+    .as_ptr()
 }
 
 /// As dictFind, with the key's hash from dictGetHash.
@@ -41,8 +48,8 @@ pub unsafe extern "C" fn dictFindByHash(
     key: *const c_void,
     hash: u64,
 ) -> *mut dictEntry {
-    // SAFETY: the caller's contract is the handle's.
-    Entry::into_raw(unsafe { Either::new(d) }.find_with_hash(key, hash))
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
+    Entry::into_raw(unsafe { Either::new(d).find_with_hash(Key::new(key), hash) })
 }
 
 /// Returns the link to the entry for `key`, or NULL. `*bucket` gets that entry's bucket, or else
@@ -57,8 +64,8 @@ pub unsafe extern "C" fn dictFindLink(
     key: *const c_void,
     bucket: *mut dictEntryLink,
 ) -> dictEntryLink {
-    // SAFETY: the caller's contract is the handle's.
-    let d = unsafe { ordinary(d, "dictFindLink") };
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
+    let (d, key) = unsafe { (ordinary(d, "dictFindLink"), Key::new(key)) };
     let (link, searched) = if d.is_empty() { None } else { Some(d.find_link(key)) }.unzip();
     // SAFETY: the caller vouches for `bucket`.
     unsafe { store(bucket, Link::into_raw(searched)) };
@@ -77,7 +84,7 @@ pub unsafe extern "C" fn dictFindEntryRefByPtrAndHash(
     oldptr: *const c_void,
     hash: u64,
 ) -> *mut *mut dictEntry {
-    // SAFETY: the caller's contract is the handle's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     let link = unsafe { ordinary(d, "dictFindEntryRefByPtrAndHash") }.link_to_pointer(oldptr, hash);
     link.map_or(ptr::null_mut(), Link::as_ptr)
 }
@@ -94,7 +101,7 @@ pub unsafe extern "C" fn dictFindEntryByPtrAndHash(
     oldptr: *const c_void,
     hash: u64,
 ) -> *mut dictEntry {
-    // SAFETY: the caller's contract is the handle's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     Entry::into_raw(unsafe { ordinary(d, "dictFindEntryByPtrAndHash") }.find_pointer(oldptr, hash))
 }
 
@@ -110,7 +117,7 @@ pub unsafe extern "C" fn dictFindByHashAndPtr(
     oldptr: *const c_void,
     hash: u64,
 ) -> *mut dictEntry {
-    // SAFETY: the caller's contract is the handle's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     Entry::into_raw(unsafe { ordinary(d, "dictFindByHashAndPtr") }.find_pointer(oldptr, hash))
 }
 
@@ -125,11 +132,11 @@ pub unsafe extern "C" fn dictCompareKeys(
     a: *const c_void,
     b: *const c_void,
 ) -> c_int {
-    // SAFETY: the dict and its type are live, and the keys suit its callbacks.
+    // SAFETY: the caller vouches for the dict, its type and both keys.
     unsafe {
         match Either::new(d) {
-            Either::Packed(d) => d.equal(a, b).into(),
-            Either::Ordinary(d) => d.callbacks().compare(a, b),
+            Either::Packed(d) => d.equal(Key::new(a), Key::new(b)).into(),
+            Either::Ordinary(d) => d.callbacks().compare(Key::new(a), Key::new(b)),
         }
     }
 }

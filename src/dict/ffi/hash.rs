@@ -3,7 +3,7 @@
 use core::ffi::{c_uchar, c_uint, c_void};
 
 use crate::arguments::slice;
-use crate::dict::abi::{Hasher, dict, dictHashValue, dictKeyLength};
+use crate::dict::abi::{Hasher, Key, dict, dictHashValue, dictKeyLength};
 use crate::hash::Hashes;
 use crate::runtime::fatal::misuse;
 
@@ -89,6 +89,6 @@ pub extern "C" fn dictGetHashFunctionSeed() -> *mut u8 {
 #[cfg(hashing = "siphash")]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictGetHash(d: *mut dict, key: *const c_void) -> u64 {
-    // SAFETY: the caller's contract is the handle's.
-    unsafe { either!(d.hash(key)) }
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
+    unsafe { either!(d.hash(Key::new(key))) }
 }

@@ -8,7 +8,7 @@ use core::ffi::c_void;
 
 use super::either::Either;
 use crate::arguments::slice;
-use crate::dict::abi::{Side, dict};
+use crate::dict::abi::{Key, Side, dict};
 use crate::dict::chained::Chains;
 use crate::dict::chained::prefetch::{lookups, lookups_in};
 use crate::dict::engine::BATCH;
@@ -48,7 +48,7 @@ fn prefetch_batch(d: Either, hashes: &[u64]) {
 /// # Safety
 /// `d` is null or a live dict.
 unsafe fn is_worth_it(d: *mut dict) -> bool {
-    // SAFETY: the dict is live.
+    // SAFETY: the caller vouches for a dict that is not null.
     !d.is_null()
         && unsafe {
             either!(d => !d.is_empty() && is_large(d.table(d.newest())) | is_large(d.table(Side::Main)))
@@ -71,7 +71,10 @@ pub unsafe extern "C" fn dictPrefetchKeys(
     unsafe {
         for &d in slice(dicts, dictCount).iter().filter(|&&d| is_worth_it(d)) {
             for keys in slice(keys, count).chunks(BATCH) {
-                hashes.iter_mut().zip(keys).for_each(|(hash, &key)| *hash = either!(d.hash(key)));
+                hashes
+                    .iter_mut()
+                    .zip(keys)
+                    .for_each(|(hash, &key)| *hash = either!(d.hash(Key::new(key))));
                 prefetch_batch(Either::new(d), &hashes[..keys.len()]);
             }
         }

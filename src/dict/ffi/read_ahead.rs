@@ -30,7 +30,7 @@ pub extern "C" fn dictReadAheadIsEnabled() -> c_int {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictReadAheadIsDue(client: *const c_void, argc: c_int) -> c_int {
     let pacing = &raw mut PACING;
-    // SAFETY: no other thread is using it.
+    // SAFETY: the caller vouches that no other thread is using the pacing.
     let is_due = unsafe { (*pacing).is_due(client.addr(), argc as usize) };
     (is_due && read_ahead::is_enabled()).into()
 }

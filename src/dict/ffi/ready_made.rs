@@ -12,7 +12,7 @@ use crate::arguments::{slice, string};
 #[cfg(has = "links")]
 use crate::dict::abi::dictCmpCache;
 use crate::dict::abi::string_values::{copy_string, free_copied_value};
-use crate::dict::abi::{Hasher, Key, dict, dictContext, dictHashValue, dictType, string_values};
+use crate::dict::abi::{Hasher, dict, dictContext, dictHashValue, dictType, string_values};
 use crate::hash::Hashes;
 use crate::runtime::alloc;
 use crate::sds::Sds;
@@ -82,7 +82,7 @@ const fn owning<K: Strings, const ANY_CASE: bool>() -> dictType {
 trait Strings {
     /// # Safety
     /// `key` is a string of this kind, which nothing changes during `'a`.
-    unsafe fn bytes<'a>(key: Key) -> &'a [u8];
+    unsafe fn bytes<'a>(key: *const c_void) -> &'a [u8];
 
     /// # Safety
     /// `key` is a string of this kind from the allocator, and is not used again.
@@ -92,8 +92,8 @@ trait Strings {
 struct CStrings;
 
 impl Strings for CStrings {
-    unsafe fn bytes<'a>(key: Key) -> &'a [u8] {
-        // SAFETY: the key is a C string.
+    unsafe fn bytes<'a>(key: *const c_void) -> &'a [u8] {
+        // SAFETY: the caller vouches for a key of this kind, which is a C string.
         unsafe { string(key.cast()) }
     }
 
@@ -109,7 +109,7 @@ impl Strings for CStrings {
 struct SdsStrings;
 
 impl Strings for SdsStrings {
-    unsafe fn bytes<'a>(key: Key) -> &'a [u8] {
+    unsafe fn bytes<'a>(key: *const c_void) -> &'a [u8] {
         // SAFETY: the key is an sds, and so has the length that its header gives.
         unsafe { slice(key.cast(), Sds::from_raw(key.cast_mut().cast()).len()) }
     }
@@ -128,7 +128,7 @@ impl Strings for SdsStrings {
 
 /// # Safety
 /// `key` is a string of kind `K`.
-unsafe extern "C" fn hash<K: Strings, const ANY_CASE: bool>(key: Key) -> dictHashValue {
+unsafe extern "C" fn hash<K: Strings, const ANY_CASE: bool>(key: *const c_void) -> dictHashValue {
     // SAFETY: the caller vouches for the key.
     let bytes = unsafe { K::bytes(key) };
     if ANY_CASE { Hasher::any_case(bytes) } else { Hasher::exact(bytes) }
@@ -141,14 +141,14 @@ unsafe extern "C" fn equal<K: Strings, const ANY_CASE: bool>(
     #[cfg(not(has = "links"))]
     #[cfg(not(has = "bare_callbacks"))]
     _: dictContext,
-    a: Key,
-    b: Key,
+    a: *const c_void,
+    b: *const c_void,
 ) -> c_int {
     // SAFETY: the caller vouches for the keys.
     let (a, b) = unsafe { (K::bytes(a), K::bytes(b)) };
     c_int::from(if ANY_CASE { a.eq_ignore_ascii_case(b) } else { a == b })
 }
 
-extern "C" fn hash_integer(key: Key) -> dictHashValue {
+extern "C" fn hash_integer(key: *const c_void) -> dictHashValue {
     Hasher::exact(&(key.addr() as u64).to_le_bytes())
 }

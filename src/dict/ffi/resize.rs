@@ -29,7 +29,7 @@ pub enum dictResizeEnable {
 /// `d` is a live dict.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictExpand(d: *mut dict, size: c_ulong) -> c_int {
-    // SAFETY: the caller's contract is the handle's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     status(unsafe { either!(d.expand(size as usize, OnFailure::Stop), writing()) }.is_ok())
 }
 
@@ -41,7 +41,7 @@ pub unsafe extern "C" fn dictExpand(d: *mut dict, size: c_ulong) -> c_int {
 #[cfg(has = "resize_modes")]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictTryExpand(d: *mut dict, size: c_ulong) -> c_int {
-    // SAFETY: the caller's contract is the handle's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     let outcome = unsafe { either!(d.expand(size as usize, OnFailure::Report), writing()) };
     status(outcome != Err(Refusal::NoMemory))
 }
@@ -54,7 +54,7 @@ pub unsafe extern "C" fn dictTryExpand(d: *mut dict, size: c_ulong) -> c_int {
 #[cfg(has = "auto_shrink")]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictExpandIfNeeded(d: *mut dict) -> c_int {
-    // SAFETY: the caller's contract is the handle's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     status(unsafe { either!(d.grow_if_needed(), writing()) })
 }
 
@@ -66,7 +66,7 @@ pub unsafe extern "C" fn dictExpandIfNeeded(d: *mut dict) -> c_int {
 #[cfg(has = "auto_shrink")]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictShrink(d: *mut dict, size: c_ulong) -> c_int {
-    // SAFETY: the caller's contract is the handle's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     status(unsafe { either!(d.shrink(size as usize), writing()) })
 }
 
@@ -78,7 +78,7 @@ pub unsafe extern "C" fn dictShrink(d: *mut dict, size: c_ulong) -> c_int {
 #[cfg(has = "auto_shrink")]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictShrinkIfNeeded(d: *mut dict) -> c_int {
-    // SAFETY: the caller's contract is the handle's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     status(unsafe { either!(d.shrink_if_needed(), writing()) })
 }
 
@@ -90,7 +90,7 @@ pub unsafe extern "C" fn dictShrinkIfNeeded(d: *mut dict) -> c_int {
 #[cfg(not(has = "auto_shrink"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictResize(d: *mut dict) -> c_int {
-    // SAFETY: the caller's contract is the handle's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     status(unsafe { either!(d.fit(), writing()) })
 }
 
@@ -102,7 +102,7 @@ pub unsafe extern "C" fn dictResize(d: *mut dict) -> c_int {
 #[cfg(not(has = "auto_shrink"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictShrinkIfNeeded(d: *mut dict) -> c_int {
-    // SAFETY: the caller's contract is the handle's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     status(unsafe {
         either!(d => !d.is_rehashing() && d.buckets() > MIN_SIZE && d.shrink_if_needed())
     })
@@ -116,7 +116,7 @@ pub unsafe extern "C" fn dictShrinkIfNeeded(d: *mut dict) -> c_int {
 /// `d` is a live dict.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictRehash(d: *mut dict, n: c_int) -> c_int {
-    // SAFETY: the caller's contract is the handle's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     unsafe { either!(d.rehash(n.try_into().unwrap_or(usize::MAX))) }.into()
 }
 
@@ -130,7 +130,7 @@ pub unsafe extern "C" fn dictRehash(d: *mut dict, n: c_int) -> c_int {
 pub unsafe extern "C" fn dictRehashMilliseconds(d: *mut dict, ms: c_int) -> c_int {
     let now = || (clock::microseconds() / 1000) as i64;
     let deadline = now() + i64::from(ms);
-    // SAFETY: the caller's contract is the handle's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     unsafe { either!(d.rehash_until(|| now() > deadline)) }
 }
 
@@ -143,7 +143,7 @@ pub unsafe extern "C" fn dictRehashMilliseconds(d: *mut dict, ms: c_int) -> c_in
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictRehashMicroseconds(d: *mut dict, us: u64) -> c_int {
     let start = clock::microseconds();
-    // SAFETY: the caller's contract is the handle's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     unsafe { either!(d.rehash_until(|| clock::microseconds() - start >= us)) }
 }
 
@@ -158,7 +158,7 @@ pub unsafe extern "C" fn dictRehashingInfo(
     from_size: *mut c_ulonglong,
     to_size: *mut c_ulonglong,
 ) {
-    // SAFETY: the caller's contract is the handle's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     let d = unsafe { Chained::new(d) };
     if !d.is_rehashing() {
         misuse("dictRehashingInfo: the dict is not rehashing; test dictIsRehashing first");

@@ -69,7 +69,7 @@ pub unsafe extern "C" fn dictScan(
     visit: dictScanFunction,
     privdata: *mut c_void,
 ) -> c_ulong {
-    // SAFETY: the contracts are the same.
+    // SAFETY: this function's own contract is that of the call.
     unsafe { scan(d, cursor, visit, privdata, false.then_some(|_| ())) }
 }
 
@@ -147,7 +147,7 @@ unsafe fn scan(
             Link::into_raw(_link),
         )
     };
-    // SAFETY: the caller's contract is the handle's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     let next = match unsafe { Either::new(d) } {
         Either::Ordinary(d) => d.scan(
             cursor as usize,

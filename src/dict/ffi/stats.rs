@@ -72,7 +72,7 @@ pub extern "C" fn dictEntryMemUsage(noValueDict: c_int) -> usize {
 #[cfg(not(has = "val_dup"))]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictEntryMemUsage(de: *mut dictEntry) -> usize {
-    // SAFETY: the entry is null or live.
+    // SAFETY: the caller vouches that the entry is null or live.
     match unsafe { Entry::new(de) } {
         Some(entry) if entry.is_bare() => 0,
         Some(entry) if entry.is_of_set() => Entry::SET_SIZE,
@@ -148,10 +148,10 @@ pub unsafe extern "C" fn dictGetStatsHt(d: *mut dict, htidx: c_int, full: c_int)
     if !matches!(htidx, 0 | 1) {
         misuse("dictGetStatsHt: there is no such table; pass 0 or 1");
     }
-    // SAFETY: the caller's contract is the handle's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     let stats = unsafe { either!(d.stats(Side::from_index(htidx), Detail::from_flag(full))) };
     let clvector = alloc::allocate(size_of::<Histogram>()).cast().as_ptr();
-    // SAFETY: the block has the size of a histogram.
+    // SAFETY: the block has just been allocated with the size of a histogram.
     alloc::boxed(unsafe { dictStats::new(&stats, clvector) }).as_ptr()
 }
 
@@ -162,7 +162,7 @@ pub unsafe extern "C" fn dictGetStatsHt(d: *mut dict, htidx: c_int, full: c_int)
 #[cfg(has = "stats_objects")]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictCombineStats(from: *mut dictStats, into: *mut dictStats) {
-    // SAFETY: both objects are live, and each has its histogram.
+    // SAFETY: the caller vouches for both objects, and `dictStats::new` gave each its histogram.
     unsafe {
         let mut sum = (*into).read();
         sum.absorb(&(*from).read());

@@ -25,8 +25,13 @@ pub trait Call<F: Keyed>: Copy {
     /// The general form, for a call that the fast path has turned down.
     fn general(self, d: Grouped<F>, key: F::AnyKey, hash: u64) -> Self::Output;
 
-    /// The call for a key that has no path, such as a long one. Such keys may share a fast path.
-    fn off_path(self, d: Grouped<F>, key: F::AnyKey, hash: u64) -> Self::Output;
+    /// The call for a key that has no path, such as a long one. All such keys share one fast path.
+    #[inline(never)]
+    fn off_path(self, d: Grouped<F>, key: F::AnyKey, hash: u64) -> Self::Output {
+        // SAFETY: the fast path is tried only if the dict is not watched.
+        let output = (!d.is_watched()).then(|| unsafe { self.fast(d, key, hash) }).flatten();
+        output.unwrap_or_else(|| self.general(d, key, hash))
+    }
 }
 
 /// Finds a key, and passes its entry or null to the function.
@@ -40,7 +45,7 @@ impl<F: Keyed, T, Finish: Fn(*mut u8) -> T + Copy> Call<F> for Find<Finish> {
 
     #[inline(always)]
     unsafe fn fast(self, d: Grouped<F>, key: impl Key<F>, hash: u64) -> Option<T> {
-        // SAFETY: the contracts are the same.
+        // SAFETY: this function's own contract is that of the call.
         Some(self.0(unsafe { d.find_unwatched(key, hash) }))
     }
 
@@ -63,16 +68,12 @@ impl<F: Keyed, T, Finish: Fn(Added) -> T + Copy> Call<F> for Add<Finish> {
 
     #[inline(always)]
     unsafe fn fast(self, d: Grouped<F>, key: impl Key<F>, hash: u64) -> Option<T> {
-        // SAFETY: the contracts are the same.
+        // SAFETY: this function's own contract is that of the call.
         unsafe { d.try_add(key, hash, self.0) }.map(self.1)
     }
 
     fn general(self, d: Grouped<F>, key: F::AnyKey, hash: u64) -> T {
         self.1(d.add_in_general(key, hash, self.0))
-    }
-
-    fn off_path(self, d: Grouped<F>, key: F::AnyKey, hash: u64) -> T {
-        self.1(d.add_off_path(key, hash, self.0))
     }
 }
 
@@ -81,14 +82,6 @@ impl<F: Keyed> Grouped<F> {
     #[inline(never)]
     fn find_in_general(self, key: F::AnyKey, hash: u64) -> *mut u8 {
         self.search(key, hash).map_or(ptr::null_mut(), |slot| slot.address)
-    }
-
-    #[inline(never)]
-    fn add_off_path(self, key: F::AnyKey, hash: u64, on_failure: OnFailure) -> Added {
-        // SAFETY: the fast path is tried only if the dict is not watched.
-        let added =
-            (!self.is_watched()).then(|| unsafe { self.try_add(key, hash, on_failure) }).flatten();
-        added.unwrap_or_else(|| self.add_in_general(key, hash, on_failure))
     }
 
     /// Adds an entry for the key unless there is one. A failure gives null, and leaves the same keys as before.

@@ -33,7 +33,7 @@ pub mod path {
 
 /// A format, and the keys that callers pass to it.
 pub trait Keyed: Format {
-    /// A key as C passes it. `Dict::new`'s contract, that the key belongs with the dict, covers its bytes.
+    /// The handle to a key as C passes it.
     type RawKey: Copy;
 
     /// A key in the form that suits every dict of the format.
@@ -103,13 +103,13 @@ impl<F: Keyed> Grouped<F> {
     /// Makes a call with a key.
     #[inline(always)]
     pub fn call<C: Call<F>>(self, raw: F::RawKey, call: C) -> C::Output {
-        by_path!(self.own().secret.flags(), PATH => self.enter::<PATH, C>(raw, (), call), self.hash_and_call(raw, call))
+        by_path!(self.flags(), PATH => self.enter::<PATH, C>(raw, (), call), self.hash_and_call(raw, call))
     }
 
     /// Makes a call with a key whose hash is known.
     #[inline(always)]
     fn call_hashed<C: Call<F>>(self, raw: F::RawKey, hash: u64, call: C) -> C::Output {
-        let flags = self.own().secret.flags() | F::own_hash_path(self);
+        let flags = self.flags() | F::own_hash_path(self);
         by_path!(flags, PATH => self.enter::<PATH, C>(raw, hash, call), self.call_off_path(raw, hash, call))
     }
 
@@ -142,7 +142,7 @@ impl<F: Keyed> Grouped<F> {
                     #[inline(always)]
                     || key.hash(self),
                 );
-                // SAFETY: a dict that has a path is not watched.
+                // SAFETY: the dict has a path, which its creation never gives to a watched dict.
                 unsafe { call.fast(self, key, hash) }
                     .unwrap_or_else(|| self.call_in_general(raw, hash, call))
             }
@@ -174,7 +174,7 @@ impl<F: Keyed> Grouped<F> {
     /// The hash of a key.
     #[inline(always)]
     pub fn hash(self, raw: F::RawKey) -> u64 {
-        by_path!(self.own().secret.flags(), PATH => self.hash_on::<PATH>(raw), self.hash_off_path(raw))
+        by_path!(self.flags(), PATH => self.hash_on::<PATH>(raw), self.hash_off_path(raw))
     }
 
     #[inline(always)]
@@ -220,7 +220,7 @@ impl<F: Keyed> Grouped<F> {
         report: impl FnMut(usize, C::Output),
     ) {
         by_path!(
-            self.own().secret.flags(),
+            self.flags(),
             PATH => self.call_many_on::<PATH, C>(count, key, call, report),
             self.call_many(count, key, |_| call, report)
         )
@@ -243,7 +243,7 @@ impl<F: Keyed> Grouped<F> {
             #[inline(always)]
             |index, hash| {
                 let raw = key(index);
-                // SAFETY: a dict that has a path is not watched.
+                // SAFETY: the dict has a path, which its creation never gives to a watched dict.
                 let output = F::for_path::<PATH>(self, raw)
                     .and_then(|key| unsafe { call.fast(self, key, hash) });
                 report(index, output.unwrap_or_else(|| self.call_off_path(raw, hash, call)));
@@ -264,7 +264,7 @@ impl<F: Keyed> Grouped<F> {
             if let Some((_, group)) = self.home(hash)
                 && let Some(lane) = group.matching(Control::of(hash)).next()
             {
-                // SAFETY: the group is this dict's, and a matching lane is occupied.
+                // SAFETY: `home` gives this dict's group, and no hash has a vacant lane's control byte.
                 visit(unsafe { self.slot_in(group, lane) });
             }
         }

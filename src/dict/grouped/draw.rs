@@ -34,14 +34,14 @@ impl<F: Format> Grouped<F> {
             }
             let place = random.below(count.max(places));
             if place < count {
-                // SAFETY: a slot in the index is a live entry.
+                // SAFETY: by the ids invariant a slot in the index is a live entry.
                 return self
                     .slots_of(table, index)
                     .nth(place)
                     .map(|slot| unsafe { F::entry(slot.address) });
             }
         }
-        // SAFETY: a visible slot is a live entry.
+        // SAFETY: a slot is visible only while it is an entry in the index.
         slabs.nth_slot(random.below(self.len())).map(|slot| unsafe { F::entry(slot.address) })
     }
 }

@@ -74,23 +74,30 @@ impl<F: Format> Grouped<F> {
     }
 
     /// Counts every entry out, and frees the older table of a rehash. Frees the other too, unless it `keeps_table`.
+    ///
+    /// # Safety
+    /// No entry that is in the index is used again. If the table is kept, the caller clears it.
     #[inline(never)]
-    fn drop_tables(self, keeps_table: bool) {
+    unsafe fn drop_tables(self, keeps_table: bool) {
         F::end_runs(self);
-        self.update(|d| {
-            [Side::Main, Side::Target].into_iter().for_each(|side| d.set_used(side, 0))
-        });
-        if self.is_rehashing() {
-            self.promote_target();
-        }
-        if !keeps_table {
-            self.promote_target();
+        // SAFETY: the caller gives up the entries of both tables.
+        unsafe {
+            self.update(|d| {
+                [Side::Main, Side::Target].into_iter().for_each(|side| d.set_used(side, 0))
+            });
+            if self.is_rehashing() {
+                self.promote_target();
+            }
+            if !keeps_table {
+                self.promote_target();
+            }
         }
     }
 
     /// Forgets what `destroy_entries` has left, and keeps the chunks and slabs.
     fn forget_entries(self, keeps_table: bool) {
-        self.drop_tables(keeps_table);
+        // SAFETY: `destroy_entries` leaves only entries that need no destroying, and the table is cleared next.
+        unsafe { self.drop_tables(keeps_table) };
         let main = self.table(Side::Main);
         (0..main.size() as u64).filter_map(|index| main.group(index)).for_each(Group::clear);
         // SAFETY: the index names no slot now, and `destroy_entries` leaves no visible entry beside a hidden one.
@@ -103,16 +110,18 @@ impl<F: Format> Grouped<F> {
     /// # Safety
     /// No entry is used again, linked or not.
     unsafe fn release_memory(self) {
-        self.drop_tables(false);
-        // SAFETY: the index is gone, and the caller gives the entries up.
-        unsafe { self.slabs().release() };
+        // SAFETY: the caller gives the entries up, and the index goes before the slabs that it names.
+        unsafe {
+            self.drop_tables(false);
+            self.slabs().release();
+        }
     }
 
     /// Frees all but the dict's own block if it has no entry, linked or not, and no reserve. Says whether it did.
     pub(super) fn release_if_unused(self) -> bool {
         let is_unused = self.is_empty() && !self.has_unlinked() && F::reserved(self) == 0;
         if is_unused {
-            // SAFETY: there is no entry.
+            // SAFETY: the test above has found no entry, linked or not.
             unsafe { self.release_memory() };
         }
         is_unused

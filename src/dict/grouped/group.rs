@@ -140,7 +140,7 @@ impl Group {
     /// been written, unless the first use is [`Self::clear`].
     #[inline(always)]
     pub unsafe fn new(start: *mut u8) -> Self {
-        // SAFETY: a group is not null.
+        // SAFETY: the caller vouches for a group's bytes, which cannot be at null.
         Self(unsafe { NonNull::new_unchecked(start.cast()) })
     }
 
@@ -151,20 +151,20 @@ impl Group {
 
     #[inline(always)]
     fn read<T>(self, read: impl FnOnce(&Line) -> T) -> T {
-        // SAFETY: the group is live, and the reference ends before anything can change it.
+        // SAFETY: by `new`'s contract the group is live, and the reference ends before anything can change it.
         read(unsafe { self.0.as_ref() })
     }
 
     #[inline(always)]
     fn edit(mut self, change: impl FnOnce(&mut Line)) {
-        // SAFETY: the group is live, and the reference ends before anything else can reach it.
+        // SAFETY: by `new`'s contract the group is live, and the reference ends before anything else can reach it.
         change(unsafe { self.0.as_mut() });
     }
 
     /// The lanes that have this control byte.
     #[inline(always)]
     pub fn matching(self, control: Control) -> Lanes {
-        // SAFETY: a line starts with sixteen bytes of numbers.
+        // SAFETY: by `new`'s contract the line is live, and it starts with sixteen bytes of numbers.
         Lanes(equal_bytes(unsafe { self.0.cast().read() }, control) & EVERY_LANE)
     }
 
@@ -187,19 +187,19 @@ impl Group {
 
     #[inline(always)]
     pub fn id(self, lane: Lane) -> u32 {
-        // SAFETY: a lane is below `LANES`.
+        // SAFETY: only `Lane::new` and `Lanes` make a lane, and both keep it below `LANES`.
         self.read(|line| unsafe { *line.ids.get_unchecked(lane.0) })
     }
 
     #[inline(always)]
     pub fn control(self, lane: Lane) -> Control {
-        // SAFETY: a lane is below `LANES`.
+        // SAFETY: only `Lane::new` and `Lanes` make a lane, and both keep it below `LANES`.
         Control::repeating(self.read(|line| unsafe { *line.control.get_unchecked(lane.0) }))
     }
 
     #[inline(always)]
     pub fn set(self, lane: Lane, control: Control, id: u32) {
-        // SAFETY: a lane is below `LANES`.
+        // SAFETY: only `Lane::new` and `Lanes` make a lane, and both keep it below `LANES`.
         self.edit(|line| unsafe {
             (*line.control.get_unchecked_mut(lane.0), *line.ids.get_unchecked_mut(lane.0)) =
                 (control.0 as u8, id);
@@ -208,7 +208,7 @@ impl Group {
 
     #[inline(always)]
     pub fn vacate(self, lane: Lane) {
-        // SAFETY: a lane is below `LANES`.
+        // SAFETY: only `Lane::new` and `Lanes` make a lane, and both keep it below `LANES`.
         self.edit(|line| unsafe { *line.control.get_unchecked_mut(lane.0) = 0 });
     }
 
@@ -227,7 +227,7 @@ impl Group {
     /// Empties the group, down to its last byte, so that its page can be given back.
     #[inline(always)]
     pub fn clear(self) {
-        // SAFETY: the group has that many bytes, and zeroes make an empty group.
+        // SAFETY: by `new`'s contract the group has that many bytes, and zeroes make an empty group.
         unsafe { self.as_ptr().write_bytes(0, SIZE) };
     }
 }

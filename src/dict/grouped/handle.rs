@@ -5,7 +5,7 @@ use core::mem::MaybeUninit;
 use core::ptr::NonNull;
 
 use super::group::{self, Group};
-use super::hashing::Secret;
+use super::hashing::{FlagsAndSecret, Secret};
 use super::slabs::{self, Shape, Slabs};
 use super::table::Table;
 use crate::dict::abi::Side;
@@ -75,11 +75,11 @@ pub trait Format: Copy {
     fn end_runs(_: Grouped<Self>) {}
 }
 
-/// The dict's hash and settings.
+/// What a dict keeps besides its tables and its slabs.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct Own<F> {
-    pub secret: Secret,
+    pub flags_and_secret: FlagsAndSecret,
     pub format: F,
 }
 
@@ -132,18 +132,28 @@ impl<F: Format> Grouped<F> {
         }
     }
 
-    /// The secret for a new dict. `flags` has its [`path`](super::path) in the low four bits, and
+    /// The flags and the secret for a new dict. `flags` has its [`path`](super::path) in the low four bits, and
     /// whatever its format wants in the next three. Under a memory checker no dict gets a fast path.
     #[inline]
-    pub fn secret_for(seed: u64, uses_siphash: bool, flags: u8) -> Secret {
+    pub fn flags_and_secret_for(seed: u64, uses_siphash: bool, flags: u8) -> FlagsAndSecret {
         let flags = if checkers::are_watching() { flags & 0xf0 | WATCHED } else { flags };
-        Secret::new(seed, uses_siphash, flags)
+        FlagsAndSecret::new(seed, uses_siphash, flags)
+    }
+
+    #[inline(always)]
+    pub fn flags(self) -> u8 {
+        self.own().flags_and_secret.flags()
+    }
+
+    #[inline(always)]
+    pub fn secret(self) -> Secret {
+        self.own().flags_and_secret.secret()
     }
 
     /// Whether a memory checker is watching the dict.
     #[inline(always)]
     pub fn is_watched(self) -> bool {
-        self.own().secret.flags() & WATCHED != 0
+        self.flags() & WATCHED != 0
     }
 
     #[inline(always)]
@@ -164,14 +174,14 @@ impl<F: Format> Grouped<F> {
 
     #[inline(always)]
     pub fn own_ptr(self) -> *mut Own<F> {
-        // SAFETY: such a dict is the start of a live `Block`.
+        // SAFETY: `create_with` made the dict as the start of a `Block`, and by `Dict::new`'s contract it is live.
         unsafe { &raw mut (*self.block()).own }
     }
 
     /// A copy of the hash and the settings. Inlining reduces the copy to a load of the fields in use.
     #[inline(always)]
     pub fn own(self) -> Own<F> {
-        // SAFETY: such a dict is the start of a live `Block`.
+        // SAFETY: `create_with` made the dict as the start of a `Block`, and by `Dict::new`'s contract it is live.
         unsafe { self.own_ptr().read() }
     }
 
@@ -182,9 +192,12 @@ impl<F: Format> Grouped<F> {
         unsafe { Slabs::new(NonNull::new_unchecked(&raw mut (*self.block()).slabs), F::heap(self)) }
     }
 
-    /// Gives a dict that has no table the one group in its own block.
+    /// Gives the dict the one group in its own block.
+    ///
+    /// # Safety
+    /// The dict has no table.
     #[inline]
-    pub fn start_index(self) {
+    pub unsafe fn start_index(self) {
         // SAFETY: the block has room for a group, which is cleared first and is then a table of size 1.
         unsafe {
             let group = Group::new((&raw mut (*self.block()).first_group).cast());

@@ -10,10 +10,14 @@ use crate::hash::Seed;
 use crate::hash::siphash;
 use crate::runtime::random;
 
-/// What a dict's hash is keyed with. Its first byte is no secret: it holds the dict's flags.
+/// What a dict's hash is keyed with.
+#[derive(Clone, Copy)]
+pub struct Secret([u8; 16]);
+
+/// A dict's flags and its [`Secret`], as the dict keeps them. To save a word, the flags are the secret's first byte.
 #[derive(Clone, Copy)]
 #[repr(C)]
-pub struct Secret([u8; 16]);
+pub struct FlagsAndSecret([u8; 16]);
 
 /// The bytes of a secret for one of the two hashes. The seed goes through SipHash, so what leaks through a
 /// foldhash dict says nothing about a SipHash one.
@@ -47,8 +51,8 @@ fn from_system(is_for_siphash: bool) -> [u8; 16] {
     }
 }
 
-impl Secret {
-    /// The secret for one of the two hashes, from a seed or for 0 from the system.
+impl FlagsAndSecret {
+    /// The flags, and the secret for one of the two hashes, from a seed or for 0 from the system.
     #[inline]
     pub fn new(seed: u64, is_for_siphash: bool, flags: u8) -> Self {
         let bytes = match seed {
@@ -63,6 +67,13 @@ impl Secret {
         self.0[0]
     }
 
+    #[inline(always)]
+    pub fn secret(self) -> Secret {
+        Secret(self.0)
+    }
+}
+
+impl Secret {
     /// foldhash's own shared seed is too large to keep in every dict. foldhash only ever combines
     /// that seed with the upper half of a write by exclusive or, so `mask` does so with the secret instead.
     #[inline(always)]
@@ -120,21 +131,21 @@ fn write_words(
 
 #[cfg(test)]
 mod tests {
-    use super::Secret;
+    use super::{FlagsAndSecret, Secret};
 
     #[test]
     fn the_two_hashes_share_no_part_of_a_secret() {
         for seed in [0, 1, 2] {
             let [fold, sip] =
-                [false, true].map(|is_for_siphash| Secret::new(seed, is_for_siphash, 0).0);
+                [false, true].map(|is_for_siphash| FlagsAndSecret::new(seed, is_for_siphash, 0).0);
             assert!(fold[1..].windows(4).all(|bytes| !sip.windows(4).any(|other| other == bytes)));
-            assert_eq!(Secret::new(seed, true, 0).0, sip);
+            assert_eq!(FlagsAndSecret::new(seed, true, 0).0, sip);
         }
     }
 
     #[test]
     fn foldhash_depends_on_every_byte_of_the_key_and_of_the_secret() {
-        let secret = Secret::new(1, false, 0);
+        let secret = FlagsAndSecret::new(1, false, 0).secret();
         let hash = |secret: Secret, key: &[u8]| secret.fold_bytes(key, |word| word);
         for len in 0..130 {
             let key = vec![b'k'; len];

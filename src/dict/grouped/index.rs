@@ -100,7 +100,7 @@ impl<F: Format> Grouped<F> {
     pub(super) fn slots_of(self, table: Table<F>, index: usize) -> impl Iterator<Item = Slot> {
         let groups = table.group(index as u64).into_iter().flat_map(move |first| self.chain(first));
         groups.flat_map(move |group| {
-            // SAFETY: the groups are this dict's, and the lanes are occupied.
+            // SAFETY: the groups come from this dict's chain, and `occupied` gives only lanes that have an id.
             group.occupied().map(move |lane| unsafe { self.slot_in(group, lane) })
         })
     }

@@ -32,7 +32,8 @@ impl<F: Format> Layout for Groups<F> {
     fn start_next_stage(d: Grouped<F>, old_size: usize) {
         let main = d.table(Side::Main);
         if main.successor().size() > 0 {
-            d.start_rehash(main.replace_successor(Table::NONE));
+            // SAFETY: a rehash has just ended, and the successor is an empty table that only the main one held.
+            unsafe { d.start_rehash(main.replace_successor(Table::NONE)) };
         } else if main.size() < old_size {
             _ = d.trim_slabs(d.len());
             d.shrink_after_delete();
@@ -72,13 +73,14 @@ impl<F: Format> Layout for Groups<F> {
     }
 
     #[inline(always)]
-    fn move_bucket(d: Grouped<F>, index: usize) -> Result<(), NoMemory> {
-        d.move_bucket(index)
+    unsafe fn move_bucket(d: Grouped<F>, index: usize) -> Result<(), NoMemory> {
+        // SAFETY: the caller vouches that the dict is rehashing.
+        unsafe { d.move_bucket(index) }
     }
 
     #[inline(always)]
     fn entries(d: Grouped<F>, table: Table<F>, index: usize) -> impl Iterator<Item = F::Entry> {
-        // SAFETY: a slot in the index is a live entry.
+        // SAFETY: by the ids invariant a slot in the index is a live entry.
         d.slots_of(table, index).map(|slot| unsafe { F::entry(slot.address) })
     }
 
@@ -114,7 +116,7 @@ impl<F: Format> Grouped<F> {
             return;
         }
         for group in groups() {
-            // SAFETY: the groups are this dict's, and the lanes are occupied.
+            // SAFETY: the groups are from this dict's table, and `occupied` gives only lanes that have an id.
             group
                 .occupied()
                 .for_each(|lane| self.prefetch_entry(unsafe { self.slot_in(group, lane) }));

@@ -160,7 +160,7 @@ impl<F: Format> Grouped<F> {
         };
         group.set(lane, Control::of(hash), slot.id.0);
         self.count_in(Side::Main);
-        // SAFETY: the slot is of the key's class.
+        // SAFETY: the slot has just been allocated for the key's class.
         unsafe { key.write(self, slot.address, hash) };
         Some((slot.address, true))
     }
@@ -269,7 +269,7 @@ impl<F: Format> Grouped<F> {
         }
         let (side, Position { group, lane, slot }) =
             self.make_room(hash, key.class(self), on_failure)?;
-        // SAFETY: the slot is of the key's class.
+        // SAFETY: the slot has just been allocated for the key's class.
         unsafe { key.write(self, slot.address, hash) };
         group.set(lane, Control::of(hash), slot.id.0);
         self.count_in(side);
@@ -296,7 +296,8 @@ impl<F: Format> Grouped<F> {
     ) -> Result<(Side, Position), NoMemory> {
         F::end_runs(self);
         if self.table(Side::Main).size() == 0 {
-            self.start_index();
+            // SAFETY: a main table of size 0 is no table, and a dict without one has no target.
+            unsafe { self.start_index() };
         } else if self.is_due_to_grow() {
             self.try_grow(on_failure)?;
             if self.table(Side::Main).size() <= REHASHED_AT_ONCE {
@@ -347,7 +348,7 @@ impl<F: Format> Grouped<F> {
         let slot = unsafe { self.slot_in(group, lane) };
         group.vacate(lane);
         self.count_out(side);
-        // SAFETY: the slot is still visible.
+        // SAFETY: by the ids invariant the lane's slot was visible, and nothing has hidden it since.
         unsafe { self.slabs().hide(slot.id) };
         slot
     }
@@ -374,7 +375,7 @@ impl<F: Format> Grouped<F> {
     /// As [`Self::free_slot`].
     #[inline(never)]
     pub unsafe fn free_entry(self, slot: Slot) {
-        // SAFETY: the contracts are the same.
+        // SAFETY: this function's own contract is that of the call.
         unsafe { self.free_slot(slot, true) };
         if !self.release_if_unused()
             && !self.is_rehashing()

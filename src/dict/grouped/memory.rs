@@ -26,7 +26,8 @@ impl<F: Format> Grouped<F> {
             // SAFETY: the old successor is from the dict's heap, and the target has just given it up.
             unsafe { newest.replace_successor(table).free(F::heap(self)) };
         } else {
-            self.start_rehash(table);
+            // SAFETY: the dict is not rehashing, so it has no successor and `lacks_room`. The table is then a new one.
+            unsafe { self.start_rehash(table) };
         }
         Ok(())
     }

@@ -12,18 +12,24 @@ use crate::runtime::alloc::{NoMemory, OnFailure};
 
 impl<F: Format> Grouped<F> {
     /// Moves the entries of the main table's bucket at `index`. A failure moves none.
+    ///
+    /// # Safety
+    /// The dict is rehashing.
     #[inline(never)]
-    pub(super) fn move_bucket(self, index: usize) -> Result<(), NoMemory> {
+    pub(super) unsafe fn move_bucket(self, index: usize) -> Result<(), NoMemory> {
         F::end_runs(self);
         self.undo_partial_copy();
         let source = self.table(Side::Main).group(index as u64).expect("a rehash is from a table");
         self.set_copying(Some(index));
         let moved = self.copy_bucket(index, source).inspect_err(|_| self.undo_partial_copy())?;
         self.set_copying(None);
-        self.update(|d| {
-            d.set_used(Side::Main, d.used(Side::Main) - moved);
-            d.set_used(Side::Target, d.used(Side::Target) + moved);
-        });
+        // SAFETY: only the counts change, and they are right once the source is cleared below.
+        unsafe {
+            self.update(|d| {
+                d.set_used(Side::Main, d.used(Side::Main) - moved);
+                d.set_used(Side::Target, d.used(Side::Target) + moved);
+            })
+        };
         if source.overflow().is_some() {
             self.cut_chain_after(source);
         }
@@ -34,7 +40,7 @@ impl<F: Format> Grouped<F> {
     #[inline(always)]
     fn set_copying(self, index: Option<usize>) {
         if let Some(mut trailer) = self.table(Side::Target).trailer() {
-            // SAFETY: a table's trailer is live, and the reference ends here.
+            // SAFETY: `allocate` gave the dict's table its trailer, and the reference ends here.
             unsafe { trailer.as_mut() }.copying = index.map_or(0, |index| index as u32 + 1);
         }
     }
@@ -42,7 +48,7 @@ impl<F: Format> Grouped<F> {
     /// Takes out of the target whatever a copy that did not finish has left there.
     #[inline(always)]
     pub(super) fn undo_partial_copy(self) {
-        // SAFETY: a table's trailer is live, and the reference ends here.
+        // SAFETY: `allocate` gave the dict's table its trailer, and the reference ends here.
         let copying = self
             .table(Side::Target)
             .trailer()
@@ -86,7 +92,7 @@ impl<F: Format> Grouped<F> {
             (if target_size == size * 2 { [0; 2] } else { [LANES; 2] }, 0);
         for group in self.chain(source) {
             for lane in group.occupied() {
-                // SAFETY: the lane is occupied, and the dict is rehashing.
+                // SAFETY: `occupied` gave the lane, and a bucket is copied or uncopied only during a rehash.
                 let (hash, first) =
                     unsafe { self.destination(index, group, lane, target_size > size) };
                 let filled = &mut filled[usize::from(hash as usize & size != 0)];
@@ -108,7 +114,7 @@ impl<F: Format> Grouped<F> {
         for (group, lane) in
             self.chain(source).flat_map(|group| group.occupied().map(move |lane| (group, lane)))
         {
-            // SAFETY: the lane is occupied, and the dict is rehashing.
+            // SAFETY: `occupied` gave the lane, and a bucket is copied or uncopied only during a rehash.
             let (_, first) = unsafe { self.destination(index, group, lane, is_growing) };
             for copy in self.chain(first) {
                 copy.occupied()

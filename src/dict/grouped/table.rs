@@ -45,7 +45,7 @@ impl<F: Format> Table<F> {
     /// The group for a hash, or for an index, unless the table is absent.
     #[inline(always)]
     pub(super) fn group(self, hash: u64) -> Option<Group> {
-        // SAFETY: a table has `size` groups, and a masked index is below that.
+        // SAFETY: by `Table::new`'s contract a table has `size` groups, and a masked index is below that.
         (self.size() != 0).then(|| unsafe {
             Group::new(self.slots().cast::<u8>().add(self.index(hash) * group::SIZE))
         })
@@ -107,17 +107,20 @@ impl<F: Format> Table<F> {
 
     /// The table that this one holds for the next rehash, which may be absent.
     pub(super) fn successor(self) -> Self {
-        // SAFETY: a table's trailer is live, and has what `replace_successor` left there or else zeroes.
+        // SAFETY: `allocate` gave the table its trailer, and has what `replace_successor` left there or else zeroes.
         self.trailer().map_or(Self::NONE, |trailer| unsafe {
             Self::new(trailer.as_ref().successor.cast(), trailer.as_ref().successor_size as usize)
         })
     }
 
     /// Gives the table, which is a block of its own, another successor or none. Returns the old one.
-    pub(super) fn replace_successor(self, new: Self) -> Self {
+    ///
+    /// # Safety
+    /// The new successor is absent, or an empty table from the same heap that nothing else holds.
+    pub(super) unsafe fn replace_successor(self, new: Self) -> Self {
         let (old, mut trailer) =
             (self.successor(), self.trailer().expect("a target has a trailer"));
-        // SAFETY: a table's trailer is live, and the reference ends here.
+        // SAFETY: `allocate` gave the table its trailer, and the reference ends here.
         let trailer = unsafe { trailer.as_mut() };
         (trailer.successor, trailer.successor_size) = (new.slots().cast(), new.size() as u32);
         old

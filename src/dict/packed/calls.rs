@@ -3,7 +3,6 @@
 //! The value destructor runs last of all, when the dict is whole, so it may do anything.
 
 use core::ffi::c_int;
-use core::ptr;
 
 use super::entry::{DictEntries, Measured, Packed, entry_at, mark_unlinked, take_unlinked};
 use crate::dict::abi::{DICT_ERR, DICT_OK, Key, Value, dictEntry, status};
@@ -51,10 +50,11 @@ impl Call<DictEntries> for Delete {
         key: impl grouped::Key<DictEntries>,
         hash: u64,
     ) -> Option<c_int> {
-        let mut value = ptr::null_mut();
+        let mut value = Value::NULL;
         // SAFETY: a delete shows a live entry, which starts with a `dictEntry`.
-        let see = |entry: *mut u8| value = unsafe { (*entry.cast::<dictEntry>()).v.val };
-        // SAFETY: the contracts are the same.
+        let see =
+            |entry: *mut u8| value = unsafe { Value::new((*entry.cast::<dictEntry>()).v.val) };
+        // SAFETY: this function's own contract is that of the call.
         let deleted = unsafe { d.try_delete(key, hash, see) }?;
         Some(if deleted && d.own().format.destructor.is_some() {
             d.finish_deleting(value)
@@ -72,13 +72,6 @@ impl Call<DictEntries> for Delete {
             d.free_entry(slot);
             d.finish_deleting(value)
         }
-    }
-
-    #[inline(never)]
-    fn off_path(self, d: Packed, key: Measured, hash: u64) -> c_int {
-        // SAFETY: the fast path is tried only if the dict is not watched.
-        let outcome = (!d.is_watched()).then(|| unsafe { self.fast(d, key, hash) }).flatten();
-        outcome.unwrap_or_else(|| self.general(d, key, hash))
     }
 }
 
@@ -99,7 +92,7 @@ impl Packed {
     /// The value for `key`, or null.
     #[inline(always)]
     pub fn fetch(self, key: Key) -> Value {
-        self.find(key).map_or(ptr::null_mut(), Entry::value)
+        self.find(key).map_or(Value::NULL, Entry::value)
     }
 
     /// Adds `key` and `value`, unless the key is present.
@@ -111,7 +104,7 @@ impl Packed {
     /// Adds `key`, with a zero value, unless it is present.
     #[inline(always)]
     pub fn add_key(self, key: Key) -> Added {
-        self.call(key, adding(ptr::null_mut()))
+        self.call(key, adding(Value::NULL))
     }
 
     /// Sets the value of `key`, adding the key if need be, and says whether it was added.
@@ -134,7 +127,11 @@ impl Packed {
     #[inline(always)]
     pub(super) unsafe fn drop_value(self, value: Value) {
         // SAFETY: `create`'s caller vouches for the destructor.
-        self.own().format.destructor.into_iter().for_each(|destroy| unsafe { destroy(value) });
+        self.own()
+            .format
+            .destructor
+            .into_iter()
+            .for_each(|destroy| unsafe { destroy(value.as_ptr()) });
     }
 
     /// Removes `key` and destroys its entry, if it is there.
@@ -199,7 +196,9 @@ impl Packed {
         self.prefetch_entries(hashes);
         if self.own().format.destructor.is_some() {
             self.candidates(hashes, |slot| {
-                entry_at(slot.address).into_iter().for_each(|entry| cpu::prefetch(entry.value()))
+                entry_at(slot.address)
+                    .into_iter()
+                    .for_each(|entry| cpu::prefetch(entry.value().as_ptr()))
             });
         }
     }

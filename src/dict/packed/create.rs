@@ -27,13 +27,13 @@ static mut TYPE: dictType = dictType {
     ..unsafe { core::mem::zeroed() }
 };
 
-extern "C" fn no_hash(_: Key) -> dictHashValue {
+extern "C" fn no_hash(_: *const c_void) -> dictHashValue {
     misuse("dictHashKey cannot work on a packed dict, which has its own seed; use dictGetHash")
 }
 
 extern "C" fn no_key_dup(
     #[cfg(not(has = "bare_callbacks"))] _: dictContext,
-    _: Key,
+    _: *const c_void,
 ) -> *mut c_void {
     misuse("dictSetKey cannot work on a packed dict, whose keys are part of their entries")
 }
@@ -41,27 +41,27 @@ extern "C" fn no_key_dup(
 /// # Safety
 /// `d` is a packed dict, and the keys are of its kind.
 #[cfg(not(any(has = "links", has = "bare_callbacks")))]
-unsafe extern "C" fn compare(d: dictContext, a: Key, b: Key) -> c_int {
+unsafe extern "C" fn compare(d: dictContext, a: *const c_void, b: *const c_void) -> c_int {
     // SAFETY: a packed dict is its own context.
-    unsafe { Packed::new(d.cast()) }.equal(a, b).into()
+    unsafe { Packed::new(d.cast()).equal(Key::new(a), Key::new(b)) }.into()
 }
 
 #[cfg(has = "bare_callbacks")]
-extern "C" fn compare(_: Key, _: Key) -> c_int {
+extern "C" fn compare(_: *const c_void, _: *const c_void) -> c_int {
     misuse("dictCompareKeys cannot work on a packed dict where callbacks do not get the dict")
 }
 
 /// # Safety
 /// `d` is a packed dict, which owns `value` and holds it no longer.
 #[cfg(not(has = "bare_callbacks"))]
-unsafe extern "C" fn destroy_value(d: dictContext, value: Value) {
+unsafe extern "C" fn destroy_value(d: dictContext, value: *mut c_void) {
     // SAFETY: a packed dict is its own context, and the value is its to destroy.
-    unsafe { Packed::new(d.cast()).drop_value(value) }
+    unsafe { Packed::new(d.cast()).drop_value(Value::new(value)) }
 }
 
 /// A destructor is not passed the dict in this generation, so the dict's own is unknown, and `dictFreeVal` does nothing.
 #[cfg(has = "bare_callbacks")]
-extern "C" fn no_destructor(_: Value) {}
+extern "C" fn no_destructor(_: *mut c_void) {}
 
 /// Creating and releasing.
 impl Packed {
@@ -72,12 +72,12 @@ impl Packed {
     pub unsafe fn create(
         keys: KeyKind,
         uses_siphash: bool,
-        destructor: Option<unsafe extern "C" fn(Value)>,
+        destructor: Option<unsafe extern "C" fn(*mut c_void)>,
         seed: u64,
     ) -> Self {
         let kind = Kind::new(keys, uses_siphash);
         let own = Own {
-            secret: Self::secret_for(seed, uses_siphash, kind.flags()),
+            flags_and_secret: Self::flags_and_secret_for(seed, uses_siphash, kind.flags()),
             format: DictEntries { destructor },
         };
         // SAFETY: every field is a number or a raw pointer. The format has no extra bytes, and this is its shape.
@@ -92,7 +92,10 @@ impl Packed {
         };
         let d = d.expect("a failure stops");
         #[cfg(has = "privdata")]
-        d.update(|fields| fields.privdata = d.as_ptr().cast());
+        // SAFETY: the callbacks of `TYPE` expect the dict itself as their context.
+        unsafe {
+            d.update(|fields| fields.privdata = d.as_ptr().cast())
+        };
         d
     }
 
@@ -115,7 +118,7 @@ impl Packed {
         unsafe {
             let value = (*slot.address.cast::<dictEntry>()).v.val;
             self.free_slot(slot, false);
-            self.drop_value(value);
+            self.drop_value(Value::new(value));
         }
     }
 
@@ -132,7 +135,7 @@ impl Packed {
                 progress();
             }
         })));
-        self.update(dict::clear_pauses);
+        self.end_pauses();
     }
 
     /// Destroys every entry, and frees all but the dict's own block. Unlinked entries go too.
@@ -150,6 +153,7 @@ impl Packed {
 #[cfg(test)]
 mod tests {
     use super::{KeyKind, Packed};
+    use crate::dict::abi::Key;
 
     /// C cannot see which hash a dict uses.
     #[test]
@@ -164,8 +168,10 @@ mod tests {
             for uses_siphash in [false, true] {
                 // SAFETY: there is no destructor.
                 let d = unsafe { Packed::create(keys, uses_siphash, None, 1) };
-                let siphash = d.own().secret.siphash(bytes, |word| word);
-                assert_eq!(d.hash(string.as_ptr().cast()) == siphash, uses_siphash);
+                let siphash = d.secret().siphash(bytes, |word| word);
+                // SAFETY: a C string is a key of each of these kinds.
+                let key = unsafe { Key::new(string.as_ptr().cast()) };
+                assert_eq!(d.hash(key) == siphash, uses_siphash);
                 // SAFETY: the dict is empty, and is not used again.
                 unsafe { d.free() };
             }

@@ -5,10 +5,11 @@
 //! half of its hash. Once the entry is unlinked, the word says so, and the extra number is its slot's id. The
 //! extra number is the word's upper half, or on 32-bit targets follows the `dictEntry`.
 
+use core::ffi::c_void;
 use core::mem::offset_of;
 
 use crate::arguments::string;
-use crate::dict::abi::{self, Value, dict, dictBytes, dictEntry};
+use crate::dict::abi::{self, dict, dictBytes, dictEntry};
 use crate::dict::chained::Entry;
 use crate::dict::grouped::{
     Class, Format, Grouped, Key, Keyed, Probe, RawBytes, SHORT, Shape, Sizes, Slot, SlotId, UNIT,
@@ -102,15 +103,15 @@ impl Kind {
         // SAFETY: the kind says what the pointer is.
         let bytes = unsafe {
             match self.keys() {
-                KeyKind::Integer => RawBytes::checked(pointer, 0),
-                _ if pointer.is_null() => {
+                KeyKind::Integer => RawBytes::checked(pointer.as_ptr(), 0),
+                _ if pointer.as_ptr().is_null() => {
                     misuse("a packed dict's key is NULL; only DICT_KEYS_INTEGER allows that")
                 }
                 KeyKind::String | KeyKind::AnyCase => {
-                    RawBytes::new(pointer.cast(), string(pointer.cast()).len())
+                    RawBytes::new(pointer.as_ptr().cast(), string(pointer.as_ptr().cast()).len())
                 }
                 KeyKind::Bytes => {
-                    let dictBytes { data, len } = pointer.cast::<dictBytes>().read();
+                    let dictBytes { data, len } = pointer.as_ptr().cast::<dictBytes>().read();
                     RawBytes::checked(data, len)
                 }
             }
@@ -122,7 +123,7 @@ impl Kind {
 /// A packed dict's own settings.
 #[derive(Clone, Copy)]
 pub struct DictEntries {
-    pub destructor: Option<unsafe extern "C" fn(Value)>,
+    pub destructor: Option<unsafe extern "C" fn(*mut c_void)>,
 }
 
 /// A live packed dict.
@@ -131,13 +132,13 @@ pub type Packed = Grouped<DictEntries>;
 impl Packed {
     #[inline(always)]
     fn kind(self) -> Kind {
-        Kind(self.own().secret.flags())
+        Kind(self.flags())
     }
 
     /// Measures a key that belongs with the dict.
     #[inline]
     pub(super) fn measure(self, key: abi::Key) -> Measured {
-        // SAFETY: by `Dict::new`'s contract the key is of the dict's kind.
+        // SAFETY: whoever made the `Key` vouched that it is of the dict's kind.
         unsafe { self.kind().measure(key) }
     }
 }
@@ -155,7 +156,7 @@ pub(super) fn entry_at(address: *mut u8) -> Option<Entry> {
 /// `entry` is a packed one.
 #[inline(always)]
 unsafe fn marks(entry: *mut u8) -> (u32, u32) {
-    // SAFETY: both numbers are in the entry's header.
+    // SAFETY: the caller vouches for a header, and both numbers are in that.
     unsafe {
         let word = entry.add(offset_of!(dictEntry, next)).cast::<usize>().read() as u64;
         (
@@ -178,7 +179,7 @@ const fn tagged(state: usize) -> u32 {
 /// `entry` has room for a header.
 #[inline(always)]
 unsafe fn mark(entry: *mut u8, state: usize, extra: u32) {
-    // SAFETY: both numbers are in the entry's header.
+    // SAFETY: the caller vouches for a header, and both numbers are in that.
     unsafe {
         entry
             .add(offset_of!(dictEntry, next))
@@ -196,7 +197,7 @@ unsafe fn mark(entry: *mut u8, state: usize, extra: u32) {
 /// The slot is an unlinked entry.
 #[inline(always)]
 pub unsafe fn mark_unlinked(slot: Slot) {
-    // SAFETY: an entry has its header.
+    // SAFETY: the caller vouches for an entry, which has its header.
     unsafe { mark(slot.address, UNLINKED, slot.id.0) }
 }
 
@@ -220,7 +221,7 @@ pub unsafe fn take_unlinked(entry: *mut u8) -> Option<Slot> {
 #[inline(always)]
 unsafe fn key_of(d: Packed, entry: *mut u8) -> Measured {
     // SAFETY: an entry holds a key of its dict's kind.
-    unsafe { d.kind().measure((*entry.cast::<dictEntry>()).key) }
+    unsafe { d.kind().measure(abi::Key::new((*entry.cast::<dictEntry>()).key)) }
 }
 
 impl Format for DictEntries {
@@ -239,23 +240,23 @@ impl Format for DictEntries {
     }
 
     unsafe fn size_of(d: Packed, entry: *mut u8) -> usize {
-        // SAFETY: the entry is a packed one of the dict's.
+        // SAFETY: the caller vouches that the entry is one of this packed dict's.
         match (d.kind().keys(), unsafe { marks(entry) }.0 as usize >> 3) {
             (KeyKind::Integer, _) => HEADER,
             (_, len @ ..LONG) => d.kind().header_size() + len + 1,
-            // SAFETY: the contracts are the same.
+            // SAFETY: this function's own contract is that of the call.
             _ => unsafe { key_of(d, entry) }.class(d).size,
         }
     }
 
     unsafe fn hash_of(d: Packed, entry: *mut u8) -> u64 {
-        // SAFETY: the contracts are the same.
-        d.hash(unsafe { (*entry.cast::<dictEntry>()).key })
+        // SAFETY: this function's own contract is that of the call.
+        d.hash(unsafe { abi::Key::new((*entry.cast::<dictEntry>()).key) })
     }
 
     #[inline(always)]
     unsafe fn low_hash_of(_: Packed, entry: *mut u8) -> u64 {
-        // SAFETY: the entry is a packed one.
+        // SAFETY: the caller vouches that the entry is in a packed dict's index.
         unsafe { marks(entry) }.1.into()
     }
 
@@ -275,7 +276,7 @@ impl Keyed for DictEntries {
     #[inline(always)]
     fn for_path<const PATH: u8>(_: Packed, raw: abi::Key) -> Option<impl Key<Self>> {
         let keys = if PATH == path::WORD { KeyKind::Integer } else { KeyKind::String };
-        // SAFETY: the key belongs with the dict, by `Dict::new`'s contract, and the path says its kind.
+        // SAFETY: whoever made the `Key` vouched that it is of the dict's kind, which the path names.
         let key = unsafe { Kind::new(keys, false).measure(raw) };
         (key.bytes.len() <= SHORT).then_some(key)
     }
@@ -323,8 +324,8 @@ fn equal_in_any_case(a: RawBytes, b: RawBytes) -> bool {
 /// `entry` is one of the dict's.
 #[cold]
 unsafe fn has_key(d: Packed, entry: *mut u8, key: abi::Key) -> bool {
-    // SAFETY: an entry starts with a `dictEntry`.
-    d.equal(key, unsafe { (*entry.cast::<dictEntry>()).key })
+    // SAFETY: the caller vouches for an entry, which starts with a `dictEntry` that holds its key.
+    d.equal(key, unsafe { abi::Key::new((*entry.cast::<dictEntry>()).key) })
 }
 
 impl Probe<DictEntries> for Measured {
@@ -334,7 +335,7 @@ impl Probe<DictEntries> for Measured {
         // SAFETY: the entry is a packed one, and its bytes are read only if they are as many.
         unsafe {
             match self.kind.keys() {
-                KeyKind::Integer => (*entry.cast::<dictEntry>()).key.cast_const() == self.pointer,
+                KeyKind::Integer => (*entry.cast::<dictEntry>()).key == self.pointer.as_ptr(),
                 _ if marks(entry).0 != tagged(len.min(LONG)) => false,
                 _ if len >= LONG => has_key(d, entry, self.pointer),
                 KeyKind::AnyCase => {
@@ -351,7 +352,7 @@ impl Probe<DictEntries> for Measured {
 impl Key<DictEntries> for Measured {
     #[inline(always)]
     fn hash(self, d: Packed) -> u64 {
-        let (secret, number) = (d.own().secret, self.pointer.addr() as u64);
+        let (secret, number) = (d.secret(), self.pointer.as_ptr().addr() as u64);
         self.bytes.read(
             #[inline(always)]
             |bytes| match (self.kind.keys(), self.kind.uses_siphash()) {
@@ -376,10 +377,10 @@ impl Key<DictEntries> for Measured {
     #[inline(always)]
     unsafe fn write(self, _: Packed, entry: *mut u8, hash: u64) {
         let (len, bytes) = (self.bytes.len(), entry.wrapping_add(self.kind.header_size()));
-        // SAFETY: a slot of the key's class has room for the header, the bytes and a terminator.
+        // SAFETY: the caller vouches for a slot of the key's class, which has room for the header, the bytes and a terminator.
         unsafe {
             let key = match self.kind.keys() {
-                KeyKind::Integer => self.pointer.cast_mut(),
+                KeyKind::Integer => self.pointer.as_ptr(),
                 KeyKind::String | KeyKind::AnyCase => bytes.cast(),
                 KeyKind::Bytes => {
                     entry

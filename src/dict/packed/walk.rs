@@ -14,8 +14,11 @@ const ENTRIES_PER_SCAN: usize = 8;
 impl Packed {
     /// The next entry of an iterator over this dict, whose `index` is its position in the slabs.
     /// A plain one keeps a [`Run`]: its end in `index`, what is left in `table`, and the stride in `nextEntry`.
+    ///
+    /// # Safety
+    /// The iterator is this dict's, and is as it was made or as this function left it.
     #[inline(always)]
-    pub fn next(self, iterator: &mut dictIterator) -> Option<Entry> {
+    pub unsafe fn next(self, iterator: &mut dictIterator) -> Option<Entry> {
         if iterator.table == 0 || iterator.fingerprint != self.len() as u64 {
             return self.next_from_slabs(iterator);
         }

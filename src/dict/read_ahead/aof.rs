@@ -33,7 +33,7 @@ pub unsafe fn read_commands(
         let first = Skimmer::new(window.bytes(), usize::MAX).request();
         let width = first.map_or(0, |(_, count)| count);
         window.fill(width.saturating_mul(BYTES_PER_ARGUMENT));
-        // SAFETY: the contracts are the same.
+        // SAFETY: this function's own contract is that of the call.
         let mut batch = unsafe { Batch::new(server, client, pacing) };
         let mut skimmer = Skimmer::new(window.bytes(), BATCH).widened_by(width);
         let mut take = |is_first: bool| -> Option<()> {

@@ -57,10 +57,10 @@ fn load_pointees(entry: Entry, wanted: Wanted) {
     match wanted {
         Wanted::Nothing => {}
         // A key without a value may be an object that holds both.
-        Wanted::Key => load_bytes(entry.key(), SHORT + SHORT / 2),
-        Wanted::KeyAndValue => {
-            [entry.key(), entry.value()].into_iter().for_each(|start| load_bytes(start, SHORT))
-        }
+        Wanted::Key => load_bytes(entry.key().as_ptr(), SHORT + SHORT / 2),
+        Wanted::KeyAndValue => [entry.key().as_ptr(), entry.value().as_ptr()]
+            .into_iter()
+            .for_each(|start| load_bytes(start, SHORT)),
     }
 }
 
@@ -80,7 +80,7 @@ pub fn load_bytes(start: *const c_void, len: usize) {
 /// `d` is null, or fit for `Chained::new`.
 #[inline(always)]
 pub unsafe fn with_entries(d: *mut dict) -> Option<Chained> {
-    // SAFETY: the dict is live.
+    // SAFETY: the caller vouches for a dict that is not null, and its mark says that it is an ordinary one.
     unsafe { (!d.is_null() && Packed::recognise(d).is_none()).then(|| Chained::new(d)) }
         .filter(|d| !d.is_empty())
 }

@@ -68,7 +68,7 @@ pub unsafe fn read_ahead(
     input: &[u8],
     pacing: &mut Pacing,
 ) {
-    // SAFETY: the contracts are the same.
+    // SAFETY: this function's own contract is that of the call.
     let mut batch = unsafe { Batch::new(server, client, pacing) };
     let goes_on = |(command, _): &(Command, usize)| command.flow == Flow::GoesOn;
     let prefetched_by_default = if server.prefetchesKeys == 0 { 0 } else { usize::MAX };

@@ -51,7 +51,7 @@ const TABLE: &[(&str, Command)] = &[
     ("slowlog swapdb trimslots publish spublish pubsub subscribe ssubscribe", finds(NO_KEYS)),
     ("psubscribe unsubscribe sunsubscribe punsubscribe", finds(NO_KEYS)),
     ("select", Command { flow: Flow::Selects, ..finds(NO_KEYS) }),
-    // These commands read no value.
+    // The commands that read no value.
     ("type ttl pttl expiretime pexpiretime", finds(FIRST)),
     ("object", finds(SECOND)),
     ("exists touch watch", finds(ALL)),
@@ -61,7 +61,7 @@ const TABLE: &[(&str, Command)] = &[
     ("del unlink", with_expiry(finds(ALL))),
     ("mset msetnx", with_expiry(finds(Rest { first: 1, step: 2, spared: 0 }))),
     ("msetex", with_expiry(finds(Counted { at: 1, step: 2, stores: false }))),
-    // These commands read values, but name no member.
+    // The commands that read values, but name no member.
     ("getex getdel getset delex increx", with_expiry(reads(FIRST))),
     ("copy", with_expiry(reads(FIRST_TWO))),
     ("lmove rpoplpush lcs zrangestore geosearchstore", reads(FIRST_TWO)),
@@ -73,7 +73,7 @@ const TABLE: &[(&str, Command)] = &[
     ("eval evalsha fcall", with_expiry(reads(COUNTED_SECOND))),
     ("eval_ro evalsha_ro fcall_ro", reads(COUNTED_SECOND)),
     ("sort georadius georadiusbymember", reads(FirstAndStored)),
-    // These commands name members.
+    // The commands that name members.
     ("hget hexists hstrlen hsetnx hincrby hincrbyfloat", opens(One(2))),
     ("sismember zscore zrank zrevrank", opens(One(2))),
     ("zincrby", opens(One(3))),
@@ -87,7 +87,7 @@ const TABLE: &[(&str, Command)] = &[
     ("hexpire hpexpire hexpireat hpexpireat", opens(Each { first: 5, step: 1, spared: 0 })),
     ("zadd", opens(Each { first: 3, step: 2, spared: 0 })),
     ("geoadd", opens(Each { first: 4, step: 3, spared: 0 })),
-    // These commands may wait.
+    // The commands that may block their client.
     ("blpop brpop bzpopmin bzpopmax", blocks(Rest { first: 1, step: 1, spared: 1 })),
     ("blmove brpoplpush", blocks(FIRST_TWO)),
     ("blmpop bzmpop", blocks(COUNTED_SECOND)),

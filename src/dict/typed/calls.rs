@@ -43,16 +43,12 @@ impl Call<Settings> for Delete {
 
     #[inline(always)]
     unsafe fn fast(self, d: Typed, key: impl Key<Settings>, hash: u64) -> Option<c_int> {
-        // SAFETY: the contracts are the same.
+        // SAFETY: this function's own contract is that of the call.
         unsafe { d.try_remove(key, hash, true) }.map(status)
     }
 
     fn general(self, d: Typed, key: AnyKey, hash: u64) -> c_int {
         status(d.remove(key, hash, true))
-    }
-
-    fn off_path(self, d: Typed, key: AnyKey, hash: u64) -> c_int {
-        status(d.remove_off_path(key, hash, true))
     }
 }
 
@@ -62,7 +58,7 @@ impl Typed {
     /// # Safety
     /// The entry is one of the dict's.
     pub unsafe fn has_key(self, entry: *mut u8, key: RawKey) -> bool {
-        // SAFETY: the contracts are the same.
+        // SAFETY: this function's own contract is that of the call.
         unsafe { Settings::for_any(self, key).is_in(self, entry) }
     }
 
@@ -79,7 +75,7 @@ impl Typed {
     /// `added` is null or can be written.
     #[inline(always)]
     pub unsafe fn add(self, key: RawKey, added: *mut c_int, on_failure: OnFailure) -> *mut u8 {
-        // SAFETY: the contracts are the same.
+        // SAFETY: this function's own contract is that of the call.
         self.call(key, unsafe { adding(added, on_failure) })
     }
 
@@ -93,11 +89,21 @@ impl Typed {
     ///
     /// # Safety
     /// The entry is one of the dict's, which is checked as far as can be.
-    #[inline(always)]
+    #[inline(never)]
     pub unsafe fn remove_entry(self, entry: *mut u8, destroys: bool) {
-        // SAFETY: the contracts are the same.
-        let hash = unsafe { Settings::low_hash_of(self, entry) };
-        if !self.remove_off_path(SameEntry(entry), hash, destroys) {
+        // SAFETY: the caller vouches for the entry, and the fast path is tried only if the dict is not watched.
+        let (hash, quickly) = unsafe {
+            let hash = Settings::low_hash_of(self, entry);
+            (
+                hash,
+                if self.is_watched() {
+                    None
+                } else {
+                    self.try_remove(SameEntry(entry), hash, destroys)
+                },
+            )
+        };
+        if !quickly.unwrap_or_else(|| self.remove(SameEntry(entry), hash, destroys)) {
             misuse(
                 "DeleteEntry or StealEntry: the entry is not in this dict, or its key has been changed",
             );
@@ -121,18 +127,8 @@ impl Typed {
         {
             return None;
         }
-        // SAFETY: the contracts are the same.
+        // SAFETY: this function's own contract is that of the call.
         unsafe { self.try_delete(probe, hash, |_| ()) }
-    }
-
-    /// As [`Self::remove`], by the fast path if that applies.
-    #[inline(never)]
-    fn remove_off_path(self, probe: impl Probe<Settings>, hash: u64, destroys: bool) -> bool {
-        // SAFETY: the fast path is tried only if the dict is not watched.
-        let removed = (!self.is_watched())
-            .then(|| unsafe { self.try_remove(probe, hash, destroys) })
-            .flatten();
-        removed.unwrap_or_else(|| self.remove(probe, hash, destroys))
     }
 
     /// Removes the entry that a probe wants, and says whether it was there. The destructor runs when
@@ -173,7 +169,7 @@ impl Typed {
         added: *mut c_int,
         report: impl FnMut(usize, *mut u8),
     ) {
-        // SAFETY: each index is below `count`.
+        // SAFETY: the caller vouches for `count` answers, and `call_many` asks only for lower indices.
         let call = |index| unsafe {
             adding(if added.is_null() { added } else { added.add(index) }, OnFailure::Stop)
         };

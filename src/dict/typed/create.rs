@@ -37,8 +37,10 @@ impl Typed {
             None if options.are_usual() => Extra::Nothing,
             None => Extra::Options,
         };
-        let own =
-            Own { secret: Self::secret_for(seed, options.uses_siphash, path), format: settings };
+        let own = Own {
+            flags_and_secret: Self::flags_and_secret_for(seed, options.uses_siphash, path),
+            format: settings,
+        };
         // SAFETY: the caller vouches for all three, and `extra` has just been set from them.
         unsafe { Self::create_from(own, options, allocator, on_failure) }
     }
@@ -104,13 +106,17 @@ impl Typed {
     pub fn reserve(self, entries: usize) -> Result<(), NoMemory> {
         let reserved = entries.try_into().map_err(|_| NoMemory)?;
         self.make_room_for(entries)?;
-        self.update(|tables| tables.reserved = reserved);
+        // SAFETY: the reserve only limits shrinking, and no invariant mentions it.
+        unsafe { self.update(|tables| tables.reserved = reserved) };
         Ok(())
     }
 
     /// A dict with the same settings and a copy of each entry, which `copier`'s function has adopted.
     /// If that or an allocation fails, the copies that were adopted are destroyed.
-    pub fn duplicate(self, copier: &Options) -> Result<Self, NoMemory> {
+    ///
+    /// # Safety
+    /// `copier`'s function can be called on a copy of any of the dict's entries.
+    pub unsafe fn duplicate(self, copier: &Options) -> Result<Self, NoMemory> {
         // SAFETY: the copy is made from what this dict was made from.
         let copy = unsafe {
             Self::create_from(self.own(), self.options(), self.heap().own(), OnFailure::Report)
@@ -128,7 +134,7 @@ impl Typed {
                             hash,
                             OnFailure::Report,
                         );
-                        is_new.then(|| (new, self.settings().body_size(key.1)))
+                        is_new.then(|| (new, self.settings().body_size(key.len())))
                     });
                     let (new, size) = added.ok_or(NoMemory)?;
                     new.copy_from_nonoverlapping(original, size);
@@ -150,7 +156,7 @@ impl Typed {
 
     /// Where the count of changes is, which lasts as long as the dict, and its value now.
     pub fn changes(self) -> (*const usize, usize) {
-        // SAFETY: the dict's settings are live.
+        // SAFETY: by `Dict::new`'s contract the dict's block is live, and the settings are in it.
         (unsafe { &raw const (*self.own_ptr()).format.changes }, self.settings().changes)
     }
 }
@@ -173,8 +179,10 @@ mod tests {
             let key = &[b'k'; 40][..if key_size == 0 { 9 } else { key_size }];
             // SAFETY: the settings describe a struct, and have no functions.
             let d = unsafe { Typed::create(settings, &options, None, 1, OnFailure::Stop) }.unwrap();
-            let siphash = d.own().secret.siphash(key, |word| word);
-            assert_eq!(d.hash(RawKey(key.as_ptr().cast(), key.len())) == siphash, uses_siphash);
+            let siphash = d.secret().siphash(key, |word| word);
+            // SAFETY: the slice has the bytes of a key of this dict.
+            let key = unsafe { RawKey::new(key.as_ptr().cast(), key.len()) };
+            assert_eq!(d.hash(key) == siphash, uses_siphash);
             // SAFETY: the dict is empty, and is not used again.
             unsafe { d.free() };
         }

@@ -114,7 +114,7 @@ impl Settings {
     /// The slot is of the key's [`Self::class_of_string`].
     #[inline(always)]
     pub unsafe fn write_string(self, entry: *mut u8, key: RawBytes) {
-        // SAFETY: such a slot has room for the struct, the key, its terminator and its length.
+        // SAFETY: the caller vouches for a slot of the key's class, which has room for the struct, the key, its terminator and its length.
         unsafe {
             self.write(entry, key);
             entry.add(self.key_offset() + key.len()).write(0);
@@ -142,7 +142,7 @@ impl Format for Settings {
     unsafe fn size_of(d: Typed, entry: *mut u8) -> usize {
         let settings = d.settings();
         if settings.key_size() == 0 {
-            // SAFETY: the entry is one of the dict's, whose keys are strings.
+            // SAFETY: the caller vouches that the entry is one of the dict's, whose keys are strings.
             settings.class_of_string(unsafe { key_length(entry) }).size
         } else {
             settings.slot_size()
@@ -151,14 +151,14 @@ impl Format for Settings {
 
     #[inline(never)]
     unsafe fn hash_of(d: Typed, entry: *mut u8) -> u64 {
-        // SAFETY: the contracts are the same.
+        // SAFETY: this function's own contract is that of the call.
         unsafe { Self::low_hash_of(d, entry) }
     }
 
     /// No hash is stored, so a rehash that grows the table reads each key.
     #[inline(always)]
     unsafe fn low_hash_of(d: Typed, entry: *mut u8) -> u64 {
-        // SAFETY: the entry is one of the dict's.
+        // SAFETY: the caller vouches that the entry is one of the dict's.
         unsafe {
             d.with_key_in(
                 entry,
@@ -194,7 +194,7 @@ impl Format for Settings {
 
     #[inline(always)]
     fn end_runs(d: Typed) {
-        // SAFETY: the dict's settings are live, and no reference to them is.
+        // SAFETY: by `Dict::new`'s contract the settings are live, and they are only ever copied, never borrowed.
         unsafe { (*d.own_ptr()).format.changes = d.settings().changes.wrapping_add(1) };
     }
 }

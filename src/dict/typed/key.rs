@@ -12,7 +12,21 @@ use crate::runtime::fatal::stop;
 
 /// A key as C passes it: its address and, if keys are strings, its length.
 #[derive(Clone, Copy)]
-pub struct RawKey(pub *const c_void, pub usize);
+pub struct RawKey(*const c_void, usize);
+
+impl RawKey {
+    /// # Safety
+    /// While the handle is in use, `start` has a key of each dict that it is given to. If that dict's keys are
+    /// strings it has `len` bytes, unless it is null or `len` is negative, which are reported as mistakes.
+    #[inline(always)]
+    pub unsafe fn new(start: *const c_void, len: usize) -> Self {
+        Self(start, len)
+    }
+
+    pub(super) fn len(self) -> usize {
+        self.1
+    }
+}
 
 /// A key's bytes, for the code of one [`path`]. Unless that is `ANY`, there are at most [`SHORT`].
 #[derive(Clone, Copy)]
@@ -43,7 +57,7 @@ impl<const PATH: u8> Bytes<PATH> {
     #[inline(always)]
     unsafe fn of_entry(d: Typed, entry: *mut u8) -> RawBytes {
         let settings = d.settings();
-        // SAFETY: an entry has its key at that offset.
+        // SAFETY: the caller vouches for the entry, and `write` put its key at that offset.
         unsafe {
             RawBytes::new(
                 entry.add(settings.key_offset()),
@@ -60,7 +74,7 @@ impl Typed {
     /// The entry is one of the dict's.
     #[inline(always)]
     pub unsafe fn with_key_in<T: Default>(self, entry: *mut u8, work: impl Fn(RawKey) -> T) -> T {
-        // SAFETY: the contracts are the same.
+        // SAFETY: this function's own contract is that of the call.
         let key = unsafe { Bytes::<{ path::ANY }>::of_entry(self, entry) };
         self.options().with_clean(
             key,
@@ -96,8 +110,7 @@ impl Typed {
     /// The hash of a key under SipHash or the ready-made options.
     #[inline(never)]
     fn hash_with_options(self, key: RawBytes) -> u64 {
-        let (secret, &Options { uses_siphash, ignores_case, .. }) =
-            (self.own().secret, self.options());
+        let (secret, &Options { uses_siphash, ignores_case, .. }) = (self.secret(), self.options());
         let hash = |bytes: &[u8]| match (uses_siphash, ignores_case) {
             (true, true) => secret.siphash(bytes, lower_case),
             (true, false) => secret.siphash(bytes, |word| word),
@@ -142,13 +155,13 @@ impl Keyed for Settings {
             path::TINY_STRING => len < size_of::<u64>() && !start.is_null(),
             _ => len <= SHORT,
         };
-        // SAFETY: the key has that many bytes, by `Dict::new`'s contract.
+        // SAFETY: whoever made the `RawKey` vouched for that many bytes.
         is_taken.then(|| Bytes::<PATH>(unsafe { RawBytes::new(start.cast(), len) }))
     }
 
     #[inline(always)]
     fn for_any(d: Typed, RawKey(start, len): RawKey) -> Self::AnyKey {
-        // SAFETY: the key has that many bytes, by `Dict::new`'s contract.
+        // SAFETY: whoever made the `RawKey` vouched for that many bytes.
         Bytes::<{ path::ANY }>(unsafe {
             RawBytes::checked(start, Bytes::<{ path::ANY }>::len_of(d.settings(), || len))
         })
@@ -159,9 +172,9 @@ impl Keyed for Settings {
     fn hash_any(d: Typed, key: Self::AnyKey) -> u64 {
         match d.options().own_hash(key.0) {
             Some(hash) if d.options().uses_siphash => {
-                d.own().secret.siphash(&hash.to_ne_bytes(), |word| word)
+                d.secret().siphash(&hash.to_ne_bytes(), |word| word)
             }
-            Some(hash) => d.own().secret.fold_number(hash).max(1),
+            Some(hash) => d.secret().fold_number(hash).max(1),
             None => d.hash_out_of_line(key),
         }
     }
@@ -170,7 +183,7 @@ impl Keyed for Settings {
 impl<const PATH: u8> Probe<Settings> for Bytes<PATH> {
     #[inline(always)]
     unsafe fn is_in(self, d: Typed, entry: *mut u8) -> bool {
-        // SAFETY: the entry is one of the dict's.
+        // SAFETY: the caller vouches that the entry is one of the dict's.
         let (options, stored) = (d.options(), unsafe { Self::of_entry(d, entry) });
         if const { PATH == path::ANY } {
             if let Some(is_equal) = options.own_comparison(self.0, stored) {
@@ -189,7 +202,7 @@ impl<const PATH: u8> Key<Settings> for Bytes<PATH> {
     fn hash(self, d: Typed) -> u64 {
         // Every path must give a key the same hash as `ANY` does.
         let (secret, is_number) =
-            (d.own().secret, !Self::is_string(d.settings()) && PATH != path::SHORT_BYTES);
+            (d.secret(), !Self::is_string(d.settings()) && PATH != path::SHORT_BYTES);
         self.0.read(
             #[inline(always)]
             |bytes| match (bytes.try_into(), bytes.try_into()) {
@@ -214,7 +227,7 @@ impl<const PATH: u8> Key<Settings> for Bytes<PATH> {
     #[inline(always)]
     unsafe fn write(self, d: Typed, entry: *mut u8, _: u64) {
         let settings = d.settings();
-        // SAFETY: the slot is of the key's class.
+        // SAFETY: the caller vouches that the slot is of the key's class.
         unsafe {
             if Self::is_string(settings) {
                 settings.write_string(entry, self.0)

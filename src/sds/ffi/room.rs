@@ -31,7 +31,7 @@ fn init_from(init: *const c_void) -> Init {
 /// `s` is a live string, and if `change` may move it only the result is used afterwards.
 #[inline(always)]
 pub(super) unsafe fn edit(s: sds, change: impl FnOnce(&mut Sds)) -> sds {
-    // SAFETY: the caller's contract is the handle's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     let mut s = unsafe { Sds::from_raw(s) };
     change(&mut s);
     s.into_raw()
@@ -254,7 +254,7 @@ pub extern "C" fn sds_malloc(size: usize) -> *mut c_void {
 #[unsafe(export_name = "dict_rs_sds_realloc")]
 pub unsafe extern "C" fn sds_realloc(ptr: *mut c_void, size: usize) -> *mut c_void {
     alloc::mark_in_use();
-    // SAFETY: the contracts are the same.
+    // SAFETY: this function's own contract is that of the call.
     let block = unsafe { alloc::checked_reallocate(ptr, size) };
     block.map_or(core::ptr::null_mut(), |block| block.as_ptr())
 }
@@ -265,6 +265,6 @@ pub unsafe extern "C" fn sds_realloc(ptr: *mut c_void, size: usize) -> *mut c_vo
 /// `ptr` is NULL or from the allocator that strings use, and is not used again.
 #[unsafe(export_name = "dict_rs_sds_free")]
 pub unsafe extern "C" fn sds_free(ptr: *mut c_void) {
-    // SAFETY: the contracts are the same.
+    // SAFETY: this function's own contract is that of the call.
     unsafe { alloc::release(ptr) }
 }

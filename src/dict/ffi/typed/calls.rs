@@ -19,7 +19,7 @@ use crate::runtime::fatal::misuse;
 /// `d` is NULL or a live dict.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictTypedClear(d: *mut dictTyped) {
-    // SAFETY: the caller's contract is the handle's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     unsafe { typed(d) }.into_iter().for_each(|d| checked::emptying(d, || d.empty()));
 }
 
@@ -29,7 +29,7 @@ pub unsafe extern "C" fn dictTypedClear(d: *mut dictTyped) {
 /// `d` is NULL or a live dict.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictTypedCompact(d: *mut dictTyped) -> c_int {
-    // SAFETY: the caller's contract is the handle's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     status(unsafe { typed(d) }.is_none_or(|d| checked::writing(d, || d.compact()).is_ok()))
 }
 
@@ -39,7 +39,7 @@ pub unsafe extern "C" fn dictTypedCompact(d: *mut dictTyped) -> c_int {
 /// `d` is a live dict.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictTypedReserve(d: *mut dictTyped, count: usize) -> c_int {
-    // SAFETY: the caller's contract is the handle's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     let d = unsafe { existing(d) };
     status(checked::writing(d, || d.reserve(count)).is_ok())
 }
@@ -54,8 +54,10 @@ pub unsafe extern "C" fn dictTypedFind(
     key: *const c_void,
     len: usize,
 ) -> *mut c_void {
-    // SAFETY: the caller's contract is the handle's.
-    let (Some(d), key) = (unsafe { typed(d) }, RawKey(key, len)) else { return ptr::null_mut() };
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
+    let (Some(d), key) = (unsafe { (typed(d), RawKey::new(key, len)) }) else {
+        return ptr::null_mut();
+    };
     checked::finding(d, key, || d.find(key)).cast()
 }
 
@@ -70,9 +72,9 @@ pub unsafe extern "C" fn dictTypedAddOrFind(
     len: usize,
     added: *mut c_int,
 ) -> *mut c_void {
-    // SAFETY: the caller's contract is the handle's and the method's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     unsafe {
-        let (d, key) = (existing(d), RawKey(key, len));
+        let (d, key) = (existing(d), RawKey::new(key, len));
         checked::changing(d, key, || d.add(key, added, OnFailure::Stop)).cast()
     }
 }
@@ -88,9 +90,9 @@ pub unsafe extern "C" fn dictTypedTryAddOrFind(
     len: usize,
     added: *mut c_int,
 ) -> *mut c_void {
-    // SAFETY: the caller's contract is the handle's and the method's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     unsafe {
-        let (d, key) = (existing(d), RawKey(key, len));
+        let (d, key) = (existing(d), RawKey::new(key, len));
         checked::changing(d, key, || d.add(key, added, OnFailure::Report)).cast()
     }
 }
@@ -105,8 +107,8 @@ pub unsafe extern "C" fn dictTypedDelete(
     key: *const c_void,
     len: usize,
 ) -> c_int {
-    // SAFETY: the caller's contract is the handle's.
-    let (Some(d), key) = (unsafe { typed(d) }, RawKey(key, len)) else { return DICT_ERR };
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
+    let (Some(d), key) = (unsafe { (typed(d), RawKey::new(key, len)) }) else { return DICT_ERR };
     checked::changing(d, key, || d.delete(key))
 }
 
@@ -116,7 +118,7 @@ pub unsafe extern "C" fn dictTypedDelete(
 /// `entry` is in the live dict `d`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictTypedDeleteEntry(d: *mut dictTyped, entry: *mut c_void) {
-    // SAFETY: the caller's contract is the handle's and the method's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     unsafe { remove(d, entry, true) }
 }
 
@@ -126,7 +128,7 @@ pub unsafe extern "C" fn dictTypedDeleteEntry(d: *mut dictTyped, entry: *mut c_v
 /// `entry` is in the live dict `d`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictTypedStealEntry(d: *mut dictTyped, entry: *mut c_void) {
-    // SAFETY: the caller's contract is the handle's and the method's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     unsafe { remove(d, entry, false) }
 }
 
@@ -137,7 +139,7 @@ unsafe fn remove(d: *mut dictTyped, entry: *mut c_void, destroys: bool) {
     if entry.is_null() {
         misuse("DeleteEntry or StealEntry: the entry is NULL; test what Find returned");
     }
-    // SAFETY: the caller's contract is the handle's and the method's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     unsafe { checked::writing(existing(d), || existing(d).remove_entry(entry.cast(), destroys)) }
 }
 
@@ -150,11 +152,11 @@ unsafe fn key_at(key_size: usize, keys: *const c_void, lens: *const usize, index
     // SAFETY: the caller vouches for the arrays.
     unsafe {
         if key_size > 0 {
-            return RawKey(keys.byte_add(index * key_size), key_size);
+            return RawKey::new(keys.byte_add(index * key_size), key_size);
         }
         let start = keys.cast::<*const c_void>().add(index).read();
         let measure = || if start.is_null() { usize::MAX } else { string(start.cast()).len() };
-        RawKey(start, if lens.is_null() { measure() } else { lens.add(index).read() })
+        RawKey::new(start, if lens.is_null() { measure() } else { lens.add(index).read() })
     }
 }
 
@@ -172,7 +174,7 @@ pub unsafe extern "C" fn dictTypedFindMany(
     found: *mut c_void,
 ) -> usize {
     let mut hits = 0;
-    // SAFETY: the dict is live, and each index is below `count`.
+    // SAFETY: the caller vouches for the dict and the arrays, and each index is below `count`.
     unsafe {
         let Some(d) = typed(d) else {
             (0..count).for_each(|index| found.cast::<*mut u8>().add(index).write(ptr::null_mut()));
@@ -204,7 +206,7 @@ pub unsafe extern "C" fn dictTypedAddMany(
     entries: *mut c_void,
     added: *mut c_int,
 ) -> usize {
-    // SAFETY: the dict is live, each index is below `count`, and the optional arrays are tested.
+    // SAFETY: the caller vouches for the dict and the arrays, each index is below `count`, and the optional arrays are tested.
     unsafe {
         let d = existing(d);
         let (size, before) = (d.settings().key_size(), d.len());
@@ -226,7 +228,7 @@ pub unsafe extern "C" fn dictTypedAddMany(
 /// `d` is NULL or a live dict.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictTypedSize(d: *const dictTyped) -> usize {
-    // SAFETY: the caller's contract is the handle's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     unsafe { typed(d) }.map_or(0, Typed::len)
 }
 
@@ -236,7 +238,7 @@ pub unsafe extern "C" fn dictTypedSize(d: *const dictTyped) -> usize {
 /// `d` is NULL or a live dict.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictTypedMemUsage(d: *const dictTyped) -> usize {
-    // SAFETY: the caller's contract is the handle's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     unsafe { typed(d) }.map_or(0, Typed::memory)
 }
 
@@ -246,6 +248,6 @@ pub unsafe extern "C" fn dictTypedMemUsage(d: *const dictTyped) -> usize {
 /// `entry` is an entry of a live dict of strings.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictTypedKeyLength(entry: *const c_void) -> usize {
-    // SAFETY: the contracts are the same.
+    // SAFETY: this function's own contract is that of the call.
     unsafe { key_length(entry.cast()) }
 }

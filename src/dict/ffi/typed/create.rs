@@ -182,7 +182,7 @@ pub unsafe extern "C" fn dictTypedNew(
 ) -> *mut dictTyped {
     let (settings, on_failure) =
         (settings(size, alignment, keyOffset, keySize), on_failure(mayFail));
-    // SAFETY: the contracts are the same.
+    // SAFETY: this function's own contract is that of the call.
     unsafe {
         if options.is_null() && longestKey == usize::MAX {
             // A program may make very many small dicts, so the usual one gets code of its own.
@@ -209,7 +209,7 @@ pub unsafe extern "C" fn dictTypedNewPadded(
     mayFail: c_int,
 ) -> *mut dictTyped {
     let of_key = Options { cleaner: Some(cleaner), ..Options::NONE };
-    // SAFETY: the contracts are the same.
+    // SAFETY: this function's own contract is that of the call.
     unsafe {
         create(settings(size, alignment, keyOffset, keySize), &of_key, options, on_failure(mayFail))
     }
@@ -227,7 +227,7 @@ pub unsafe extern "C" fn dictTypedCreate(
     keySize: usize,
     options: *const dictTypedOptions,
 ) -> *mut dictTyped {
-    // SAFETY: the contracts are the same.
+    // SAFETY: this function's own contract is that of the call.
     unsafe {
         create(
             settings(size, alignment, keyOffset, keySize),
@@ -261,7 +261,7 @@ pub unsafe extern "C" fn dictTypedClone(
     d: *const dictTyped,
     copy: Option<unsafe extern "C" fn(entry: *mut c_void) -> c_int>,
 ) -> *mut dictTyped {
-    // SAFETY: the caller's contract is the handle's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     let Some(d) = (unsafe { typed(d) }) else { return ptr::null_mut() };
     let copier = Options { copy: copy.map(Callback::Plain).or(d.options().copy), ..*d.options() };
     if copier.copy.is_none() && copier.destructor.is_some() {
@@ -269,5 +269,6 @@ pub unsafe extern "C" fn dictTypedClone(
             "Clone: both dicts would destroy what the entries point to; pass a function that copies it",
         );
     }
-    d.duplicate(&copier).map_or(ptr::null_mut(), |copy| copy.as_ptr().cast())
+    // SAFETY: the function is the one that the caller vouches for, or else the dict's own.
+    unsafe { d.duplicate(&copier) }.map_or(ptr::null_mut(), |copy| copy.as_ptr().cast())
 }

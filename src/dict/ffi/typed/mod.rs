@@ -23,10 +23,10 @@ pub struct dictTyped {
 /// The handle to a dict. NULL reads as an empty dict, and gives `None`.
 ///
 /// # Safety
-/// `d` is null or a live typed dict, and every key and entry given to the handle belongs with it.
+/// `d` is null or a live typed dict.
 #[inline(always)]
 unsafe fn typed(d: *const dictTyped) -> Option<Typed> {
-    // SAFETY: the contracts are the same.
+    // SAFETY: this function's own contract is that of the call.
     (!d.is_null()).then(|| unsafe { Typed::new(checked::live(d.cast_mut().cast())) })
 }
 
@@ -36,7 +36,7 @@ unsafe fn typed(d: *const dictTyped) -> Option<Typed> {
 /// As [`typed`].
 #[inline(always)]
 unsafe fn existing(d: *const dictTyped) -> Typed {
-    // SAFETY: the contracts are the same.
+    // SAFETY: this function's own contract is that of the call.
     unsafe { typed(d) }.unwrap_or_else(|| {
         misuse("the dict is NULL, which can be read but not changed; call Create first")
     })

@@ -63,7 +63,7 @@ pub unsafe extern "C" fn dictTypedMaskedRunBelow(
     position: u32,
     mask: *mut u32,
 ) -> dictTypedRun {
-    // SAFETY: the contracts are the same.
+    // SAFETY: this function's own contract is that of the call.
     unsafe {
         run_below(d, position, if mask.is_null() { Forms::Blocks } else { Forms::Masks }, mask)
     }
@@ -78,7 +78,7 @@ unsafe fn run_below(
     knows: Forms,
     mask: *mut u32,
 ) -> dictTypedRun {
-    // SAFETY: the caller's contract is the handle's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     let d = unsafe { Typed::new(checked::live(d.cast_mut().cast())) };
     let run = d.slabs().run_below(position, knows);
     // SAFETY: the caller vouches for the mask.
@@ -105,7 +105,7 @@ unsafe fn run_below(
 /// `d` is a live dict.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictTypedRunBelow(d: *const dictTyped, position: u32) -> dictTypedRun {
-    // SAFETY: the contracts are the same.
+    // SAFETY: this function's own contract is that of the call.
     unsafe { run_below(d, position, Forms::Blocks, ptr::null_mut()) }
 }
 
@@ -164,6 +164,6 @@ pub unsafe extern "C" fn dictTypedScan(
 /// `d` is NULL or a live dict.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dictTypedRandom(d: *const dictTyped) -> *mut c_void {
-    // SAFETY: the caller's contract is the handle's.
+    // SAFETY: the caller vouches for each argument, which is all that this asks.
     unsafe { typed(d) }.and_then(Typed::draw).unwrap_or(ptr::null_mut()).cast()
 }

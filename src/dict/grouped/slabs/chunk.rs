@@ -65,7 +65,7 @@ impl Chunk {
     /// While the handle is in use, `block` is a live chunk of this shape, or its first use is [`Self::clear`].
     #[inline(always)]
     pub unsafe fn new(block: *mut u8, shape: Shape) -> Self {
-        // SAFETY: a block is not null.
+        // SAFETY: the caller vouches for a block, which cannot be null.
         Self { header: unsafe { NonNull::new_unchecked(block.cast()) }, shape }
     }
 

@@ -321,7 +321,7 @@ impl Directory {
     #[inline]
     pub unsafe fn remove(self, number: u32) -> *mut u8 {
         let next = self.edit(|header| core::mem::replace(&mut header.vacant, number));
-        // SAFETY: the number is below `len`.
+        // SAFETY: the caller vouches that the number is below `len`.
         unsafe {
             self.set_kind(number, Kind::Vacant);
             self.addresses()

@@ -106,7 +106,7 @@ impl Slabs {
             self.0.edit(|header| header.shape = header.shape.with_churn(true));
         }
         let class = if self.shape().has_one_size() { Class::only(size) } else { Class::of(size) };
-        // SAFETY: the contracts are the same.
+        // SAFETY: this function's own contract is that of the call.
         unsafe { self.free(id, class, entries) }
     }
 
@@ -186,7 +186,7 @@ impl Slabs {
         for number in (0..CHUNKS)
             .filter(|&number| self.chunk(number).is_some_and(|chunk| chunk.is_empty(number)))
         {
-            // SAFETY: the number is a chunk's, which has no slot that is taken.
+            // SAFETY: the filter passes only the numbers of chunks that have no taken slot.
             unsafe { self.0.heap.release(self.0.remove(number)) };
         }
         for (number, slab) in self.every_slab().filter(|(_, slab)| slab.is_empty()) {
@@ -262,7 +262,7 @@ impl Slabs {
     /// No slot is used again.
     #[inline(never)]
     pub unsafe fn release(self) {
-        // SAFETY: the contracts are the same.
+        // SAFETY: this function's own contract is that of the call.
         unsafe { self.0.release() }
     }
 }

@@ -82,7 +82,7 @@ impl Slabs {
     /// been started, unless the first use is [`Self::start`].
     #[inline(always)]
     pub unsafe fn new(header: NonNull<Header>, heap: Heap) -> Self {
-        // SAFETY: the contracts are the same.
+        // SAFETY: this function's own contract is that of the call.
         Self(unsafe { Directory::new(header, heap) })
     }
 
@@ -92,7 +92,7 @@ impl Slabs {
     /// The header has no slot in use.
     #[inline]
     pub unsafe fn start(self, shape: Shape) {
-        // SAFETY: the contracts are the same.
+        // SAFETY: this function's own contract is that of the call.
         unsafe { self.0.start(shape) }
     }
 

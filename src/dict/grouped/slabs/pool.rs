@@ -84,7 +84,7 @@ impl Pool {
 
     /// The bytes in the pool and in its spare block.
     pub fn bytes(self) -> usize {
-        // SAFETY: the pool is live.
+        // SAFETY: a `Pool` is made only by `grown`, and its directory forgets it before freeing it.
         let header = unsafe { self.0.as_ref() };
         Self::size_for(header.classes as usize) + header.spare_size as usize
     }

@@ -107,7 +107,7 @@ impl Slab {
             words: plan.words() as u8,
             class,
         };
-        // SAFETY: the block has room for the header, and then it is a slab.
+        // SAFETY: the caller vouches that the block has room for the header, and then it is a slab.
         unsafe {
             block.cast::<Header>().write(header);
             Self::new(block).clear();
@@ -118,7 +118,7 @@ impl Slab {
     /// `block` has been formatted, and stays live while the handle is in use.
     #[inline(always)]
     pub unsafe fn new(block: *mut u8) -> Self {
-        // SAFETY: a block is not null.
+        // SAFETY: the caller vouches for a block, which cannot be null.
         Self(unsafe { NonNull::new_unchecked(block.cast()) })
     }
 
@@ -164,7 +164,7 @@ impl Slab {
         self.edit(|slab| {
             (slab.summary, slab.used, slab.untouched, slab.free) = (0, 0, slab.first, slab.first);
         });
-        // SAFETY: the bitmap has that many words.
+        // SAFETY: `format` recorded the bitmap's size in `words`.
         unsafe { self.word(0).write_bytes(0, self.read(|slab| slab.words.into())) };
     }
 
@@ -247,7 +247,7 @@ impl Slab {
     /// The slot is taken.
     #[inline(always)]
     pub unsafe fn show(self, offset: usize) {
-        // SAFETY: the bitmap has a bit for each slot.
+        // SAFETY: the caller vouches for a slot, and the plan gave the bitmap a bit for each.
         unsafe { *self.word(offset) |= 1 << (offset % WORD) };
         self.edit(|slab| slab.summary |= 1 << (offset / PAIR));
     }
@@ -259,7 +259,7 @@ impl Slab {
     #[inline(always)]
     pub unsafe fn hide(self, offset: usize) {
         let (word, bit) = (self.word(offset), 1 << (offset % WORD));
-        // SAFETY: the bitmap has a bit for each slot.
+        // SAFETY: the caller vouches for a slot, and the plan gave the bitmap a bit for each.
         unsafe {
             debug_assert!(*word & bit != 0);
             *word &= !bit;
@@ -294,7 +294,7 @@ impl Slab {
             .step_by(WORD)
             .filter(|_| summary != 0)
         {
-            // SAFETY: the bitmap has that word.
+            // SAFETY: the offset is within `words`, which `format` recorded as the bitmap's size.
             let bits = unsafe { *self.word(base) };
             let count = bits.count_ones() as usize;
             if skipped < seen + count {
@@ -310,7 +310,7 @@ impl Slab {
     /// Works out which pairs of words a walk can skip.
     pub fn summarise(self) {
         let pairs = 0..self.read(|slab| usize::from(slab.words) / 2);
-        // SAFETY: the bitmap has that many pairs.
+        // SAFETY: each pair is within `words`, which `format` recorded as the bitmap's size.
         let is_used = |pair| unsafe { self.word(pair * PAIR).cast::<[u64; 2]>().read() } != [0; 2];
         let summary = pairs.rev().fold(0, |summary, pair| summary << 1 | u64::from(is_used(pair)));
         self.edit(|slab| slab.summary = summary);
@@ -320,7 +320,7 @@ impl Slab {
     #[inline(always)]
     pub fn visible_in_word(self, offset: usize) -> Option<usize> {
         let is_covered = offset / WORD < self.read(|slab| slab.words.into());
-        // SAFETY: the bitmap has that word.
+        // SAFETY: the offset is within `words`, which `format` recorded as the bitmap's size.
         let bits = is_covered.then(|| unsafe { *self.word(offset) })? << (WORD - 1 - offset % WORD);
         (bits != 0).then(|| offset - bits.leading_zeros() as usize)
     }

@@ -103,7 +103,7 @@ impl Slabs {
             Some(self.split(position)).filter(|at| at.0 < len).unwrap_or((len, 0));
         loop {
             if end > 0 {
-                // SAFETY: the number is below `len`.
+                // SAFETY: `end` is 0 unless the number has been tested against `len` or is a marked block's.
                 let (kind, block) = unsafe { (self.0.kind(number), self.0.block(number)) };
                 if let Some(found) = find(number, kind, block, end) {
                     return Some(found);
