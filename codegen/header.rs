@@ -61,7 +61,7 @@ pub fn write_all(out: &Path) {
     let typed = Parts::read(
         "src/dict/ffi/typed",
         "prologue.h",
-        &["dict/ffi/typed/mod", "dict/typed/options"],
+        &["dict/typed/options"],
         "create calls walk macros",
     );
     save(

@@ -91,9 +91,15 @@ typedef struct dictTyped dictTyped;
 typedef struct dictTypedOptions dictTypedOptions;
 typedef struct dictTypedRun dictTypedRun;
 typedef struct dictTypedIterator dictTypedIterator;
-typedef struct dictTypedOptions dictTypedOptions;
-typedef struct dictTypedRun dictTypedRun;
-typedef struct dictTypedIterator dictTypedIterator;
+
+/** Copies the key at `key`, clears the copy's padding, and calls `then` with `context` and the copy. */
+typedef void (*dictTypedKeyCleaner)(const void *key,
+                                    void (*then)(void *context, const void *copy),
+                                    void *context);
+
+/* ---- Creating and releasing ----
+ *
+ * A program fills in the options. It calls the functions that DICT_DEFINE makes for it, and none of those below. */
 
 /** A typed dict of any struct. Its contents are private to the library. */
 struct dictTyped {
@@ -156,123 +162,19 @@ struct dictTypedOptions {
     void *allocatorContext;
 };
 
-/** Entries that DICT_FOREACH can step through with no call into the library. */
-struct dictTypedRun {
-    /** The entry that the walk is at, or NULL at the end. */
-    char *entry;
-    /** How many more entries lie below `entry`, each `stride` bytes from the next. */
-    size_t left;
-    /** How many more entries have a block each. Their blocks' addresses come just before `blocks`. */
-    size_t blocksLeft;
-    /** Points just past the address of the next block, whose entry is `stride` bytes into it. */
-    char *const *blocks;
-    /** A distance in bytes, for `left` or for `blocks`. */
-    size_t stride;
-    /** Points to the dict's count of changes. */
-    const size_t *changes;
-    /** The count of changes when the run was made. Once the count differs, the run is out of date. */
-    size_t seen;
-    /** The position of the run's last entry. Nothing lies below position 0. */
-    uint32_t end;
-    /** The difference between the positions of one entry and the next. */
-    uint32_t step;
-};
-
-/** The state of a DICT_FOREACH that was compiled with a header older than 1.2. */
-struct dictTypedIterator {
-    /** The dict that is being walked. */
-    const struct dictTyped *d;
-    /** The entry that the walk is at, or NULL at the end. */
-    char *entry;
-    /** How many more entries lie side by side below `entry`. */
-    size_t left;
-    /** The bytes from each of those entries down to the next. */
-    size_t stride;
-    /** Points to the dict's count of changes, or is NULL before the walk starts. */
-    const size_t *removals;
-    /** The count of changes when `left` was worked out. */
-    size_t seen;
-    /** The position of the last of the entries that `left` counts. */
-    size_t position;
-};
-
-/** Copies the key at `key`, clears the copy's padding, and calls `then` with `context` and the copy. */
-typedef void (*dictTypedKeyCleaner)(const void *key,
-                                    void (*then)(void *context, const void *copy),
-                                    void *context);
-
-/* ---- Creating and releasing ----
- *
- * A program fills in the options. It calls the functions that DICT_DEFINE makes for it, and none of those below. */
-
-/** Options for a typed dict. Set `size`; any other member may be left as zero. */
-struct dictTypedOptions {
-    /** sizeof(dictTypedOptions), which lets later releases add members. */
-    size_t size;
-    /**
-     * Gets each entry that leaves the dict, to free what the entry points to. The destructor may find,
-     * add and delete in the dict, during Clear and Release too. Those destroy whatever it adds.
-     */
-    void (*destructor)(void *entry);
-    /** How many keys to Reserve room for. If there is no memory for that, the dict starts small. */
-    size_t expectedKeys;
-    /**
-     * Your own hash of the key at `key`, which has `len` bytes. Equal keys must get equal hashes.
-     * The hash need not be well mixed. The function must not use the dict.
-     */
-    uint64_t (*hashFunction)(const void *key, size_t len);
-    /**
-     * Your own comparison, which returns nonzero if two keys are equal. It needs your own hash too.
-     * The function must not use the dict.
-     */
-    int (*keyCompare)(const void *a, size_t aLen, const void *b, size_t bLen);
-    /** Nonzero for SipHash, if keys come from someone who can also time the dict. */
-    int sipHash;
-    /** Fixes the hashes, for runs that repeat. With 0, the hashes are keyed from the system. */
-    uint64_t seed;
-    /** A context pointer, which is passed to entryDestructor, keyHash, keyEqual and entryCopy. */
-    void *privdata;
-    /** A `destructor` that also gets privdata. Set at most one of the two. */
-    void (*entryDestructor)(void *privdata, void *entry);
-    /** A `hashFunction` that also gets privdata. Set at most one of the two. */
-    uint64_t (*keyHash)(void *privdata, const void *key, size_t len);
-    /** A `keyCompare` that also gets privdata. Set at most one of the two. */
-    int (*keyEqual)(void *privdata, const void *a, size_t aLen, const void *b, size_t bLen);
-    /** The function that Clone uses when its `copy` is NULL. This one also gets privdata. */
-    int (*entryCopy)(void *privdata, void *entry);
-    /**
-     * Nonzero if the key is a `const char *` that is to be compared by its text, and not by its address.
-     * The dict stores the pointer, so the text must last as long as the entry. NULL is a key of its own.
-     */
-    int textKey;
-    /** Nonzero if the case of ASCII letters makes no difference, in a dict of strings or with textKey. */
-    int ignoreCase;
-    /**
-     * As malloc, for all the memory of this dict and of its clones, in place of the process's allocator.
-     * Blocks must be aligned to 8 bytes. The function may return NULL, and must not use the dict.
-     */
-    void *(*allocate)(void *context, size_t size);
-    /** As calloc(1, size). It is optional, and spares a large dict from writing zeroes to each new index. */
-    void *(*allocateZeroed)(void *context, size_t size);
-    /** As free, and never given NULL. Set it if you set `allocate`. The function must return, and must not use the dict. */
-    void (*release)(void *context, void *block);
-    /** A context pointer, which is passed to allocate, allocateZeroed and release. */
-    void *allocatorContext;
-};
-
 /**
  * Returns a new, empty dict of a struct. `keySize` is 0 for strings, which may then have up to
  * `longestKey` bytes. If there is no memory, returns NULL if `mayFail` and otherwise aborts.
  *
  * Requires: The numbers describe a struct. `options` is NULL, or has the `size` bytes that it says.
  */
-dictTyped *dictTypedNew(size_t size,
-                        size_t alignment,
-                        size_t keyOffset,
-                        size_t keySize,
-                        size_t longestKey,
-                        const struct dictTypedOptions *options,
-                        int mayFail);
+struct dictTyped *dictTypedNew(size_t size,
+                               size_t alignment,
+                               size_t keyOffset,
+                               size_t keySize,
+                               size_t longestKey,
+                               const struct dictTypedOptions *options,
+                               int mayFail);
 
 /**
  * As dictTypedNew, for a key that has padding. A stored key goes through `cleaner` before it is hashed or
@@ -280,38 +182,38 @@ dictTyped *dictTypedNew(size_t size,
  *
  * Requires: As dictTypedNew, and `cleaner` takes the struct's keys.
  */
-dictTyped *dictTypedNewPadded(size_t size,
-                              size_t alignment,
-                              size_t keyOffset,
-                              size_t keySize,
-                              dictTypedKeyCleaner cleaner,
-                              const struct dictTypedOptions *options,
-                              int mayFail);
+struct dictTyped *dictTypedNewPadded(size_t size,
+                                     size_t alignment,
+                                     size_t keyOffset,
+                                     size_t keySize,
+                                     dictTypedKeyCleaner cleaner,
+                                     const struct dictTypedOptions *options,
+                                     int mayFail);
 
 /**
  * As dictTypedNew, with no limit on a string's length. Never NULL.
  *
  * Requires: As dictTypedNew.
  */
-dictTyped *dictTypedCreate(size_t size,
-                           size_t alignment,
-                           size_t keyOffset,
-                           size_t keySize,
-                           const struct dictTypedOptions *options);
+struct dictTyped *dictTypedCreate(size_t size,
+                                  size_t alignment,
+                                  size_t keyOffset,
+                                  size_t keySize,
+                                  const struct dictTypedOptions *options);
 
 /**
  * Destroys every entry and frees the dict.
  *
  * Requires: `d` is NULL or a live dict, and is not used again.
  */
-void dictTypedRelease(dictTyped *d);
+void dictTypedRelease(struct dictTyped *d);
 
 /**
  * Returns a copy, or NULL if there is no memory or `copy` returns DICT_ERR.
  *
  * Requires: `d` is NULL or a live dict. `copy` is NULL, or accepts the dict's entries and does not use the dict.
  */
-dictTyped *dictTypedClone(const dictTyped *d, int (*copy)(void *entry));
+struct dictTyped *dictTypedClone(const struct dictTyped *d, int (*copy)(void *entry));
 
 /* ---- Keys, entries and memory ----
  *

@@ -5,7 +5,7 @@
 use core::ffi::{c_char, c_int, c_void};
 use core::ptr;
 
-use super::{dictTyped, typed};
+use super::typed;
 use crate::dict::checked;
 use crate::dict::grouped::{MOST_ALIGNMENT, UNIT};
 pub use crate::dict::typed::dictTypedKeyCleaner;
@@ -13,6 +13,14 @@ use crate::dict::typed::{Callback, Options, Settings, Typed};
 use crate::runtime::alloc::OnFailure;
 use crate::runtime::fatal::misuse;
 use crate::runtime::heap::OwnAllocator;
+
+/// A typed dict of any struct. Its contents are private to the library.
+#[repr(C)]
+pub struct dictTyped {
+    /// C allows no empty struct, so this member stands in for the contents.
+    /// In C: `char unused;`
+    unused: u8,
+}
 
 /// Options for a typed dict. Set `size`; any other member may be left as zero.
 #[repr(C)]

@@ -12,14 +12,6 @@ use crate::dict::checked;
 use crate::dict::typed::Typed;
 use crate::runtime::fatal::misuse;
 
-/// A typed dict of any struct. Its contents are private to the library.
-#[repr(C)]
-pub struct dictTyped {
-    /// C allows no empty struct, so this member stands in for the contents.
-    /// In C: `char unused;`
-    unused: u8,
-}
-
 /// The handle to a dict. NULL reads as an empty dict, and gives `None`.
 ///
 /// # Safety
