@@ -92,7 +92,7 @@ impl Chained {
     fn find_before_insert_in_general(self, key: Key, hash: u64) -> Option<Entry> {
         self.step_for_insert(hash);
         self.grow_before_insert();
-        self.locate_in_general(key, hash, Purpose::Change)
+        self.locate(key, hash, Purpose::Change).map(|found| found.entry)
     }
 
     /// Adds `key`, which the caller knows to be absent, with a zero value.
