@@ -29,10 +29,11 @@ class Rival:
     pkg_config: str = ""
 
 
+KHASH = Rival("khash", "htslib/khash.h", "libhts-dev", CC)
 RIVALS = [
     Rival("Boost", "boost/unordered/unordered_flat_map.hpp", "libboost1.81-dev", CXX),
     Rival("Abseil", "absl/container/node_hash_map.h", "libabsl-dev", CXX, "absl_node_hash_map"),
-    Rival("khash", "htslib/khash.h", "libhts-dev", CC),
+    KHASH,
     Rival("GLib", "glib.h", "libglib2.0-dev", CC, "glib-2.0"),
     Rival("uthash", "uthash.h", "uthash-dev", CC),
 ]
@@ -63,17 +64,17 @@ class Builder:
             return Builder(self.abi, self.folder, []).companions()
         return self.ours_and_baseline("companions")
 
-    def tables(self) -> dict[str, Path]:
-        """rival.c for each hash table."""
+    def tables(self, source: str, rivals: list[Rival]) -> dict[str, Path]:
+        """One program for each of our hash tables, and for each of these rivals."""
         adapter = '-DTABLE="tables/dict_table.h"'
         typed = ['-DTABLE="tables/typed_table.h"', self._archive()]
         programs = {
-            TYPED: self._build("rival", TYPED, CC, typed),
-            OWN_HASH: self._build("rival", OWN_HASH, CC, ["-DOWN_HASH", *typed]),
-            PACKED: self._build("rival", PACKED, CC, [adapter, "-DPACKED", self._archive()]),
+            TYPED: self._build(source, TYPED, CC, typed),
+            OWN_HASH: self._build(source, OWN_HASH, CC, ["-DOWN_HASH", *typed]),
+            PACKED: self._build(source, PACKED, CC, [adapter, "-DPACKED", self._archive()]),
         }
-        programs |= self.ours_and_baseline("rival", adapter)
-        for rival in RIVALS:
+        programs |= self.ours_and_baseline(source, adapter)
+        for rival in rivals:
             flags = (
                 _output_of(["pkg-config", "--cflags", "--libs", rival.pkg_config]) or ""
             ).split()
@@ -83,7 +84,7 @@ class Builder:
                 continue
             adapter = f'-DTABLE="tables/{rival.name.lower()}_table.h"'
             options = [adapter, self._archive(), *flags]
-            programs[rival.name] = self._build("rival", rival.name, rival.compiler, options)
+            programs[rival.name] = self._build(source, rival.name, rival.compiler, options)
         return programs
 
     def load(self) -> Path:

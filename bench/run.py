@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 
 from chores import time_chores
-from programs import BASELINE, OURS, Builder
+from programs import BASELINE, KHASH, OURS, RIVALS, Builder
 from race import Figures, race
 from restarts import time_restarts
 from servers import time_servers
@@ -62,7 +62,7 @@ def bench_calls(builder: Builder, most_keys: int) -> None:
 
 
 def bench_rivals(builder: Builder, most_keys: int, chart: str) -> None:
-    programs = builder.tables()
+    programs = builder.tables("rival", RIVALS)
     with_strings = {}
     for kind, name in KINDS.items():
         for keys in [8, *(10**power for power in range(3, 8) if 10**power <= most_keys)]:
@@ -82,6 +82,16 @@ def bench_rivals(builder: Builder, most_keys: int, chart: str) -> None:
     print(f"The chart is in {chart}")
 
 
+def bench_small_tables(builder: Builder) -> None:
+    programs = builder.tables("small", [KHASH])
+    for kind, name in KINDS.items():
+        for keys in (0, 3, 11, 40):
+            title = f"tables of {keys or '1 to 32'} {name} keys"
+            progress(title)
+            rows = race(programs, kind, keys, 5)
+            print_table(f"{title}: nanoseconds a key, bytes a table", rows)
+
+
 def key_count(text: str) -> int:
     if not text.isdecimal() or int(text) < 1000:
         raise argparse.ArgumentTypeError(f"KEYS={text} is not a whole number from 1000 up")
@@ -91,7 +101,7 @@ def key_count(text: str) -> int:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "parts", nargs="+", choices=["dict", "companions", "rivals", "servers", "scale"]
+        "parts", nargs="+", choices=["dict", "companions", "rivals", "small", "servers", "scale"]
     )
     parser.add_argument("--abi", required=True)
     parser.add_argument("--build", type=Path, required=True)
@@ -107,6 +117,8 @@ def main() -> None:
         compare("sds and list", builder.companions(), {"short inputs": []})
     if "rivals" in options.parts:
         bench_rivals(builder, options.keys, options.chart)
+    if "small" in options.parts:
+        bench_small_tables(builder)
     if "servers" in options.parts:
         if not options.servers:
             parser.error(

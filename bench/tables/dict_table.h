@@ -1,5 +1,6 @@
 /* A packed dict; or an ordinary one, of dict-rs or any other dict.c, typed as the ready-made ones are. */
 static dict *table;
+#define TABLE_IN_HAND table
 
 #ifdef PACKED
 static void table_create(void) { table = dictCreatePacked(strings ? DICT_KEYS_STRING : DICT_KEYS_INTEGER, NULL); }

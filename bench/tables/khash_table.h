@@ -6,6 +6,7 @@
 KHASH_INIT(map, void *, void *, 1, hash_key, same_key)
 
 static khash_t(map) *table;
+#define TABLE_IN_HAND table
 
 static void table_create(void) { table = kh_init(map); }
 

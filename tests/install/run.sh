@@ -182,7 +182,8 @@ two_generations_work_or_stop() {
     $CC -shared inner.o "$archive" -Wl,--exclude-libs,"libdict-rs-$abi.a" -o closed.so
     nm -D --defined-only closed.so | grep -v ' inner$' && return 1
     $CC -shared inner.o "$lib/libdict-rs-$abi.so" -Wl,-rpath,"$lib" -o linked.so
-    for library in ./closed.so ./linked.so; do prints "$first" $CC "$@" $library "$lib/libdict-rs-$first.so"; done
+    ld -r inner.o "$archive" -o joined.o && objcopy --keep-global-symbol=inner joined.o
+    for library in ./closed.so ./linked.so joined.o; do prints "$first" $CC "$@" $library "$lib/libdict-rs-$first.so"; done
 }
 
 leaves_a_host_its_own_sds_and_list() {
