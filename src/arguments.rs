@@ -8,7 +8,6 @@ use crate::runtime::fatal::stop;
 ///
 /// # Safety
 /// Unless `len` is 0, `start` has `len` elements, which nothing changes during `'a`.
-#[inline(always)]
 pub unsafe fn slice<'a, T>(start: *const T, len: usize) -> &'a [T] {
     // SAFETY: the caller vouches for the elements.
     if len == 0 { &[] } else { unsafe { core::slice::from_raw_parts(start, len) } }
@@ -18,7 +17,6 @@ pub unsafe fn slice<'a, T>(start: *const T, len: usize) -> &'a [T] {
 ///
 /// # Safety
 /// `text` is a C string, which nothing changes during `'a`.
-#[inline(always)]
 pub unsafe fn string<'a>(text: *const c_char) -> &'a [u8] {
     // SAFETY: the caller vouches for the string.
     unsafe { CStr::from_ptr(text) }.to_bytes()
@@ -28,7 +26,6 @@ pub unsafe fn string<'a>(text: *const c_char) -> &'a [u8] {
 ///
 /// # Safety
 /// `place` is null or can be written.
-#[inline(always)]
 pub unsafe fn store<T>(place: *mut T, result: T) {
     if !place.is_null() {
         // SAFETY: the caller vouches for the place.

@@ -22,7 +22,6 @@ impl Seed {
     }
 
     /// The bytes.
-    #[inline(always)]
     pub fn get(&self) -> [u8; 16] {
         let mut bytes = [0; 16];
         for (bytes, word) in bytes.as_chunks_mut().0.iter_mut().zip(&self.0) {

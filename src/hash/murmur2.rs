@@ -26,7 +26,6 @@ impl Murmur2 {
 impl Hashes for Murmur2 {
     type Value = u32;
 
-    #[inline(always)]
     fn exact(bytes: &[u8]) -> u32 {
         let scramble = |word: u32| word.wrapping_mul(0x5bd1_e995);
         let (words, tail) = bytes.as_chunks();

@@ -24,7 +24,6 @@ impl Hashes for SipHash {
         hash(SEED.get(), bytes, |word| word).to_le()
     }
 
-    #[inline(always)]
     fn any_case(bytes: &[u8]) -> u64 {
         hash(SEED.get(), bytes, lower_case).to_le()
     }
@@ -52,7 +51,6 @@ pub fn hash(seed: [u8; 16], bytes: &[u8], fold: impl Fn(u64) -> u64) -> u64 {
 ///
 /// Their count is as good as random, so a loop or jump table over it would be mispredicted.
 /// Loads that overlap bytes already read need neither, and stay inside the key.
-#[inline(always)]
 pub fn tail(bytes: &[u8]) -> u64 {
     let len = bytes.len();
     if let Some(last) = bytes.last_chunk() {
@@ -70,7 +68,6 @@ pub fn tail(bytes: &[u8]) -> u64 {
 }
 
 /// Turns `A` to `Z` into lower case in eight bytes at once.
-#[inline(always)]
 pub fn lower_case(word: u64) -> u64 {
     const fn each(byte: u8) -> u64 {
         u64::from_ne_bytes([byte; 8])
@@ -87,7 +84,6 @@ pub fn lower_case(word: u64) -> u64 {
 struct State([u64; 4]);
 
 impl State {
-    #[inline(always)]
     fn new(k0: u64, k1: u64) -> Self {
         let constant = |text: &[u8; 8]| u64::from_be_bytes(*text);
         Self([
@@ -98,14 +94,12 @@ impl State {
         ])
     }
 
-    #[inline(always)]
     fn absorb(&mut self, word: u64) {
         self.0[3] ^= word;
         self.round();
         self.0[0] ^= word;
     }
 
-    #[inline(always)]
     fn finish(mut self) -> u64 {
         self.0[2] ^= 0xff;
         self.round();
@@ -113,7 +107,6 @@ impl State {
         self.0.into_iter().fold(0, |hash, word| hash ^ word)
     }
 
-    #[inline(always)]
     fn round(&mut self) {
         let mix = |a: u64, b: u64, bits: u32| {
             let sum = a.wrapping_add(b);

@@ -57,7 +57,6 @@ pub enum End {
 }
 
 impl End {
-    #[inline(always)]
     fn opposite(self) -> Self {
         match self {
             Self::Head => Self::Tail,
@@ -66,7 +65,6 @@ impl End {
     }
 
     /// Where an iterator with this `direction` starts.
-    #[inline(always)]
     fn start_of(direction: c_int) -> Self {
         if direction == Self::Head as c_int { Self::Head } else { Self::Tail }
     }
@@ -79,25 +77,21 @@ pub struct Node(NonNull<listNode>);
 impl Node {
     /// # Safety
     /// `node` stays a live node, and keeps the links invariant, while the handle is in use.
-    #[inline(always)]
     pub unsafe fn live(node: *mut listNode) -> Self {
         // SAFETY: the caller vouches for a live node, which cannot be null.
         Self(unsafe { NonNull::new_unchecked(node) })
     }
 
     /// The pointer that C knows a node, or the lack of one, by.
-    #[inline(always)]
     pub fn into_raw(node: Option<Self>) -> *mut listNode {
         node.map_or(ptr::null_mut(), |node| node.0.as_ptr())
     }
 
-    #[inline(always)]
     fn value(self) -> *mut c_void {
         // SAFETY: by `new`'s contract the node is live.
         unsafe { self.0.as_ref().value }
     }
 
-    #[inline(always)]
     fn link(self, towards: End) -> Link {
         let node = self.0.as_ptr();
         // SAFETY: by `new`'s contract the node is live.
@@ -115,13 +109,11 @@ impl Node {
 struct Link(*mut *mut listNode);
 
 impl Link {
-    #[inline(always)]
     fn get(self) -> Option<Node> {
         // SAFETY: the field is live, and by the links invariant holds null or a live node.
         NonNull::new(unsafe { self.0.read() }).map(Node)
     }
 
-    #[inline(always)]
     fn set(self, node: Option<Node>) {
         // SAFETY: the link was taken from the handle to a live node or list.
         unsafe { self.0.write(Node::into_raw(node)) }
@@ -137,7 +129,6 @@ impl List {
     /// While the handle is in use: `l` is a list that keeps the links invariant; no other thread
     /// changes it; its callbacks can be called; and the nodes, values and keys given to the
     /// handle's methods belong with it.
-    #[inline(always)]
     pub unsafe fn new(l: *mut list) -> Self {
         // SAFETY: the caller vouches for a list, which cannot be null.
         Self(unsafe { NonNull::new_unchecked(l) })
@@ -156,20 +147,17 @@ impl List {
         self.0.as_ptr()
     }
 
-    #[inline(always)]
     fn fields(self) -> list {
         // SAFETY: by `new`'s contract the list is live.
         unsafe { self.0.read() }
     }
 
     /// Writes fields. `write` must not call the host or use a handle.
-    #[inline(always)]
     fn update(mut self, write: impl FnOnce(&mut list)) {
         // SAFETY: the list is live, and the reference ends before anything else can reach it.
         write(unsafe { self.0.as_mut() });
     }
 
-    #[inline(always)]
     fn end(self, end: End) -> Link {
         let l = self.as_ptr();
         // SAFETY: by `new`'s contract the list is live.
@@ -182,7 +170,6 @@ impl List {
     }
 
     /// Makes `outer` the neighbour of `inner` towards `end`. An absent node is the list's edge.
-    #[inline(always)]
     fn connect(self, inner: Option<Node>, end: End, outer: Option<Node>) {
         let back = end.opposite();
         match inner {
@@ -196,19 +183,16 @@ impl List {
     }
 
     /// Puts a loose node between two neighbours, of which `outer` is the one towards `end`.
-    #[inline(always)]
     fn splice(self, inner: Option<Node>, node: Node, end: End, outer: Option<Node>) {
         self.connect(inner, end, Some(node));
         self.connect(Some(node), end, outer);
     }
 
-    #[inline(always)]
     fn detach(self, node: Node) {
         self.connect(node.link(End::Head).get(), End::Tail, node.link(End::Tail).get());
     }
 
     /// Allocates a node, has `place` splice it in, and says whether there was memory.
-    #[inline(always)]
     fn insert(self, value: *mut c_void, place: impl FnOnce(Node)) -> bool {
         let Some(block) = alloc::checked_allocate(size_of::<listNode>()) else { return false };
         let node = block.cast::<listNode>();
@@ -223,7 +207,6 @@ impl List {
     ///
     /// # Safety
     /// The value suits the list's callbacks.
-    #[inline(always)]
     pub unsafe fn push(self, end: End, value: *mut c_void) -> bool {
         self.insert(value, |node| self.splice(self.end(end).get(), node, end, None))
     }
@@ -240,7 +223,6 @@ impl List {
     ///
     /// # Safety
     /// The node is not used again.
-    #[inline(always)]
     pub unsafe fn delete(self, node: Node) {
         self.detach(node);
         // SAFETY: the node has left the list, which owned it and its value.
@@ -253,7 +235,6 @@ impl List {
 
     /// # Safety
     /// The list owns `value`, and no node in it holds that value any more.
-    #[inline(always)]
     unsafe fn free_value(self, value: *mut c_void) {
         if let Some(free) = self.fields().free {
             // SAFETY: the caller vouches that the value is the list's to free.
@@ -285,12 +266,10 @@ impl List {
     }
 
     /// An iterator as C keeps it.
-    #[inline(always)]
     pub fn iter(self, direction: c_int) -> listIter {
         listIter { next: Node::into_raw(self.end(End::start_of(direction)).get()), direction }
     }
 
-    #[inline(always)]
     fn nodes(self, from: End) -> impl Iterator<Item = Node> {
         core::iter::successors(self.end(from).get(), move |node| node.link(from.opposite()).get())
     }
@@ -317,7 +296,6 @@ impl List {
     }
 
     /// Moves the node at the opposite end to `end`.
-    #[inline(always)]
     pub fn rotate_to(self, end: End) {
         if let Some(node) = self.end(end.opposite()).get() {
             self.detach(node);
@@ -373,7 +351,6 @@ impl listIter {
     ///
     /// # Safety
     /// `self.next` is null or a live node.
-    #[inline(always)]
     pub(crate) unsafe fn advance(&mut self) -> Option<Node> {
         let node = Node(NonNull::new(self.next)?);
         self.next = Node::into_raw(match End::start_of(self.direction) {

@@ -66,7 +66,6 @@ extern "C" fn calloc(size: usize) -> *mut c_void {
     unsafe { libc::calloc(1, size) }
 }
 
-#[inline(always)]
 fn hooks() -> Hooks {
     // SAFETY: only `install` writes, and its caller keeps other threads out of the library.
     unsafe { HOOKS }
@@ -117,7 +116,6 @@ pub fn mark_in_use() {
     }
 }
 
-#[inline(always)]
 fn call(hook: Allocate, size: usize) -> Option<Block> {
     // SAFETY: by `install`'s contract the hook takes any size.
     NonNull::new(unsafe { hook(size) })
@@ -183,7 +181,6 @@ pub enum OnFailure {
 
 impl OnFailure {
     /// Allocates bytes.
-    #[inline(always)]
     pub fn allocate(self, size: usize) -> Result<Block, NoMemory> {
         match self {
             Self::Stop => Ok(allocate(size)),
@@ -192,7 +189,6 @@ impl OnFailure {
     }
 
     /// Allocates zeroed bytes.
-    #[inline(always)]
     pub fn allocate_zeroed(self, size: usize) -> Result<Block, NoMemory> {
         match self {
             Self::Stop => Ok(allocate_zeroed(size)),

@@ -1,7 +1,6 @@
 //! Hints to the processor.
 
 /// Starts loading the cache line at `address`. Any address is harmless, freed or unmapped.
-#[inline(always)]
 pub fn prefetch<T>(address: *const T) {
     #[cfg(not(all(feature = "standalone", panic = "abort")))]
     super::recording::record(address.addr());
@@ -20,14 +19,12 @@ pub fn prefetch<T>(address: *const T) {
 }
 
 /// Returns `result`, and stops the compiler from merging the branch that made it with another.
-#[inline(always)]
 pub fn keep_branch<T>(result: T) -> T {
     core::hint::black_box(());
     result
 }
 
 /// Returns `result`, and has the compiler lay the code out for the other branch.
-#[inline(always)]
 pub fn unlikely<T>(result: T) -> T {
     #[cold]
     fn cold() {}

@@ -47,11 +47,9 @@ pub fn stop(reason: fmt::Arguments, failed_size: usize) -> ! {
     if let Some(handler) = handler {
         let nesting = nesting_at(message.as_ptr().addr());
         if nesting > MOST_NESTING || nesting > 1 && backtrace_shows_handler() {
-            let mut earlier = [0; MESSAGE_SIZE];
-            earlier.iter_mut().zip(&HEARD).for_each(|(byte, heard)| *byte = heard.load(Relaxed));
-            print(&earlier);
+            print(&exchange_message(&message));
         } else {
-            HEARD.iter().zip(&message).for_each(|(heard, &byte)| heard.store(byte, Relaxed));
+            exchange_message(&message);
             // SAFETY: `install`'s caller vouches for the handler, and `CText` terminated the message.
             with_landmark(&mut || unsafe { handler(message.as_ptr().cast(), failed_size) });
         }
@@ -72,6 +70,14 @@ static HEARD: [AtomicU8; MESSAGE_SIZE] = [const { AtomicU8::new(0) }; MESSAGE_SI
 static THREAD: AtomicUsize = AtomicUsize::new(0);
 static PLACE: AtomicUsize = AtomicUsize::new(0);
 static NESTING: AtomicUsize = AtomicUsize::new(0);
+
+/// Records an error's message, and gives that of the last error.
+#[inline(never)]
+fn exchange_message(message: &[u8; MESSAGE_SIZE]) -> [u8; MESSAGE_SIZE] {
+    let mut exchanged = *message;
+    exchanged.iter_mut().zip(&HEARD).for_each(|(byte, heard)| *byte = heard.swap(*byte, Relaxed));
+    exchanged
+}
 
 /// A number for the calling thread.
 pub fn thread() -> usize {

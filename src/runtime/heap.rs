@@ -27,12 +27,10 @@ impl Heap {
 
     /// # Safety
     /// While the handle is in use, `own` is live and its functions can be called with its context.
-    #[inline(always)]
     pub unsafe fn new(own: NonNull<OwnAllocator>) -> Self {
         Self(Some(own))
     }
 
-    #[inline(always)]
     pub fn own(self) -> Option<OwnAllocator> {
         // SAFETY: by `new`'s contract the allocator is live.
         self.0.map(|own| unsafe { own.read() })

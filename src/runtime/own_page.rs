@@ -32,7 +32,6 @@ const _: () = assert!(size_of::<OwnPage>() == 4096);
 
 /// Remembers that this thread has seen the `part`th part of the thing at an `address`, and says whether that is
 /// news. Up to 256 parts of one thing are all remembered together. The answer may be wrong, so it suits only hints.
-#[inline(always)]
 pub fn is_news(address: usize, part: usize) -> bool {
     // Stable Rust has no thread-local variables without `std`, so threads are told apart by their stacks.
     let on_stack = 0_u8;

@@ -19,7 +19,7 @@ impl Random {
 
     /// Once in `count` streams, a preview of the next `count`.
     #[inline]
-    pub fn upcoming(count: usize) -> Option<impl Iterator<Item = Self> + Clone> {
+    pub fn upcoming(count: usize) -> Option<impl Iterator<Item = Self>> {
         let next = OWN_PAGE.streams.load(Relaxed);
         next.is_multiple_of(count).then(|| (next..next.saturating_add(count)).map(Self::stream))
     }

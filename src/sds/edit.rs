@@ -41,7 +41,6 @@ impl Sds {
     }
 
     /// Passes each byte through `change`.
-    #[inline(always)]
     pub fn map(&mut self, change: impl Fn(u8) -> u8) {
         self.bytes_mut().iter_mut().for_each(|byte| *byte = change(*byte));
     }

@@ -15,7 +15,6 @@ pub(super) struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    #[inline(always)]
     pub(super) fn new(s: &'a mut Sds) -> Self {
         let [len, capacity] = s.sizes();
         Self { s, len, capacity }
@@ -38,7 +37,6 @@ impl<'a> Writer<'a> {
         self.len += bytes.len();
     }
 
-    #[inline(always)]
     fn flush(&mut self) {
         // SAFETY: `len <= capacity`, and `write` has filled that much.
         unsafe { self.s.set_len(self.len) }
@@ -46,7 +44,6 @@ impl<'a> Writer<'a> {
 }
 
 impl Drop for Writer<'_> {
-    #[inline(always)]
     fn drop(&mut self) {
         self.flush();
     }
@@ -57,20 +54,18 @@ type Digits = [u8; 20];
 
 /// Writes a number in decimal at the end of `buffer`, and returns that part.
 fn decimal(buffer: &mut Digits, mut magnitude: u64, negative: bool) -> &[u8] {
-    let mut start = buffer.len();
-    let mut prepend = |byte| {
-        start -= 1;
-        buffer[start] = byte;
-    };
+    // With the length hidden from it, the compiler does not make a copy of the loop's body for each digit.
+    let mut start = core::hint::black_box(buffer.len());
     loop {
-        prepend(b'0' + (magnitude % 10) as u8);
-        magnitude /= 10;
+        start -= 1;
+        (buffer[start], magnitude) = (b'0' + (magnitude % 10) as u8, magnitude / 10);
         if magnitude == 0 {
             break;
         }
     }
     if negative {
-        prepend(b'-');
+        start -= 1;
+        buffer[start] = b'-';
     }
     &buffer[start..]
 }

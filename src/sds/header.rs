@@ -23,26 +23,22 @@ pub enum Width {
 
 impl Width {
     /// The narrowest that can count to `len`.
-    #[inline(always)]
     pub fn narrowest(len: usize) -> Self {
         let fits = |width: &Self| len <= width.max_len();
         [Self::W5, Self::W8, Self::W16, Self::W32].into_iter().find(fits).unwrap_or(Self::W64)
     }
 
     /// The narrowest that can count to `len` and can also record free room.
-    #[inline(always)]
     pub fn growable(len: usize) -> Self {
         Self::narrowest(len.max(Self::W8.max_len()))
     }
 
     /// The largest length that it can hold.
-    #[inline(always)]
     pub fn max_len(self) -> usize {
         [31, u8::MAX.into(), u16::MAX.into(), u32::MAX as usize, usize::MAX][self as usize]
     }
 
     /// The header's bytes.
-    #[inline(always)]
     pub fn header_size(self) -> usize {
         [1, 3, 5, 9, 17][self as usize]
     }
@@ -71,7 +67,6 @@ impl Sds {
     /// # Safety
     /// `s` keeps the layout invariant, and nothing else changes it while the handle is in use.
     /// If a method moves or frees it, the old pointer is not used again.
-    #[inline(always)]
     pub unsafe fn from_raw(s: *mut c_char) -> Self {
         // SAFETY: the caller vouches for a string, which cannot be null.
         Self(unsafe { NonNull::new_unchecked(s.cast()) })
@@ -82,7 +77,6 @@ impl Sds {
     /// # Safety
     /// The block is from the allocator, and has room for the header and `capacity + 1` bytes.
     /// `len <= capacity`, and `width` can hold both.
-    #[inline(always)]
     pub(super) unsafe fn in_block(
         block: alloc::Block,
         width: Width,
@@ -101,35 +95,29 @@ impl Sds {
     }
 
     /// The pointer that C knows this string by.
-    #[inline(always)]
     pub fn as_ptr(&self) -> *mut c_char {
         self.0.as_ptr().cast()
     }
 
     /// Hands the string to C.
-    #[inline(always)]
     pub fn into_raw(self) -> *mut c_char {
         self.as_ptr()
     }
 
     /// The address of the byte at `offset`.
-    #[inline(always)]
     pub(super) fn at(&self, offset: usize) -> *mut u8 {
         self.0.as_ptr().wrapping_add(offset)
     }
 
-    #[inline(always)]
     fn flags(&self) -> *mut u8 {
         self.0.as_ptr().wrapping_sub(1)
     }
 
     /// Where a wide header has its length and capacity.
-    #[inline(always)]
     fn counts<Int>(&self) -> *mut [Int; 2] {
         self.flags().cast::<[Int; 2]>().wrapping_sub(1)
     }
 
-    #[inline(always)]
     pub(super) fn width(&self) -> Width {
         // SAFETY: by `from_raw`'s contract a header comes before the string, and each width of it ends with the flags.
         match unsafe { self.flags().read() } & ((1 << WIDTH_BITS) - 1) {
@@ -142,7 +130,6 @@ impl Sds {
     }
 
     /// The length and the capacity.
-    #[inline(always)]
     pub(super) fn sizes(&self) -> [usize; 2] {
         // SAFETY: the width says which header is there.
         unsafe {
@@ -153,7 +140,6 @@ impl Sds {
     }
 
     /// The length.
-    #[inline(always)]
     pub fn len(&self) -> usize {
         self.sizes()[0]
     }
@@ -162,7 +148,6 @@ impl Sds {
     ///
     /// # Safety
     /// The block has `len + 1` bytes after the header, whose width can hold `len`.
-    #[inline(always)]
     pub unsafe fn set_len(&mut self, len: usize) {
         // SAFETY: the width says which header is there, and the caller vouches for the room.
         unsafe {
@@ -174,20 +159,17 @@ impl Sds {
     }
 
     /// The bytes.
-    #[inline(always)]
     pub fn bytes(&self) -> &[u8] {
         // SAFETY: by the layout invariant the string has `len` bytes.
         unsafe { core::slice::from_raw_parts(self.at(0), self.len()) }
     }
 
-    #[inline(always)]
     pub(super) fn bytes_mut(&mut self) -> &mut [u8] {
         // SAFETY: by the layout invariant the string has `len` bytes, and only this handle writes.
         unsafe { core::slice::from_raw_parts_mut(self.at(0), self.len()) }
     }
 
     /// The start of the allocation.
-    #[inline(always)]
     pub fn block(&self) -> *mut c_void {
         self.0.as_ptr().wrapping_sub(self.width().header_size()).cast()
     }
@@ -198,7 +180,6 @@ impl Sds {
     }
 
     /// Frees the string.
-    #[inline(always)]
     pub fn free(self) {
         // SAFETY: the block is from the allocator, and by `from_raw`'s contract is not used again.
         unsafe { alloc::release(self.block()) }

@@ -19,7 +19,6 @@ pub enum Init {
 }
 
 /// The size of a block for `capacity` bytes, unless no object could be that large.
-#[inline(always)]
 fn block_size(width: Width, capacity: usize) -> Option<usize> {
     capacity.checked_add(width.header_size() + 1).filter(|&size| size <= isize::MAX as usize)
 }
@@ -33,14 +32,12 @@ fn too_long(len: usize, more: usize) -> ! {
 ///
 /// # Safety
 /// `block` is live and from the allocator, and `size` is a [`block_size`] for `width`.
-#[inline(always)]
 unsafe fn usable_capacity(block: Block, width: Width, size: usize) -> usize {
     // SAFETY: the caller vouches for the block.
     (unsafe { alloc::usable_size(block, size) } - width.header_size() - 1).min(width.max_len())
 }
 
 /// An empty string is usually about to grow, so it gets a header that can record room.
-#[inline(always)]
 fn width_for_new(len: usize) -> Width {
     if len == 0 { Width::W8 } else { Width::narrowest(len) }
 }
@@ -69,7 +66,6 @@ impl Sds {
     ///
     /// # Safety
     /// An [`Init::Copy`] points to `len` bytes, and `allocate` is one of [`alloc`]'s functions.
-    #[inline(always)]
     pub unsafe fn create_with(
         allocate: fn(usize) -> Option<Block>,
         init: Init,
@@ -93,7 +89,6 @@ impl Sds {
     }
 
     /// Makes room for `more` bytes.
-    #[inline(always)]
     pub fn reserve(&mut self, more: usize) {
         let [len, capacity] = self.sizes();
         if more > capacity - len {
@@ -241,13 +236,11 @@ impl Sds {
 ///
 /// # Safety
 /// Both have `count` bytes.
-#[inline(always)]
 pub(super) unsafe fn copy(source: *const u8, target: *mut u8, count: usize) {
     /// Copies the first and last `N` bytes, which between them cover up to `2 * N`.
     ///
     /// # Safety
     /// Both have `count` bytes, and `N <= count`.
-    #[inline(always)]
     unsafe fn ends<const N: usize>(source: *const u8, target: *mut u8, count: usize) {
         // SAFETY: both pieces lie within `count` bytes, and arrays of bytes need no alignment.
         unsafe {

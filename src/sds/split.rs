@@ -42,7 +42,6 @@ impl Tokens {
     }
 
     /// Appends a token, or frees it and gives the size that could not be allocated.
-    #[inline(always)]
     fn push(&mut self, token: Sds) -> Result<(), usize> {
         if self.len == self.capacity {
             let size = self.capacity.saturating_mul(2 * SLOT_SIZE);
@@ -105,7 +104,6 @@ impl Drop for Tokens {
 }
 
 /// Where `needle`, which is not empty, first occurs in `text`.
-#[inline(always)]
 fn find(text: &[u8], needle: &[u8]) -> Option<usize> {
     let is_needle = |part: &[u8]| part[0] == needle[0] && (needle.len() == 1 || part == needle);
     text.windows(needle.len()).position(is_needle)

@@ -141,7 +141,7 @@ links_with_cmake() {
 
 is_small_and_needs_only_libc() {
     strip -o stripped.so "$lib/libdict-rs-$abi.so"
-    [ "$(wc -c <stripped.so)" -lt 450000 ]
+    [ "$(wc -c <stripped.so)" -lt 330000 ]
     [ "$(readelf -d stripped.so | grep NEEDED | grep -cv 'libc\.so')" = 0 ]
 }
 

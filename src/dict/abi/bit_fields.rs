@@ -6,7 +6,6 @@ use core::ffi::c_uint;
 const LOW_FIRST: bool = cfg!(target_endian = "little");
 
 /// Whether the one-bit field of this index in a unit is set.
-#[inline(always)]
 pub fn flag(unit: c_uint, index: u32) -> bool {
     unit >> if LOW_FIRST { index } else { c_uint::BITS - 1 - index } & 1 != 0
 }
@@ -20,17 +19,14 @@ impl CountAndFlag {
     const COUNT_SHIFT: u32 = if LOW_FIRST { 0 } else { 1 };
     const FLAG: u16 = if LOW_FIRST { 1 << 15 } else { 1 };
 
-    #[inline(always)]
     pub fn count(self) -> u16 {
         (self.0 & !Self::FLAG) >> Self::COUNT_SHIFT
     }
 
-    #[inline(always)]
     pub fn set_count(&mut self, count: u16) {
         self.0 = count << Self::COUNT_SHIFT | self.0 & Self::FLAG;
     }
 
-    #[inline(always)]
     pub fn flag(self) -> bool {
         self.0 & Self::FLAG != 0
     }

@@ -13,7 +13,6 @@ pub struct dictBytes {
 }
 
 impl From<&[u8]> for dictBytes {
-    #[inline(always)]
     fn from(bytes: &[u8]) -> Self {
         Self { data: bytes.as_ptr().cast(), len: bytes.len() }
     }

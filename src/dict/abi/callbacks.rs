@@ -83,26 +83,22 @@ pub struct Callbacks(NonNull<dict>);
 impl Callbacks {
     /// # Safety
     /// While the handle is in use, the dict and its type are live, and the type's callbacks can be called.
-    #[inline(always)]
     pub unsafe fn new(d: NonNull<dict>) -> Self {
         Self(d)
     }
 
-    #[inline(always)]
     fn fields<T>(self, read: impl FnOnce(&dict) -> T) -> T {
         // SAFETY: the dict is live, and the reference ends before anything else can reach it.
         read(unsafe { self.0.as_ref() })
     }
 
     /// A copy of the type. Inlining reduces it to a load of the members in use.
-    #[inline(always)]
     fn of_type(self) -> dictType {
         // SAFETY: by `new`'s contract the type is live.
         unsafe { self.fields(|d| d.r#type).read() }
     }
 
     /// The first argument of the callbacks that take one.
-    #[inline(always)]
     pub fn context(self) -> dictContext {
         #[cfg(has = "privdata")]
         return self.fields(|d| d.privdata);
@@ -111,19 +107,16 @@ impl Callbacks {
     }
 
     /// Hashes a key that a caller passed.
-    #[inline(always)]
     pub fn hash(self, key: Key) -> u64 {
         Self::hash_with(for_callers_keys!(self, hashFunction, storedHashFunction), key)
     }
 
     /// Hashes a key that an entry holds.
-    #[inline(always)]
     pub fn hash_stored(self, stored: Key) -> u64 {
         let key = self.lookup_key(stored);
         Self::hash_with(self.stored_hash_function(), key)
     }
 
-    #[inline(always)]
     fn stored_hash_function(self) -> Option<unsafe extern "C" fn(*const c_void) -> dictHashValue> {
         #[cfg(has = "stored_keys")]
         return self.of_type().storedHashFunction.or(self.of_type().hashFunction);
@@ -131,7 +124,6 @@ impl Callbacks {
         return self.of_type().hashFunction;
     }
 
-    #[inline(always)]
     #[allow(clippy::useless_conversion, reason = "the first generation's hashes are narrower")]
     fn hash_with(
         hash: Option<unsafe extern "C" fn(*const c_void) -> dictHashValue>,
@@ -143,7 +135,6 @@ impl Callbacks {
     }
 
     /// The key by which a stored one is looked up.
-    #[inline(always)]
     pub fn lookup_key(self, stored: Key) -> Key {
         #[cfg(has = "key_from_stored")]
         if let Some(convert) = self.of_type().keyFromStoredKey {
@@ -154,7 +145,6 @@ impl Callbacks {
     }
 
     /// Whether keys can be equal without being the same pointer.
-    #[inline(always)]
     pub fn compares(self) -> bool {
         let compares = for_callers_keys!(self, keyCompare, storedKeyCompare).is_some();
         #[cfg(has = "find_by_hash")]
@@ -166,9 +156,7 @@ impl Callbacks {
 
     /// For one search, a test of whether a stored key is equal to `key`.
     #[cfg(not(any(has = "links", has = "find_by_hash")))]
-    #[inline(always)]
     pub fn matcher(self, key: Key, _: Purpose) -> impl FnMut(Key) -> bool {
-        #[inline(always)]
         move |stored| {
             let compare = for_callers_keys!(self, keyCompare, storedKeyCompare);
             // SAFETY: whoever made each `Key` vouched that the type's callbacks accept it.
@@ -180,14 +168,12 @@ impl Callbacks {
 
     /// For one search, a test of whether a stored key is equal to `key`. A find asks for the length of `key` only once.
     #[cfg(has = "find_by_hash")]
-    #[inline(always)]
     pub fn matcher(self, key: Key, purpose: Purpose) -> impl FnMut(Key) -> bool {
         let (compare, of_type) =
             (for_callers_keys!(self, keyCompare, storedKeyCompare), self.of_type());
         let with_len =
             of_type.keyLen.zip(of_type.keyCompareWithLen).filter(|_| purpose == Purpose::Find);
         let (d, mut key_len) = (self.context(), None);
-        #[inline(always)]
         // SAFETY: whoever made each `Key` vouched that the type's callbacks accept it.
         move |stored| unsafe {
             stored == key
@@ -205,11 +191,9 @@ impl Callbacks {
 
     /// For one search, a test of whether a stored key is equal to `key`. The type's cache lasts for that search.
     #[cfg(has = "links")]
-    #[inline(always)]
     pub fn matcher(self, key: Key, _: Purpose) -> impl FnMut(Key) -> bool {
         let (compare, mut cache) =
             (for_callers_keys!(self, keyCompare, storedKeyCompare), EMPTY_CACHE);
-        #[inline(always)]
         move |stored| {
             let stored = self.lookup_key(stored);
             // SAFETY: whoever made each `Key` vouched that the type's callbacks accept it.
@@ -247,14 +231,12 @@ fn no_hash_function() -> ! {
 /// Copying and destroying.
 impl Callbacks {
     /// The key to store for a caller's key.
-    #[inline(always)]
     pub fn dup_key(self, key: Key) -> Key {
         // SAFETY: whoever made the `Key` vouched that the type's callbacks accept it.
         self.of_type().keyDup.map_or(key, |dup| unsafe { Key::new(call!(self, dup, key.as_ptr())) })
     }
 
     /// The value to store for a caller's value.
-    #[inline(always)]
     pub fn dup_value(self, value: Value) -> Value {
         #[cfg(has = "val_dup")]
         let dup = self.of_type().valDup;
@@ -265,12 +247,10 @@ impl Callbacks {
         dup.map_or(value, |dup| unsafe { Value::new(call!(self, dup, value.as_ptr())) })
     }
 
-    #[inline(always)]
     pub fn destroys_keys(self) -> bool {
         self.of_type().keyDestructor.is_some()
     }
 
-    #[inline(always)]
     pub fn destroys_values(self) -> bool {
         self.of_type().valDestructor.is_some()
     }
@@ -279,7 +259,6 @@ impl Callbacks {
     ///
     /// # Safety
     /// The dict owns `key`, and no entry in it holds that key any more.
-    #[inline(always)]
     pub unsafe fn drop_key(self, key: Key) {
         if let Some(destroy) = self.of_type().keyDestructor {
             // SAFETY: the caller vouches that the key is the dict's to destroy.
@@ -291,7 +270,6 @@ impl Callbacks {
     ///
     /// # Safety
     /// The dict owns `value`, and no entry in it holds that value any more.
-    #[inline(always)]
     pub unsafe fn drop_value(self, value: Value) {
         if let Some(destroy) = self.of_type().valDestructor {
             // SAFETY: the caller vouches that the value is the dict's to destroy.
@@ -303,7 +281,6 @@ impl Callbacks {
 /// The form of the dict and its entries.
 impl Callbacks {
     /// One of the type's one-bit fields, by its index.
-    #[inline(always)]
     fn flag(self, _index: u32) -> bool {
         #[cfg(has = "sets")]
         return bit_fields::flag(self.of_type().flags, _index);
@@ -327,7 +304,6 @@ impl Callbacks {
         }
     }
 
-    #[inline(always)]
     pub fn entry_kind(self) -> EntryKind {
         match self.flag(NO_VALUE) {
             true if cfg!(has = "even_keys") || self.flag(KEYS_ARE_ODD) => EntryKind::BareKeys,
@@ -341,7 +317,6 @@ impl Callbacks {
     }
 
     /// The bytes that the type wants after each full entry.
-    #[inline(always)]
     pub fn entry_metadata_size(self) -> usize {
         #[cfg(has = "entry_metadata")]
         if let Some(size) = self.of_type().dictEntryMetadataBytes {
@@ -387,7 +362,6 @@ impl Callbacks {
     }
 
     /// Tells the type of an event, if it has a callback for that.
-    #[inline(always)]
     pub fn notify(self, event: Event) {
         let callback: Option<unsafe extern "C" fn(*mut dict)> = match event {
             #[cfg(has = "auto_shrink")]

@@ -88,7 +88,6 @@ pub enum Side {
 
 impl Side {
     /// The side that C numbers `index`.
-    #[inline(always)]
     pub fn from_index(index: c_int) -> Self {
         if index == 0 { Self::Main } else { Self::Target }
     }
@@ -103,7 +102,6 @@ impl dict {
         self.rehashidx = -1;
     }
 
-    #[inline(always)]
     pub(crate) fn table(&self, side: Side) -> (*mut *mut dictEntry, usize) {
         #[cfg(has = "privdata")]
         return (self.ht[side as usize].table, self.ht[side as usize].size as usize);
@@ -115,7 +113,6 @@ impl dict {
         }
     }
 
-    #[inline(always)]
     pub(crate) fn set_table(&mut self, side: Side, buckets: *mut *mut dictEntry, size: usize) {
         #[cfg(has = "privdata")]
         {
@@ -130,7 +127,6 @@ impl dict {
     }
 
     /// The entries in one table.
-    #[inline(always)]
     pub(crate) fn used(&self, side: Side) -> usize {
         #[cfg(has = "privdata")]
         return self.ht[side as usize].used as usize;
@@ -138,7 +134,6 @@ impl dict {
         return self.ht_used[side as usize] as usize;
     }
 
-    #[inline(always)]
     pub(crate) fn set_used(&mut self, side: Side, used: usize) {
         #[cfg(has = "privdata")]
         let field = &mut self.ht[side as usize].used;
@@ -161,7 +156,6 @@ impl dict {
     };
 
     /// How many times rehashing is paused. Unbalanced calls in a host may make it negative.
-    #[inline(always)]
     pub(crate) fn pauses(&self) -> isize {
         #[cfg(not(has = "resize_modes"))]
         return self.iterators as isize;
@@ -171,7 +165,6 @@ impl dict {
         return self.pauserehash as isize;
     }
 
-    #[inline(always)]
     pub(crate) fn set_pauses(&mut self, pauses: isize) {
         #[cfg(not(has = "resize_modes"))]
         return self.iterators = pauses as _;
@@ -182,7 +175,6 @@ impl dict {
     }
 
     /// Whether the host has suspended growing and shrinking.
-    #[inline(always)]
     pub(crate) fn is_auto_resize_paused(&self) -> bool {
         #[cfg(not(has = "auto_shrink"))]
         return false;
@@ -206,7 +198,6 @@ impl dict {
 
     /// Whether callers are passing keys in the form that entries hold.
     #[cfg(has = "stored_keys")]
-    #[inline(always)]
     pub(crate) fn uses_stored_keys(&self) -> bool {
         #[cfg(not(has = "wide_pauses"))]
         return self.pause_bits.flag();

@@ -55,7 +55,6 @@ pub const DICT_OK: c_int = 0;
 pub const DICT_ERR: c_int = 1;
 
 /// Success or failure as C spells it.
-#[inline(always)]
 pub(crate) fn status(ok: bool) -> c_int {
     if ok { DICT_OK } else { DICT_ERR }
 }

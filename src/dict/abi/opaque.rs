@@ -12,12 +12,10 @@ impl Key {
     /// # Safety
     /// The key is one that the type or the kind of each dict that it is given to accepts. It stays so while
     /// the handle is in use, and for as long as such a dict holds it.
-    #[inline(always)]
     pub unsafe fn new(key: *const c_void) -> Self {
         Self(key)
     }
 
-    #[inline(always)]
     pub fn as_ptr(self) -> *mut c_void {
         self.0.cast_mut()
     }
@@ -34,12 +32,10 @@ impl Value {
 
     /// # Safety
     /// The value is one that the callbacks of each dict that it is given to accept.
-    #[inline(always)]
     pub unsafe fn new(value: *mut c_void) -> Self {
         Self(value)
     }
 
-    #[inline(always)]
     pub fn as_ptr(self) -> *mut c_void {
         self.0
     }

@@ -48,7 +48,6 @@ pub extern "C" fn no_metadata(_: *mut super::dict) -> usize {
 /// pattern that no type of a user's has: one function for both `rehashingStarted` and
 /// `dictMetadataBytes`, and one for both destructors.
 #[cfg(not(has = "val_dup"))]
-#[inline(always)]
 pub fn copies_values(of_type: super::dictType) -> bool {
     let has_pattern = of_type.dictMetadataBytes.is_some_and(|metadata| {
         of_type.rehashingStarted.is_some_and(|started| started as usize == metadata as usize)

@@ -13,7 +13,6 @@ use crate::dict::engine::prefetch::is_large;
 impl Chained {
     /// Passes the index and entry of each of `count` keys to `report`, in order, and returns how
     /// many were found. It may go through them again, and then the last report counts.
-    #[inline(always)]
     pub fn find_many(
         self,
         count: usize,
@@ -45,7 +44,6 @@ impl Chained {
     }
 
     /// Adds each of `count` keys as [`Self::add`] does, and tells `report` the result.
-    #[inline(always)]
     pub fn add_many(
         self,
         count: usize,
@@ -60,7 +58,6 @@ impl Chained {
     }
 
     /// Calls `work` with each key's index, the key and its hash, once its chains are loading.
-    #[inline(always)]
     fn for_each_hashed(
         self,
         count: usize,
@@ -76,7 +73,6 @@ impl Chained {
             count,
             |index| self.hash(key(index)),
             load,
-            #[inline(always)]
             |index, hash| work(index, key(index), hash),
         );
     }

@@ -12,7 +12,6 @@ use crate::runtime::cpu;
 
 /// The offset and first entry of the first of four buckets that is occupied. Whether one bucket is occupied is a
 /// coin toss to the branch predictor, so this chooses with no branch.
-#[inline(always)]
 fn first_of_four(bucket: impl Fn(usize) -> Link) -> Option<(usize, Entry)> {
     let [a, b, c, d] = [0, 1, 2, 3].map(|offset| Entry::into_raw(bucket(offset).get()).addr());
     let offset = select_unpredictable(a | b != 0, usize::from(a == 0), 2 + usize::from(c == 0));
@@ -22,13 +21,11 @@ fn first_of_four(bucket: impl Fn(usize) -> Link) -> Option<(usize, Entry)> {
 
 impl Table<Chains> {
     /// The bucket for `hash`, or for an index, if the table exists.
-    #[inline(always)]
     pub(super) fn try_bucket(self, hash: u64) -> Option<Link> {
         (self.size() != 0).then(|| self.bucket(hash))
     }
 
     /// The bucket for `hash`, or for an index. The table must exist.
-    #[inline(always)]
     pub(super) fn bucket(self, hash: u64) -> Link {
         assert!(self.size() != 0);
         // SAFETY: a masked index is below `size`, so the buckets invariant covers it.
@@ -36,7 +33,6 @@ impl Table<Chains> {
     }
 
     /// The buckets whose indices are in `range`, as far as the table goes.
-    #[inline(always)]
     pub(super) fn buckets(self, range: Range<usize>) -> impl Iterator<Item = Link> + Clone {
         // SAFETY: each index is below `size`, so the buckets invariant covers it.
         (range.start..range.end.min(self.size()))
@@ -44,7 +40,6 @@ impl Table<Chains> {
     }
 
     /// The index and first entry of the first occupied bucket in `range`.
-    #[inline(always)]
     pub(super) fn first_occupied(self, range: Range<usize>) -> Option<(usize, Entry)> {
         let (mut start, end) = (range.start, range.end.min(self.size()));
         while start < end {
@@ -60,7 +55,6 @@ impl Table<Chains> {
     }
 
     /// As [`Self::first_occupied`] for the four buckets from `start`, if the table has them all.
-    #[inline(always)]
     pub(super) fn first_occupied_nearby(self, start: usize) -> Option<(usize, Entry)> {
         if start >= self.size() || start + 4 > self.size() {
             return None;
@@ -85,38 +79,32 @@ pub struct Link(NonNull<*mut dictEntry>);
 impl Link {
     /// # Safety
     /// While the handle is in use, `link` is live and keeps the chains invariant.
-    #[inline(always)]
     pub unsafe fn new(link: *mut *mut dictEntry) -> Self {
         // SAFETY: the caller vouches for a live link, which cannot be null.
         Self(unsafe { NonNull::new_unchecked(link) })
     }
 
     /// The pointer that C knows this link by.
-    #[inline(always)]
     pub fn as_ptr(self) -> *mut *mut dictEntry {
         self.0.as_ptr()
     }
 
     /// The pointer that C knows a link, or the lack of one, by.
-    #[inline(always)]
     pub fn into_raw(link: Option<Self>) -> *mut *mut dictEntry {
         link.map_or(ptr::null_mut(), Self::as_ptr)
     }
 
     /// The entry that the link leads to.
-    #[inline(always)]
     pub fn get(self) -> Option<Entry> {
         // SAFETY: the link is live, and by the chains invariant holds null or a live entry.
         unsafe { Entry::new(self.0.read()) }
     }
 
-    #[inline(always)]
     pub(super) fn set(self, entry: Option<Entry>) {
         // SAFETY: by `new`'s contract the link is live, and an `Entry` keeps the chains invariant.
         unsafe { self.0.write(Entry::into_raw(entry)) }
     }
 
-    #[inline(always)]
     pub(super) fn prefetch(self) {
         cpu::prefetch(self.as_ptr());
     }
@@ -127,7 +115,6 @@ impl Link {
     }
 
     /// Puts `entry`, which is in no chain, at the head of this chain. A bare key needs the chain empty.
-    #[inline(always)]
     pub(super) fn push(self, entry: Entry) {
         if let Some(link) = entry.link() {
             link.set(self.get());
@@ -137,7 +124,6 @@ impl Link {
 
     /// The entries of the chain. Each one's successor is read before it is yielded, so the
     /// entry in hand may be moved or freed.
-    #[inline(always)]
     pub(super) fn entries(self) -> impl Iterator<Item = Entry> {
         core::iter::successors(self.get(), |entry| entry.next())
     }

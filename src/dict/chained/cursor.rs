@@ -16,7 +16,7 @@
 use super::handle::{Chained, Chains};
 use crate::dict::abi::{GENERATION, Side};
 use crate::dict::engine::Layout;
-use crate::dict::engine::prefetch::{self, FIRST_SPAN, SPAN};
+use crate::dict::engine::prefetch::{self, Buckets, FIRST_SPAN, SPAN};
 use crate::dict::generations::Scanning;
 
 /// How often a scan that writes nothing starts a call over, before it resorts to a pause.
@@ -138,8 +138,8 @@ impl Chained {
         let first = index & stride.wrapping_sub(1);
         let starts_span = index == first || index == table.size() / (2 * FIRST_SPAN);
         if starts_span && prefetch::is_cold(self, table, first + usize::from(index != 0)) {
-            let indices = (0..span.min(table.size())).map(|i| first + i * stride);
-            Chains::prefetch(self, table, indices, Chains::contents(self));
+            let buckets = Buckets { starts: &[first], len: span.min(table.size()), stride };
+            Chains::prefetch(self, table, buckets, Chains::contents(self));
         }
     }
 }

@@ -68,38 +68,32 @@ impl Entry {
 
     /// # Safety
     /// `entry` is null, or stays a live entry while the handle is in use.
-    #[inline(always)]
     pub unsafe fn new(entry: *const dictEntry) -> Option<Self> {
         NonNull::new(entry.cast_mut()).map(Self)
     }
 
     /// # Safety
     /// As [`Self::new`], and `entry` is not null.
-    #[inline(always)]
     pub unsafe fn live(entry: *const dictEntry) -> Self {
         // SAFETY: the caller's contract covers both calls.
         unsafe { Self::new(entry).unwrap_unchecked() }
     }
 
     /// The pointer that C knows an entry, or the lack of one, by.
-    #[inline(always)]
     pub fn into_raw(entry: Option<Self>) -> *mut dictEntry {
         entry.map_or(ptr::null_mut(), Self::as_ptr)
     }
 
     /// The pointer that C knows this entry by.
-    #[inline(always)]
     pub fn as_ptr(self) -> *mut dictEntry {
         self.0.as_ptr()
     }
 
-    #[inline(always)]
     fn tagged(block: NonNull<c_void>, tag: usize) -> Self {
         Self(block.cast().map_addr(|address| address | tag))
     }
 
     /// Allocates an entry with a zero value and zeroed metadata. [`Link::push`] sets its link.
-    #[inline(always)]
     pub(super) fn full(key: Key, metadata_size: usize) -> Self {
         let entry =
             Self::tagged(alloc::allocate(size_of::<dictEntry>().saturating_add(metadata_size)), 0);
@@ -176,56 +170,47 @@ impl Entry {
 
     /// Whether the pointer has this tag. The other bits of an odd key can look like any tag, so
     /// callers rule that out first.
-    #[inline(always)]
     fn has_tag(self, tag: usize) -> bool {
         has(Sets) && self.as_ptr().addr() & tag != 0
     }
 
     /// Whether this is a key that stands for its own entry.
-    #[inline(always)]
     pub fn is_bare(self) -> bool {
         Self::bare_tag(self.as_ptr()) != 0
     }
 
     /// The bits of a pointer that make it a key and no entry.
-    #[inline(always)]
     pub fn bare_tag(entry: *const dictEntry) -> usize {
         let even = if has(EvenKeys) { EVEN_KEY } else { 0 };
         if has(Sets) { entry.addr() & (ODD_KEY | even) } else { 0 }
     }
 
     /// Whether this is an entry that holds its key's bytes.
-    #[inline(always)]
     pub fn is_embedded(self) -> bool {
         !self.is_bare() && has(EmbeddedKeys) && self.has_tag(EMBEDDED)
     }
 
     /// Whether the pointer shows that this belongs to a set. An untagged one may too.
-    #[inline(always)]
     pub fn is_of_set(self) -> bool {
         self.is_bare() || self.has_tag(SET)
     }
 
     /// The tag of an entry that is not bare.
-    #[inline(always)]
     fn tag(self) -> usize {
         let embedded = if has(EmbeddedKeys) { EMBEDDED } else { 0 };
         if has(Sets) { self.as_ptr().addr() & (SET | embedded) } else { 0 }
     }
 
-    #[inline(always)]
     fn member<T>(self, tag: usize, offset: usize) -> *mut T {
         self.as_ptr().wrapping_byte_sub(tag).wrapping_byte_add(offset).cast()
     }
 
     /// The allocation behind the entry, unless it is a bare key.
-    #[inline(always)]
     pub fn block(self) -> Option<*mut c_void> {
         (!self.is_bare()).then(|| self.member(self.tag(), 0))
     }
 
     /// The key.
-    #[inline(always)]
     pub fn key(self) -> Key {
         // SAFETY: the tag says which struct the live block holds, and an entry's key suits its dict.
         unsafe {
@@ -245,7 +230,6 @@ impl Entry {
     }
 
     /// Replaces the key with an equal one, and returns the entry, which changes if it is bare.
-    #[inline(always)]
     pub fn with_key(self, key: Key) -> Self {
         if self.is_bare() {
             return Self::bare(key);
@@ -258,7 +242,6 @@ impl Entry {
     }
 
     /// Where the value is. Stops the program if the entry is seen to be a set's.
-    #[inline(always)]
     pub fn value_field(self) -> *mut dictEntryValue {
         if self.is_of_set() {
             no_value();
@@ -269,14 +252,12 @@ impl Entry {
     }
 
     /// The value, as a pointer.
-    #[inline(always)]
     pub fn value(self) -> Value {
         // SAFETY: by `new`'s contract the entry is live, and only a `Value` or the host has written its value.
         unsafe { Value::new((*self.value_field()).val) }
     }
 
     /// Overwrites the value.
-    #[inline(always)]
     pub fn set_value(self, value: Value) {
         // SAFETY: by `new`'s contract the entry is live, and `value_field` has refused a set's.
         unsafe { (*self.value_field()).val = value.as_ptr() }
@@ -291,7 +272,6 @@ impl Entry {
     }
 
     /// The link to the next entry. A bare key has none.
-    #[inline(always)]
     pub fn link(self) -> Option<Link> {
         let link = if self.is_bare() {
             return None;
@@ -307,7 +287,6 @@ impl Entry {
     }
 
     /// The next entry in the chain.
-    #[inline(always)]
     pub fn next(self) -> Option<Self> {
         self.link()?.get()
     }
@@ -327,7 +306,6 @@ impl Entry {
     ///
     /// # Safety
     /// The entry is in no chain, and is not used again.
-    #[inline(always)]
     pub unsafe fn free(self) {
         if let Some(block) = self.block() {
             // SAFETY: entries come from the allocator, and the caller gives this one up.

@@ -40,20 +40,17 @@ impl Chained {
     }
 
     /// The callbacks of the dict's type.
-    #[inline(always)]
     pub fn callbacks(self) -> Callbacks {
         // SAFETY: a dict is not null, and `new`'s contract includes that of the callbacks.
         unsafe { Callbacks::new(NonNull::new_unchecked(self.as_ptr())) }
     }
 
     /// Whether entries have values: the dict is not a set.
-    #[inline(always)]
     pub fn has_values(self) -> bool {
         matches!(self.callbacks().entry_kind(), EntryKind::Full | EntryKind::Embedded(_))
     }
 
     /// Hashes a key that a caller passed.
-    #[inline(always)]
     pub fn hash(self, key: Key) -> u64 {
         self.callbacks().hash(key)
     }

@@ -20,27 +20,23 @@ pub enum Added {
 
 impl Added {
     /// The key's entry, whichever way it came.
-    #[inline(always)]
     pub fn entry(self) -> Entry {
         let (Self::New(entry) | Self::Existing(entry)) = self;
         entry
     }
 
     /// The entry, if it is new.
-    #[inline(always)]
     pub fn new_entry(self) -> Option<Entry> {
         if let Self::New(entry) = self { Some(entry) } else { None }
     }
 
     /// The entry, if it is not new.
-    #[inline(always)]
     pub fn existing(self) -> Option<Entry> {
         if let Self::Existing(entry) = self { Some(entry) } else { None }
     }
 }
 
 impl From<Added> for c_int {
-    #[inline(always)]
     fn from(added: Added) -> Self {
         if let Added::New(_) = added { DICT_OK } else { DICT_ERR }
     }
@@ -140,7 +136,8 @@ impl Chained {
         // SAFETY: the flag only chooses between the type's callbacks, and while it is set the key is a stored one.
         let use_stored_keys = |uses| unsafe { self.update(|d| d.use_stored_keys(uses)) };
         use_stored_keys(true);
-        let (found, bucket) = self.find_link(self.callbacks().lookup_key(stored));
+        let key = self.callbacks().lookup_key(stored);
+        let (found, bucket) = self.find_link_hashed(key, self.hash(key));
         use_stored_keys(false);
         if found.is_some() {
             misuse("dictSetKeyAtLink: the key is already there; clear newItem to replace it");
@@ -159,7 +156,6 @@ impl Chained {
         self.link(key, || bucket)
     }
 
-    #[inline(always)]
     fn bucket_for_insert(self, hash: u64) -> Link {
         if self.is_rehashing() {
             self.table(Side::Target).bucket(hash)

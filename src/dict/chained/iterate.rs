@@ -10,7 +10,6 @@ use crate::dict::engine::Layout;
 use crate::dict::engine::prefetch::{self, FIRST_SPAN, SPAN};
 
 /// The end of the span that has the bucket at `index`.
-#[inline(always)]
 fn end_of_span(index: usize) -> usize {
     (index | (if index < FIRST_SPAN { FIRST_SPAN } else { SPAN } - 1)) + 1
 }
@@ -29,7 +28,6 @@ impl dictIterator {
         }
     }
 
-    #[inline(always)]
     pub(crate) fn has_started(&self) -> bool {
         self.index != -1
     }
@@ -38,7 +36,6 @@ impl dictIterator {
     ///
     /// # Safety
     /// `self.d` is fit for `Chained::new`, and `nextEntry` has not been deleted.
-    #[inline(always)]
     pub(crate) unsafe fn next(&mut self) -> Option<Entry> {
         // SAFETY: the caller vouches for both.
         let (d, successor) = unsafe { (Chained::new(self.d), Entry::new(self.nextEntry)) };
@@ -56,7 +53,6 @@ impl dictIterator {
         }
     }
 
-    #[inline(always)]
     fn advance_to(&mut self, entry: Entry) -> Entry {
         self.entry = entry.as_ptr();
         self.nextEntry = Entry::into_raw(entry.next());

@@ -7,7 +7,7 @@ use super::entry::Entry;
 use super::handle::{Chained, Chains};
 use super::prefetch;
 use crate::dict::abi::{EntryKind, Event, GENERATION, Side, dict};
-use crate::dict::engine::prefetch::Pointees;
+use crate::dict::engine::prefetch::{Buckets, Pointees};
 use crate::dict::engine::{Layout, Table};
 use crate::dict::generations::Resizing;
 use crate::hash;
@@ -23,7 +23,6 @@ impl Layout for Chains {
     const LOAD: usize = 1;
     const STEP: usize = 1;
 
-    #[inline(always)]
     fn notify(d: Chained, event: Event) {
         d.callbacks().notify(event);
     }
@@ -46,7 +45,6 @@ impl Layout for Chains {
         Pointees { values: d.callbacks().destroys_values() && d.has_values(), ..Self::keys(d) }
     }
 
-    #[inline(always)]
     fn allocate(d: Chained, size: usize, on_failure: OnFailure) -> Result<Table<Chains>, NoMemory> {
         let slots = on_failure.allocate_zeroed(size * size_of::<Link>())?;
         if d.table(Side::Main).size() == 0 {
@@ -56,13 +54,11 @@ impl Layout for Chains {
         Ok(unsafe { Table::new(slots.as_ptr().cast(), size) })
     }
 
-    #[inline(always)]
     unsafe fn free(_: Chained, table: Table<Chains>) {
         // SAFETY: the array came from the allocator, and the caller gives it up.
         unsafe { alloc::release(table.slots()) }
     }
 
-    #[inline(always)]
     fn first_occupied(table: Table<Chains>, range: Range<usize>) -> Option<usize> {
         table.first_occupied(range).map(|(index, _)| index)
     }
@@ -89,12 +85,10 @@ impl Layout for Chains {
         Ok(())
     }
 
-    #[inline(always)]
     fn entries(_: Chained, table: Table<Chains>, index: usize) -> impl Iterator<Item = Entry> {
         table.bucket(index as u64).entries()
     }
 
-    #[inline(always)]
     fn visit(
         _: Chained,
         table: Table<Chains>,
@@ -102,17 +96,11 @@ impl Layout for Chains {
         pointees: Pointees,
         visit: impl FnMut(Entry),
     ) {
-        prefetch::breadth_first(table.buckets(range), pointees, usize::MAX, visit);
+        prefetch::breadth_first(table.buckets(range), pointees, visit);
     }
 
-    #[inline(always)]
-    fn prefetch(
-        _: Chained,
-        table: Table<Chains>,
-        indices: impl Iterator<Item = usize>,
-        pointees: Pointees,
-    ) {
-        prefetch::fetch(indices.map(move |index| table.bucket(index as u64)), pointees);
+    fn prefetch(_: Chained, table: Table<Chains>, buckets: Buckets, pointees: Pointees) {
+        prefetch::fetch(table, buckets, pointees);
     }
 }
 

@@ -22,7 +22,6 @@ pub trait Lookup {
 impl Lookup for Option<Entry> {
     const IS_VALUE: bool = false;
 
-    #[inline(always)]
     fn of(entry: Self) -> Self {
         entry
     }
@@ -31,7 +30,6 @@ impl Lookup for Option<Entry> {
 impl Lookup for Value {
     const IS_VALUE: bool = true;
 
-    #[inline(always)]
     fn of(entry: Option<Entry>) -> Self {
         entry.map_or(Value::NULL, Entry::value)
     }
@@ -65,20 +63,17 @@ pub(super) struct RehashStarted;
 
 impl Chained {
     /// The entry for `key`.
-    #[inline(always)]
     pub fn find(self, key: Key) -> Option<Entry> {
         self.look_up(key)
     }
 
     /// The value for `key`, or null.
-    #[inline(always)]
     pub fn fetch(self, key: Key) -> Value {
         self.look_up(key)
     }
 
     /// Only the plainest case is inline, because the fewer instructions a lookup has, the
     /// more of them the processor overlaps.
-    #[inline(always)]
     fn look_up<F: Lookup>(self, key: Key) -> F {
         if self.is_empty() {
             unlikely(F::of(None))
@@ -94,7 +89,6 @@ impl Chained {
         self.look_up_inline::<F, true>(key)
     }
 
-    #[inline(always)]
     fn look_up_inline<F: Lookup, const COMPARES: bool>(self, key: Key) -> F {
         let hash = self.hash(key);
         let found = match self.is_rehashing() {
@@ -111,7 +105,6 @@ impl Chained {
     }
 
     /// Stops the program if the dict is a set whose entries do not show it.
-    #[inline(always)]
     pub(super) fn insist_on_values(self) {
         if has(NextFirstEntries) && !self.has_values() {
             no_value();
@@ -126,7 +119,6 @@ impl Chained {
     }
 
     /// The entry that holds this very pointer. No key is read, so it may already be freed.
-    #[inline(always)]
     pub fn find_pointer(self, key: *const c_void, hash: u64) -> Option<Entry> {
         self.locate_pointer(key, hash).map(|found| found.entry)
     }
@@ -153,20 +145,19 @@ impl Chained {
         }
     }
 
+    /// As [`Self::find_link`], for a key whose hash is known.
     #[inline(never)]
-    fn find_link_hashed(self, key: Key, hash: u64) -> (Option<Link>, Link) {
+    pub fn find_link_hashed(self, key: Key, hash: u64) -> (Option<Link>, Link) {
         self.step_for(hash);
         self.links(self.locate_with_link(key, hash, Purpose::Find), hash)
     }
 
-    #[inline(always)]
     fn links(self, found: Option<Found>, hash: u64) -> (Option<Link>, Link) {
         let side = found.map_or(self.newest(), |found| found.side);
         (found.map(|found| found.link), self.table(side).bucket(hash))
     }
 
     /// Whether the link still leads to the entry, given where its table was before the search.
-    #[inline(always)]
     fn is_still_at(self, found: Found, slots: *mut *mut dictEntry) -> bool {
         self.table(found.side).slots() == slots && found.link.get() == Some(found.entry)
     }
@@ -234,7 +225,6 @@ impl Chained {
     }
 
     /// Where `key` is in a dict that is not rehashing, by the type's comparison.
-    #[inline(always)]
     pub(super) fn compare_in_one_table(
         self,
         key: Key,
@@ -243,12 +233,7 @@ impl Chained {
     ) -> Result<Option<Found>, RehashStarted> {
         let Some(bucket) = self.table(Side::Main).try_bucket(hash) else { return Ok(None) };
         let mut matches = self.callbacks().matcher(key, purpose);
-        let found = Found::in_chain(
-            Side::Main,
-            bucket,
-            #[inline(always)]
-            |entry| matches(entry.key()),
-        );
+        let found = Found::in_chain(Side::Main, bucket, |entry| matches(entry.key()));
         if found.is_none() && self.is_rehashing() { Err(RehashStarted) } else { Ok(found) }
     }
 
@@ -259,16 +244,12 @@ impl Chained {
         loop {
             let (size, mut moved) = (self.table(Side::Main).size(), false);
             let mut matches = self.callbacks().matcher(key, purpose);
-            let found = self.search(
-                hash,
-                #[inline(always)]
-                |side, entry| {
-                    let matched = matches(entry.key());
-                    moved = self.table(Side::Main).size() != size
-                        || self.table(side).bucket(hash).get().is_none();
-                    matched || moved
-                },
-            );
+            let found = self.search(hash, |side, entry| {
+                let matched = matches(entry.key());
+                moved = self.table(Side::Main).size() != size
+                    || self.table(side).bucket(hash).get().is_none();
+                matched || moved
+            });
             if !moved {
                 return found;
             }
@@ -280,12 +261,7 @@ impl Chained {
     pub fn search(self, hash: u64, mut wanted: impl FnMut(Side, Entry) -> bool) -> Option<Found> {
         macro_rules! look {
             ($side:expr, $bucket:expr) => {
-                Found::in_chain(
-                    $side,
-                    $bucket,
-                    #[inline(always)]
-                    |entry| wanted($side, entry),
-                )
+                Found::in_chain($side, $bucket, |entry| wanted($side, entry))
             };
         }
         if !self.is_rehashing() {
@@ -300,7 +276,6 @@ impl Chained {
     }
 
     /// Starts loading the buckets for `hash`. The dict has a table.
-    #[inline(always)]
     pub fn prefetch_buckets(self, hash: u64) {
         self.draining_bucket(hash).prefetch();
         if self.is_rehashing() {
@@ -310,7 +285,6 @@ impl Chained {
 
     /// The main table's bucket for `hash`. If rehashing is past that, the bucket last drained
     /// stands in: it is just as empty and already in the cache, and choosing it takes no branch.
-    #[inline(always)]
     pub(super) fn draining_bucket(self, hash: u64) -> Link {
         let main = self.table(Side::Main);
         main.bucket(main.index(hash).max(self.drained().saturating_sub(1)) as u64)

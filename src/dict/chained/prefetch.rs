@@ -13,10 +13,10 @@ use core::mem::MaybeUninit;
 
 use super::bucket::Link;
 use super::entry::Entry;
-use super::handle::Chained;
+use super::handle::{Chained, Chains};
 use crate::dict::abi::dictEntry;
-use crate::dict::engine::prefetch::Pointees;
-use crate::dict::engine::prefetch::SPAN;
+use crate::dict::engine::Table;
+use crate::dict::engine::prefetch::{Buckets, Pointees, SPAN};
 use crate::runtime::cpu;
 
 /// How far down a chain to go. Almost none is longer, unless the hash is poor.
@@ -24,22 +24,23 @@ const MAX_DEPTH: usize = 6;
 
 /// Loads the chains of the first [`SPAN`] of these buckets.
 #[inline(never)]
-pub fn fetch(buckets: impl Iterator<Item = Link>, pointees: Pointees) {
-    breadth_first(buckets, pointees, MAX_DEPTH, |_| ());
+pub fn fetch(table: Table<Chains>, buckets: Buckets, pointees: Pointees) {
+    let mut room = [MaybeUninit::uninit(); SPAN];
+    let mut level = Level { entries: &mut room, len: 0 };
+    buckets.for_each(SPAN, |index| level.push(table.bucket(index as u64).get(), ()));
+    level.descend_to(MAX_DEPTH, pointees, |_, ()| ());
 }
 
-/// Visits the first `depth` entries of each chain of the first [`SPAN`] of these buckets.
-#[inline(always)]
+/// Visits the entries of each chain of the first [`SPAN`] of these buckets.
 pub fn breadth_first(
     buckets: impl Iterator<Item = Link>,
     pointees: Pointees,
-    depth: usize,
     mut visit: impl FnMut(Entry),
 ) {
     let mut room = [MaybeUninit::uninit(); SPAN];
     let mut level = Level { entries: &mut room, len: 0 };
     buckets.take(SPAN).for_each(|bucket| level.push(bucket.get(), ()));
-    level.descend_to(depth, pointees, |entry, ()| visit(entry));
+    level.descend_to(usize::MAX, pointees, |entry, ()| visit(entry));
 }
 
 /// One entry from each chain that goes this deep, with the chain's label.
@@ -51,13 +52,11 @@ struct Level<'room, T> {
 
 impl<T: Copy> Level<'_, T> {
     /// Keeps an entry if there is one. A branch on that would be mispredicted half the time.
-    #[inline(always)]
     fn push(&mut self, entry: Option<Entry>, label: T) {
         self.entries[self.len % SPAN].write((entry, label));
         self.len += usize::from(entry.is_some());
     }
 
-    #[inline(always)]
     fn get(&self, index: usize) -> (Entry, T) {
         // SAFETY: callers ask only for slots that `push` counted, and those hold entries.
         unsafe {
@@ -66,7 +65,6 @@ impl<T: Copy> Level<'_, T> {
         }
     }
 
-    #[inline(always)]
     fn descend_to(mut self, depth: usize, pointees: Pointees, mut visit: impl FnMut(Entry, T)) {
         for _ in 0..depth {
             if self.len == 0 {
@@ -77,7 +75,6 @@ impl<T: Copy> Level<'_, T> {
     }
 
     /// Loads this level's entries and what they point to, and replaces them with their successors.
-    #[inline(always)]
     fn descend(&mut self, pointees: Pointees, visit: &mut impl FnMut(Entry, T)) {
         let len = core::mem::take(&mut self.len);
         for entry in (0..len).map(|index| self.get(index).0.as_ptr()) {
@@ -101,7 +98,6 @@ impl<T: Copy> Level<'_, T> {
 
 /// Loads the buckets, and then the chains, that some lookups will search. Each is a hash and a dict
 /// that has a table, and there are at most half a span of them.
-#[inline(always)]
 pub fn lookups(lookups: impl Iterator<Item = (Chained, u64)> + Clone, pointees: Pointees) {
     lookups.clone().for_each(|(d, hash)| d.prefetch_buckets(hash));
     chains(lookups.map(|(d, hash)| (d, hash, ())), pointees, |_, ()| ());
@@ -115,7 +111,6 @@ pub fn lookups_in(d: Chained, hashes: &[u64], pointees: Pointees) {
 
 /// The second half of [`lookups`], for a caller who has started loading the buckets. Each lookup has
 /// a label, which `visit` gets with each entry of its chain.
-#[inline(always)]
 pub fn chains<T: Copy>(
     lookups: impl Iterator<Item = (Chained, u64, T)>,
     pointees: Pointees,

@@ -29,7 +29,6 @@ impl Chained {
 
     /// Unlinks the entry for `key` and passes it to `dispose`. The usual case, a dict that is not
     /// rehashing and a comparison that leaves it alone, has a short path of its own.
-    #[inline(always)]
     fn remove<T>(self, key: Key, dispose: impl FnOnce(Entry) -> T) -> Option<T> {
         if self.is_empty() {
             if GENERATION.stepping.on_empty_delete {

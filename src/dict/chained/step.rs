@@ -7,7 +7,6 @@ use crate::dict::engine::prefetch;
 
 impl Chained {
     /// Does the rehash step of a call that has a key.
-    #[inline(always)]
     pub(super) fn step_for(self, hash: u64) {
         if self.is_rehashing() {
             self.keyed_step(hash, false);
@@ -15,7 +14,6 @@ impl Chained {
     }
 
     /// Does the rehash step that comes before an insert.
-    #[inline(always)]
     pub(super) fn step_for_insert(self, hash: u64) {
         if self.is_rehashing() {
             self.keyed_step(hash, true);

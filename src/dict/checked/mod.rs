@@ -32,7 +32,6 @@ const RELEASED: isize = -0x0dea_dd1c;
 ///
 /// # Safety
 /// `d` is a live dict, but for the mistakes that are named here.
-#[inline(always)]
 pub unsafe fn live<D: Fields>(d: *mut D) -> *mut D {
     if CHECKED && d.is_null() {
         misuse("the dict is NULL");
@@ -45,7 +44,6 @@ pub unsafe fn live<D: Fields>(d: *mut D) -> *mut D {
 }
 
 /// Audits the dict, unless it is paused: then it is being walked, and its user may be freeing the keys.
-#[inline(always)]
 fn check_keys<L: Audited>(d: Dict<L>, key: impl FnOnce() -> L::Key) {
     if CHECKED && !d.is_empty() && !d.is_paused() && OFF_LIMITS.swap(d.as_ptr(), 1) == 0 {
         audit(d, key());
@@ -65,7 +63,6 @@ fn enter<D>(d: *mut D) {
 }
 
 /// Runs a call that changes the dict.
-#[inline(always)]
 pub fn writing<L: Audited, T>(d: Dict<L>, work: impl FnOnce() -> T) -> T {
     if !CHECKED {
         return work();
@@ -83,7 +80,6 @@ pub fn writing<L: Audited, T>(d: Dict<L>, work: impl FnOnce() -> T) -> T {
 }
 
 /// Runs a call that changes an ordinary dict only by a rehash step, and any other kind not at all.
-#[inline(always)]
 pub fn stepping<L: Audited, T>(d: Dict<L>, work: impl FnOnce() -> T) -> T {
     if CHECKED && L::IS_CHAINED && d.is_rehashing() && !d.is_paused() {
         writing(d, work)
@@ -93,82 +89,56 @@ pub fn stepping<L: Audited, T>(d: Dict<L>, work: impl FnOnce() -> T) -> T {
 }
 
 /// Runs a call that looks a key up.
-#[inline(always)]
 pub fn finding<L: Audited, T>(d: Dict<L>, key: L::Key, work: impl FnOnce() -> T) -> T {
-    stepping(
-        d,
-        #[inline(always)]
-        || {
-            check_keys(d, || key);
-            work()
-        },
-    )
+    stepping(d, || {
+        check_keys(d, || key);
+        work()
+    })
 }
 
 /// Runs a call that looks a key up, to add or remove it.
-#[inline(always)]
 pub fn changing<L: Audited, T>(d: Dict<L>, key: L::Key, work: impl FnOnce() -> T) -> T {
-    writing(
-        d,
-        #[inline(always)]
-        || {
-            check_keys(d, || key);
-            work()
-        },
-    )
+    writing(d, || {
+        check_keys(d, || key);
+        work()
+    })
 }
 
 /// Runs a call that adds a key, which is in the form in which it is stored.
-#[inline(always)]
 pub fn adding<L: Audited, T>(d: Dict<L>, key: L::Key, work: impl FnOnce() -> T) -> T {
-    writing(
-        d,
-        #[inline(always)]
-        || {
-            check_keys(d, || L::lookup_form(d, key));
-            work()
-        },
-    )
+    writing(d, || {
+        check_keys(d, || L::lookup_form(d, key));
+        work()
+    })
 }
 
 /// Runs a call that looks many keys up.
-#[inline(always)]
 pub fn finding_many<L: Audited, T>(
     d: Dict<L>,
     count: usize,
     key: impl Fn(usize) -> L::Key,
     work: impl FnOnce() -> T,
 ) -> T {
-    stepping(
-        d,
-        #[inline(always)]
-        || {
-            (0..count).for_each(|index| check_keys(d, || key(index)));
-            work()
-        },
-    )
+    stepping(d, || {
+        (0..count).for_each(|index| check_keys(d, || key(index)));
+        work()
+    })
 }
 
 /// Runs a call that adds many keys.
-#[inline(always)]
 pub fn changing_many<L: Audited, T>(
     d: Dict<L>,
     count: usize,
     key: impl Fn(usize) -> L::Key,
     work: impl FnOnce() -> T,
 ) -> T {
-    writing(
-        d,
-        #[inline(always)]
-        || {
-            (0..count).for_each(|index| check_keys(d, || key(index)));
-            work()
-        },
-    )
+    writing(d, || {
+        (0..count).for_each(|index| check_keys(d, || key(index)));
+        work()
+    })
 }
 
 /// Runs a call that destroys every entry.
-#[inline(always)]
 pub fn emptying<L: Audited, T>(d: Dict<L>, work: impl FnOnce() -> T) -> T {
     if !CHECKED {
         return work();
@@ -183,7 +153,6 @@ pub fn emptying<L: Audited, T>(d: Dict<L>, work: impl FnOnce() -> T) -> T {
 ///
 /// # Safety
 /// The dict is freed next.
-#[inline(always)]
 pub unsafe fn releasing<L: Audited, T>(d: Dict<L>, work: impl FnOnce() -> T) -> T {
     if !CHECKED {
         return work();
@@ -200,7 +169,6 @@ pub unsafe fn releasing<L: Audited, T>(d: Dict<L>, work: impl FnOnce() -> T) -> 
 }
 
 /// Runs a call that unlinks an entry. The entry's link is then made to point to the dict, for [`freeing`].
-#[inline(always)]
 pub fn unlinking<L: Audited>(
     d: Dict<L>,
     key: L::Key,
@@ -218,7 +186,6 @@ pub fn unlinking<L: Audited>(
 }
 
 /// Runs a call that frees an unlinked entry.
-#[inline(always)]
 pub fn freeing<L: Audited, T>(d: Dict<L>, entry: Entry, work: impl FnOnce() -> T) -> T {
     if CHECKED
         && L::IS_CHAINED
@@ -236,7 +203,6 @@ pub fn freeing<L: Audited, T>(d: Dict<L>, entry: Entry, work: impl FnOnce() -> T
 }
 
 /// Counts a plain iterator in, at its first step.
-#[inline(always)]
 pub fn starting(iterator: &dictIterator) {
     if CHECKED && iterator.safe == 0 && !iterator.has_started() {
         ITERATORS.update(iterator.d, |count| count + 1);
@@ -244,7 +210,6 @@ pub fn starting(iterator: &dictIterator) {
 }
 
 /// Counts a plain iterator out, before it is reset or released.
-#[inline(always)]
 pub fn ending(iterator: &dictIterator) {
     if CHECKED && iterator.safe == 0 && iterator.has_started() {
         ITERATORS.update(iterator.d, |count| count.saturating_sub(1));

@@ -8,7 +8,6 @@ pub const BATCH: usize = 64;
 
 /// Goes through `count` keys a batch at a time: hashes them, shows the hashes to `load`, and then
 /// calls `work` with each one's index and hash.
-#[inline(always)]
 pub fn in_batches(
     count: usize,
     hash: impl Fn(usize) -> u64,

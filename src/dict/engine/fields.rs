@@ -17,55 +17,45 @@ pub trait Fields {
     fn set_rehash_index(&mut self, index: isize);
 
     /// Whether the host has suspended rehashing.
-    #[inline(always)]
     fn is_paused(&self) -> bool {
         false
     }
 
     /// Whether the host has suspended growing and shrinking.
-    #[inline(always)]
     fn is_auto_resize_paused(&self) -> bool {
         false
     }
 }
 
 impl Fields for dict {
-    #[inline(always)]
     fn table(&self, side: Side) -> (*mut *mut dictEntry, usize) {
         self.table(side)
     }
 
-    #[inline(always)]
     fn set_table(&mut self, side: Side, buckets: *mut *mut dictEntry, size: usize) {
         self.set_table(side, buckets, size);
     }
 
-    #[inline(always)]
     fn used(&self, side: Side) -> usize {
         self.used(side)
     }
 
-    #[inline(always)]
     fn set_used(&mut self, side: Side, used: usize) {
         self.set_used(side, used);
     }
 
-    #[inline(always)]
     fn rehash_index(&self) -> isize {
         self.rehashidx as isize
     }
 
-    #[inline(always)]
     fn set_rehash_index(&mut self, index: isize) {
         self.rehashidx = index as _;
     }
 
-    #[inline(always)]
     fn is_paused(&self) -> bool {
         self.pauses() > 0
     }
 
-    #[inline(always)]
     fn is_auto_resize_paused(&self) -> bool {
         self.is_auto_resize_paused()
     }

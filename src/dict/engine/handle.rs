@@ -23,20 +23,17 @@ impl<L: Layout> Dict<L> {
     /// # Safety
     /// While the handle is in use: `d` is a dict of this layout that keeps that layout's
     /// invariants; no other thread changes it, or reads it during a change; and its callbacks can be called.
-    #[inline(always)]
     pub unsafe fn new(d: *mut L::Fields) -> Self {
         // SAFETY: the caller vouches for a dict, which cannot be null.
         Self(unsafe { NonNull::new_unchecked(d) })
     }
 
     /// The pointer that C knows this dict by.
-    #[inline(always)]
     pub fn as_ptr(self) -> *mut L::Fields {
         self.0.as_ptr()
     }
 
     /// Reads fields. `read` must not call the host.
-    #[inline(always)]
     pub fn fields<T>(self, read: impl FnOnce(&L::Fields) -> T) -> T {
         // SAFETY: by `new`'s contract the dict is live, and the reference ends before anything else can reach it.
         read(unsafe { self.0.as_ref() })
@@ -46,14 +43,12 @@ impl<L: Layout> Dict<L> {
     ///
     /// # Safety
     /// `write` does not call the host or use a handle. Before either happens, the layout's invariants hold again.
-    #[inline(always)]
     pub unsafe fn update(mut self, write: impl FnOnce(&mut L::Fields)) {
         // SAFETY: by `new`'s contract the dict is live, and the reference ends before anything else can reach it.
         write(unsafe { self.0.as_mut() });
     }
 
     /// One of the two tables.
-    #[inline(always)]
     pub fn table(self, side: Side) -> Table<L> {
         let (buckets, size) = self.fields(|d| d.table(side));
         // SAFETY: by `new`'s contract the dict keeps its layout's invariants, which cover its tables.
@@ -64,7 +59,6 @@ impl<L: Layout> Dict<L> {
     ///
     /// # Safety
     /// The table is absent or the dict's alone. The caller makes the counts and the rehash index agree with it.
-    #[inline(always)]
     pub unsafe fn set_table(self, side: Side, table: Table<L>) {
         let buckets = table.slots().map_addr(|address| address | Self::mark(side));
         // SAFETY: the caller keeps the invariants, and the mark is the one that `table` takes off.
@@ -72,7 +66,6 @@ impl<L: Layout> Dict<L> {
     }
 
     /// The bit that this layout sets in the address of one of the tables. See [`Layout::IS_MARKED`].
-    #[inline(always)]
     fn mark(side: Side) -> usize {
         usize::from(L::IS_MARKED && side == Side::Target)
     }
@@ -81,38 +74,32 @@ impl<L: Layout> Dict<L> {
     ///
     /// # Safety
     /// `d` is a live dict of any layout.
-    #[inline(always)]
     pub unsafe fn is_marked(d: *const dict) -> bool {
         // SAFETY: the caller vouches that the dict is live.
         unsafe { (*d).table(Side::Target) }.0.addr() & 1 != 0
     }
 
     /// The entries in one table.
-    #[inline(always)]
     pub fn used(self, side: Side) -> usize {
         self.fields(|d| d.used(side))
     }
 
-    #[inline(always)]
     pub fn count_in(self, side: Side) {
         // SAFETY: no address is worked out from a count of entries.
         unsafe { self.update(|d| d.set_used(side, d.used(side) + 1)) };
     }
 
-    #[inline(always)]
     pub fn count_out(self, side: Side) {
         // SAFETY: no address is worked out from a count of entries.
         unsafe { self.update(|d| d.set_used(side, d.used(side) - 1)) };
     }
 
     /// The entries in both tables.
-    #[inline(always)]
     pub fn len(self) -> usize {
         self.used(Side::Main) + self.used(Side::Target)
     }
 
     /// Whether there are no entries.
-    #[inline(always)]
     pub fn is_empty(self) -> bool {
         self.len() == 0
     }
@@ -123,25 +110,21 @@ impl<L: Layout> Dict<L> {
     }
 
     /// Whether entries are being moved to the target table.
-    #[inline(always)]
     pub fn is_rehashing(self) -> bool {
         self.fields(Fields::rehash_index) != -1
     }
 
     /// How many of the main table's buckets rehashing has been through.
-    #[inline(always)]
     pub fn drained(self) -> usize {
         self.fields(Fields::rehash_index).max(0) as usize
     }
 
     /// The table that takes new entries.
-    #[inline(always)]
     pub fn newest(self) -> Side {
         if self.is_rehashing() { Side::Target } else { Side::Main }
     }
 
     /// Whether ordinary calls must leave entries where they are.
-    #[inline(always)]
     pub fn is_paused(self) -> bool {
         self.fields(Fields::is_paused)
     }
@@ -150,7 +133,6 @@ impl<L: Layout> Dict<L> {
 /// Pausing.
 impl<L: Layout<Fields = dict>> Dict<L> {
     /// Pauses rehashing until a matching [`resume`](Self::resume).
-    #[inline(always)]
     pub fn pause(self) {
         let pauses = self.fields(dict::pauses).max(0);
         if pauses == dict::MAX_PAUSES {
@@ -161,7 +143,6 @@ impl<L: Layout<Fields = dict>> Dict<L> {
     }
 
     /// Ends a pause. Emptying a dict forgets its pauses, so there may be none to end.
-    #[inline(always)]
     pub fn resume(self) {
         // SAFETY: no invariant mentions the count of pauses.
         unsafe { self.update(|d| d.set_pauses(d.pauses().max(1) - 1)) };
@@ -174,7 +155,6 @@ impl<L: Layout<Fields = dict>> Dict<L> {
     }
 
     /// Runs `work`, with rehashing paused if `pause` is set.
-    #[inline(always)]
     pub fn paused_if<T>(self, pause: bool, work: impl FnOnce() -> T) -> T {
         if pause {
             self.pause();

@@ -4,7 +4,7 @@ use core::ops::Range;
 
 use super::fields::Fields;
 use super::handle::Dict;
-use super::prefetch::Pointees;
+use super::prefetch::{Buckets, Pointees};
 use super::table::{MIN_SIZE, Table};
 use crate::dict::abi::Event;
 use crate::dict::generations::Resizing;
@@ -118,10 +118,5 @@ pub trait Layout: Copy {
     );
 
     /// Starts loading what is in at most a span of buckets.
-    fn prefetch(
-        d: Dict<Self>,
-        table: Table<Self>,
-        indices: impl Iterator<Item = usize>,
-        pointees: Pointees,
-    );
+    fn prefetch(d: Dict<Self>, table: Table<Self>, buckets: Buckets, pointees: Pointees);
 }

@@ -41,8 +41,27 @@ impl Pointees {
     }
 }
 
+/// Some buckets to load: from each of the `starts`, `len` of them that lie `stride` apart. An index wraps round its table.
+#[derive(Clone, Copy)]
+pub struct Buckets<'a> {
+    pub starts: &'a [usize],
+    pub len: usize,
+    pub stride: usize,
+}
+
+impl Buckets<'_> {
+    /// Visits the index of each bucket, up to the `most` that are wanted.
+    #[inline(always)]
+    pub fn for_each(self, mut most: usize, mut visit: impl FnMut(usize)) {
+        for &start in self.starts {
+            let len = self.len.min(most);
+            (0..len).for_each(|step| visit(start + step * self.stride));
+            most -= len;
+        }
+    }
+}
+
 /// Whether a table is too large to stay in the cache.
-#[inline(always)]
 pub fn is_large<L: Layout>(table: Table<L>) -> bool {
     table.size() >= LARGE / L::LOAD
 }
@@ -53,7 +72,6 @@ pub const fn span<L: Layout>() -> usize {
 }
 
 /// Whether a walk should load the span with this number, which is 0 for its short first span.
-#[inline(always)]
 pub fn is_cold<L: Layout>(d: Dict<L>, table: Table<L>, number: usize) -> bool {
     number > 0 && is_large(table)
         || table.size() >= FEWEST / L::LOAD
@@ -61,13 +79,12 @@ pub fn is_cold<L: Layout>(d: Dict<L>, table: Table<L>, number: usize) -> bool {
 }
 
 /// Loads the buckets in `range`, as far as the table goes.
-#[inline(always)]
 pub fn load<L: Layout>(d: Dict<L>, table: Table<L>, range: Range<usize>, pointees: Pointees) {
-    L::prefetch(d, table, range.start..range.end.min(table.size()), pointees);
+    let len = (range.start..range.end.min(table.size())).len();
+    L::prefetch(d, table, Buckets { starts: &[range.start], len, stride: 1 }, pointees);
 }
 
 /// For work that goes through a large table in index order: loads from bucket `index` to the end of its span.
-#[inline(always)]
 pub fn along<L: Layout>(d: Dict<L>, table: Table<L>, index: usize, pointees: Pointees) {
     if is_large(table) {
         load(d, table, index..(index | (span::<L>() - 1)) + 1, pointees);

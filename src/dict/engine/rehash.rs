@@ -19,7 +19,6 @@ const ROUND: usize = 100;
 
 impl<L: Layout> Dict<L> {
     /// Does the rehash step of a call that has no key.
-    #[inline(always)]
     pub fn step(self) {
         if self.is_rehashing() && !self.is_paused() && !self.is_completing() {
             self.rehash(L::STEP);
@@ -33,7 +32,6 @@ impl<L: Layout> Dict<L> {
 
     /// Takes a step that the mode would put off, if either table is too full to wait. Such a step
     /// matters where new keys go to the table that is being drained.
-    #[inline(always)]
     pub fn step_if_overloaded(self) {
         let smaller = || self.table(Side::Main).size().min(self.table(Side::Target).size());
         if ResizeMode::current() == ResizeMode::Avoid
@@ -57,19 +55,16 @@ impl<L: Layout> Dict<L> {
     }
 
     /// The next bucket to move, in a dict that is rehashing.
-    #[inline(always)]
     fn rehash_index(self) -> usize {
         self.fields(Fields::rehash_index) as usize
     }
 
     /// Whether the host is being told that the rehash is complete, or left that callback by
     /// `longjmp`. A lookup must not complete it again, but an add or a call to rehash will.
-    #[inline(always)]
     pub fn is_completing(self) -> bool {
         self.rehash_index() == self.table(Side::Main).size()
     }
 
-    #[inline(always)]
     pub fn mode_allows_moving(self) -> bool {
         let (from, to) = (self.table(Side::Main).size(), self.table(Side::Target).size());
         match ResizeMode::current() {
@@ -135,7 +130,6 @@ impl<L: Layout> Dict<L> {
     ///
     /// # Safety
     /// The main table's buckets below `new` are empty.
-    #[inline(always)]
     unsafe fn mark_drained(self, old: usize, new: usize) {
         // SAFETY: the caller has shown the drained invariant for the new index.
         unsafe { self.update(|d| d.set_rehash_index(new as isize)) };
@@ -164,7 +158,6 @@ impl<L: Layout> Dict<L> {
     ///
     /// # Safety
     /// The dict is rehashing.
-    #[inline(always)]
     pub unsafe fn finish_rehash_if_drained(self) -> bool {
         let drained = self.used(Side::Main) == 0 || self.is_completing();
         if drained {
@@ -198,7 +191,6 @@ impl<L: Layout> Dict<L> {
     ///
     /// # Safety
     /// The main table has no entry that is used again.
-    #[inline(always)]
     pub unsafe fn promote_target(self) {
         let (old, used) = (self.table(Side::Main), self.len());
         // SAFETY: the target keeps its entries as the only table, and the old one is freed once the dict has forgotten it.

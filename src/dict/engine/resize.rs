@@ -29,7 +29,6 @@ pub enum ResizeMode {
 }
 
 impl ResizeMode {
-    #[inline(always)]
     pub(super) fn current() -> Self {
         match MODE.load(Relaxed) {
             0 => Self::Enable,
@@ -61,7 +60,6 @@ pub enum Refusal {
 /// Resizing on request.
 impl<L: Layout> Dict<L> {
     /// The entries that the main table holds when full.
-    #[inline(always)]
     fn capacity(self) -> usize {
         L::capacity(self.table(Side::Main).size())
     }
@@ -111,7 +109,6 @@ impl<L: Layout> Dict<L> {
     ///
     /// # Safety
     /// The dict is not rehashing. The table is an empty one from [`Layout::allocate`], which no dict has.
-    #[inline(always)]
     pub unsafe fn start_rehash(self, target: Table<L>) {
         let (old_size, size) = (self.table(Side::Main).size(), target.size());
         // SAFETY: the target is empty, and with an index of 0 no bucket counts as drained.
@@ -136,7 +133,6 @@ impl<L: Layout> Dict<L> {
 
 /// Resizing as the load factor changes.
 impl<L: Layout> Dict<L> {
-    #[inline(always)]
     pub fn is_due_to_grow(self) -> bool {
         let size = self.table(Side::Main).size();
         !self.is_rehashing()
@@ -144,7 +140,6 @@ impl<L: Layout> Dict<L> {
             && (size < MIN_SIZE || !self.fields(Fields::is_auto_resize_paused))
     }
 
-    #[inline(always)]
     pub fn grow_before_insert(self) {
         if self.is_due_to_grow() {
             self.grow_if_needed();
@@ -160,7 +155,6 @@ impl<L: Layout> Dict<L> {
     }
 
     /// As [`Self::grow_if_needed`], with a choice of what a failed allocation does.
-    #[inline(always)]
     pub fn try_grow(self, on_failure: OnFailure) -> Result<bool, NoMemory> {
         let (used, capacity) = (self.used(Side::Main), self.capacity());
         if self.is_rehashing() {
@@ -183,7 +177,6 @@ impl<L: Layout> Dict<L> {
         Ok(needed)
     }
 
-    #[inline(always)]
     pub fn shrink_after_delete(self) {
         let wanted = match L::RESIZING.shrinking {
             Shrinking::OnRequest => AUTO_SHRINK.load(Relaxed),
@@ -218,7 +211,6 @@ impl<L: Layout> Dict<L> {
         needed
     }
 
-    #[inline(always)]
     fn is_sparse(self, room_per_entry: usize) -> bool {
         self.used(Side::Main) <= self.capacity() / room_per_entry
     }

@@ -6,7 +6,7 @@ use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use super::handle::Dict;
 use super::layout::Layout;
 use super::prefetch;
-use super::prefetch::Pointees;
+use super::prefetch::{Buckets, Pointees};
 use crate::dict::abi::Side;
 use crate::runtime::{cpu, random::Random};
 
@@ -91,7 +91,6 @@ impl<L: Layout> Dict<L> {
 
     /// Rejection sampling. Every entry is in as many windows as any other, and has one place in each, so
     /// it does not matter how the entries are spread, unless a window has more of them than places.
-    #[inline(always)]
     fn draw_from_windows(self, random: &mut Random) -> Option<L::Entry> {
         let table = self.table(Side::Main);
         let width =
@@ -174,7 +173,6 @@ impl<L: Layout> Dict<L> {
     }
 
     /// How many of these `buckets` are likely to hold that many `entries`.
-    #[inline(always)]
     fn span_holding(self, entries: usize, buckets: usize) -> usize {
         ((entries + SPARE_ENTRIES).saturating_mul(buckets) / self.len().max(1))
             .clamp(1, prefetch::span::<L>())
@@ -188,12 +186,17 @@ impl<L: Layout> Dict<L> {
         let repeated = LAST_SAMPLED.swap(table.slots().addr(), Relaxed) == table.slots().addr();
         let span = self.span_holding(wanted, table.size());
         if repeated && let Some(streams) = Random::upcoming(SAMPLES_AHEAD) {
-            let starts = streams.map(|mut random| random.below(table.size()));
-            for start in starts.clone() {
-                cpu::prefetch(table.slots().wrapping_byte_add(start * L::BUCKET_BYTES));
+            let mut starts = [0; SAMPLES_AHEAD];
+            for (start, mut random) in starts.iter_mut().zip(streams) {
+                *start = random.below(table.size());
+                cpu::prefetch(table.slots().wrapping_byte_add(*start * L::BUCKET_BYTES));
             }
-            let indices = starts.flat_map(|start| start..start + span);
-            L::prefetch(self, table, indices, L::contents(self));
+            L::prefetch(
+                self,
+                table,
+                Buckets { starts: &starts, len: span, stride: 1 },
+                L::contents(self),
+            );
         }
     }
 }

@@ -24,25 +24,21 @@ impl<L> Table<L> {
     /// # Safety
     /// `size` is 0, or a power of two for which `slots` has that many buckets, as the layout `L`
     /// requires of them.
-    #[inline(always)]
     pub unsafe fn new(slots: *mut *mut dictEntry, size: usize) -> Self {
         Self { slots, size, of: PhantomData }
     }
 
     /// The array of buckets.
-    #[inline(always)]
     pub fn slots(self) -> *mut *mut dictEntry {
         self.slots
     }
 
     /// The number of buckets.
-    #[inline(always)]
     pub fn size(self) -> usize {
         self.size
     }
 
     /// The index of the bucket for `hash`.
-    #[inline(always)]
     pub fn index(self, hash: u64) -> usize {
         hash as usize & self.size.wrapping_sub(1)
     }

@@ -201,7 +201,8 @@ pub unsafe extern "C" fn dictSetKeyAtLink(
         d.insert_at(stored, bucket);
         bucket
     } else {
-        let found = given().or_else(|| if d.is_empty() { None } else { d.find_link(key).0 });
+        let found = given()
+            .or_else(|| if d.is_empty() { None } else { d.find_link_hashed(key, d.hash(key)).0 });
         let Some(found) = found.filter(|found| found.get().is_some()) else {
             misuse("dictSetKeyAtLink: there is no such key to replace; set newItem to add it");
         };

@@ -15,7 +15,6 @@ pub enum Either {
 impl Either {
     /// # Safety
     /// As `Dict::new`, for either layout.
-    #[inline(always)]
     pub unsafe fn new(d: *mut dict) -> Self {
         // SAFETY: the dict is live, and its mark says which layout it has.
         unsafe {
@@ -25,7 +24,6 @@ impl Either {
     }
 
     /// The entry for a key whose hash the caller knows. A packed dict hashes the key itself.
-    #[inline(always)]
     pub fn find_with_hash(self, key: Key, hash: u64) -> Option<Entry> {
         match self {
             Self::Ordinary(d) if d.is_empty() => None,
@@ -39,7 +37,7 @@ impl Either {
 /// After a method call may come the wrapper in `checked` to run it in, with the wrapper's own arguments.
 macro_rules! either {
     ($d:ident . $method:ident $arguments:tt, $check:ident($($subject:expr),*)) => {
-        either!($d => $crate::dict::checked::$check($d, $($subject,)* #[inline(always)] || $d.$method $arguments))
+        either!($d => $crate::dict::checked::$check($d, $($subject,)* || $d.$method $arguments))
     };
     ($d:ident => $work:expr) => {
         match $crate::dict::ffi::either::Either::new($d) {
@@ -56,7 +54,6 @@ macro_rules! either {
 ///
 /// # Safety
 /// As `Dict::new`, for either layout.
-#[inline(always)]
 #[allow(dead_code, reason = "not every generation has such a call")]
 pub unsafe fn ordinary(d: *mut dict, call: &str) -> Chained {
     // SAFETY: this function's own contract is that of the call.

@@ -9,7 +9,6 @@ use crate::runtime::fatal::misuse;
 
 /// # Safety
 /// Unless `len` is 0 or negative, `key` has `len` bytes, which nothing changes during `'a`.
-#[inline(always)]
 unsafe fn key_bytes<'a>(key: *const u8, len: dictKeyLength) -> &'a [u8] {
     // Where the length is unsigned, a negative one arrives as more than any object can be.
     if (len as isize) < 0 {

@@ -130,7 +130,6 @@ pub unsafe extern "C" fn dictScanDefrag(
 
 /// # Safety
 /// `d` is a live dict, and `visit` accepts `privdata`.
-#[inline(always)]
 unsafe fn scan(
     d: *mut dict,
     cursor: c_ulong,

@@ -37,7 +37,6 @@ impl<F: Format> Grouped<F> {
 
     /// Destroys the entries one by one. If there is nothing to `destroy` them with and no unlinked entry
     /// lies among them, it leaves them all, to be forgotten together.
-    #[inline(always)]
     fn destroy_entries(self, destroy: Destroy) {
         if destroy.is_some() || self.has_unlinked() {
             // SAFETY: the function gets each entry once, when it has just been unlinked.

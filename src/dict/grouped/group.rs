@@ -30,7 +30,6 @@ impl Control {
     const VACANT: Self = Self(0);
 
     /// The control byte for a hash. Looking it up takes fewer instructions than working it out.
-    #[inline(always)]
     pub fn of(hash: u64) -> Self {
         static ALL: [Control; 256] = {
             let (mut all, mut byte) = ([Control::repeating(1); 256], 1);
@@ -43,7 +42,6 @@ impl Control {
         ALL[(hash >> 56) as usize]
     }
 
-    #[inline(always)]
     const fn repeating(byte: u8) -> Self {
         Self(u32::from_ne_bytes([byte; 4]))
     }
@@ -54,7 +52,6 @@ impl Control {
 pub struct Lane(usize);
 
 impl Lane {
-    #[inline(always)]
     pub fn new(index: usize) -> Option<Self> {
         (index < LANES).then_some(Self(index))
     }
@@ -74,7 +71,6 @@ pub struct Lanes(u64);
 impl Iterator for Lanes {
     type Item = Lane;
 
-    #[inline(always)]
     fn next(&mut self) -> Option<Lane> {
         let lane = (self.0 != 0).then(|| Lane(self.0.trailing_zeros() as usize / BITS_PER_LANE))?;
         self.0 &= self.0 - 1;
@@ -83,7 +79,6 @@ impl Iterator for Lanes {
 }
 
 /// Compares sixteen bytes with one, giving [`BITS_PER_LANE`] ones for each that is equal.
-#[inline(always)]
 fn equal_bytes(bytes: [u8; 16], control: Control) -> u64 {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: SSE2 is part of x86-64, and the load is of the array's own bytes.
@@ -116,7 +111,6 @@ fn equal_bytes(bytes: [u8; 16], control: Control) -> u64 {
 
 /// As [`equal_bytes`] on any processor, eight bytes at a time, with one bit for each.
 #[allow(dead_code, reason = "processors with vector instructions use it only in a test")]
-#[inline(always)]
 fn equal_bytes_by_words(bytes: [u8; 16], control: Control) -> u32 {
     const LOW_BITS: u64 = u64::from_ne_bytes([0x7f; 8]);
     let half = |bytes: &[u8; 8]| {
@@ -138,66 +132,55 @@ impl Group {
     /// # Safety
     /// While the handle is in use, `start` has [`SIZE`] bytes and is aligned to 4. The bytes have
     /// been written, unless the first use is [`Self::clear`].
-    #[inline(always)]
     pub unsafe fn new(start: *mut u8) -> Self {
         // SAFETY: the caller vouches for a group's bytes, which cannot be at null.
         Self(unsafe { NonNull::new_unchecked(start.cast()) })
     }
 
-    #[inline(always)]
     pub fn as_ptr(self) -> *mut u8 {
         self.0.as_ptr().cast()
     }
 
-    #[inline(always)]
     fn read<T>(self, read: impl FnOnce(&Line) -> T) -> T {
         // SAFETY: by `new`'s contract the group is live, and the reference ends before anything can change it.
         read(unsafe { self.0.as_ref() })
     }
 
-    #[inline(always)]
     fn edit(mut self, change: impl FnOnce(&mut Line)) {
         // SAFETY: by `new`'s contract the group is live, and the reference ends before anything else can reach it.
         change(unsafe { self.0.as_mut() });
     }
 
     /// The lanes that have this control byte.
-    #[inline(always)]
     pub fn matching(self, control: Control) -> Lanes {
         // SAFETY: by `new`'s contract the line is live, and it starts with sixteen bytes of numbers.
         Lanes(equal_bytes(unsafe { self.0.cast().read() }, control) & EVERY_LANE)
     }
 
     /// The lanes that have an id.
-    #[inline(always)]
     pub fn occupied(self) -> Lanes {
         Lanes(self.matching(Control::VACANT).0 ^ EVERY_LANE)
     }
 
-    #[inline(always)]
     pub fn first_vacant(self) -> Option<Lane> {
         self.matching(Control::VACANT).next()
     }
 
     /// Whether the group has no id, and has not overflowed.
-    #[inline(always)]
     pub fn is_empty(self) -> bool {
         self.occupied().0 | u64::from(self.read(|line| line.overflow)) == 0
     }
 
-    #[inline(always)]
     pub fn id(self, lane: Lane) -> u32 {
         // SAFETY: only `Lane::new` and `Lanes` make a lane, and both keep it below `LANES`.
         self.read(|line| unsafe { *line.ids.get_unchecked(lane.0) })
     }
 
-    #[inline(always)]
     pub fn control(self, lane: Lane) -> Control {
         // SAFETY: only `Lane::new` and `Lanes` make a lane, and both keep it below `LANES`.
         Control::repeating(self.read(|line| unsafe { *line.control.get_unchecked(lane.0) }))
     }
 
-    #[inline(always)]
     pub fn set(self, lane: Lane, control: Control, id: u32) {
         // SAFETY: only `Lane::new` and `Lanes` make a lane, and both keep it below `LANES`.
         self.edit(|line| unsafe {
@@ -206,26 +189,22 @@ impl Group {
         });
     }
 
-    #[inline(always)]
     pub fn vacate(self, lane: Lane) {
         // SAFETY: only `Lane::new` and `Lanes` make a lane, and both keep it below `LANES`.
         self.edit(|line| unsafe { *line.control.get_unchecked_mut(lane.0) = 0 });
     }
 
     /// The id of the group that this one has overflowed into.
-    #[inline(always)]
     pub fn overflow(self) -> Option<u32> {
         self.read(|line| line.overflow.checked_sub(1))
     }
 
     /// Sets the id of the group that this one overflows into, which is not `u32::MAX`.
-    #[inline(always)]
     pub fn set_overflow(self, id: Option<u32>) {
         self.edit(|line| line.overflow = id.map_or(0, |id| id + 1));
     }
 
     /// Empties the group, down to its last byte, so that its page can be given back.
-    #[inline(always)]
     pub fn clear(self) {
         // SAFETY: by `new`'s contract the group has that many bytes, and zeroes make an empty group.
         unsafe { self.as_ptr().write_bytes(0, SIZE) };

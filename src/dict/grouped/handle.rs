@@ -54,7 +54,6 @@ pub trait Format: Copy {
     fn last_key_byte(self) -> usize;
 
     /// Where the dict's memory comes from, its own block included.
-    #[inline(always)]
     fn heap(_: Grouped<Self>) -> Heap {
         Heap::PROCESS
     }
@@ -71,7 +70,6 @@ pub trait Format: Copy {
 
     /// Called before an entry leaves the dict or the directory moves. Either makes a [`Run`](super::Run) that
     /// an iterator holds out of date, and the format has to let its iterators know.
-    #[inline(always)]
     fn end_runs(_: Grouped<Self>) {}
 }
 
@@ -140,29 +138,24 @@ impl<F: Format> Grouped<F> {
         FlagsAndSecret::new(seed, uses_siphash, flags)
     }
 
-    #[inline(always)]
     pub fn flags(self) -> u8 {
         self.own().flags_and_secret.flags()
     }
 
-    #[inline(always)]
     pub fn secret(self) -> Secret {
         self.own().flags_and_secret.secret()
     }
 
     /// Whether a memory checker is watching the dict.
-    #[inline(always)]
     pub fn is_watched(self) -> bool {
         self.flags() & WATCHED != 0
     }
 
-    #[inline(always)]
     fn block(self) -> *mut Block<F> {
         self.as_ptr().cast()
     }
 
     /// Where the format's extra bytes are.
-    #[inline(always)]
     pub fn extra(self) -> *mut u8 {
         self.block().wrapping_add(1).cast()
     }
@@ -172,21 +165,18 @@ impl<F: Format> Grouped<F> {
         size_of::<Block<F>>() + self.own().format.extra_bytes()
     }
 
-    #[inline(always)]
     pub fn own_ptr(self) -> *mut Own<F> {
         // SAFETY: `create_with` made the dict as the start of a `Block`, and by `Dict::new`'s contract it is live.
         unsafe { &raw mut (*self.block()).own }
     }
 
     /// A copy of the hash and the settings. Inlining reduces the copy to a load of the fields in use.
-    #[inline(always)]
     pub fn own(self) -> Own<F> {
         // SAFETY: `create_with` made the dict as the start of a `Block`, and by `Dict::new`'s contract it is live.
         unsafe { self.own_ptr().read() }
     }
 
     /// The memory for entries and overflow groups.
-    #[inline(always)]
     pub fn slabs(self) -> Slabs {
         // SAFETY: the header is in the dict's block, which does not move, and has only ever used the dict's heap.
         unsafe { Slabs::new(NonNull::new_unchecked(&raw mut (*self.block()).slabs), F::heap(self)) }

@@ -62,12 +62,10 @@ impl FlagsAndSecret {
         Self((u128::from_le_bytes(bytes) & !0xff | u128::from(flags)).to_le_bytes())
     }
 
-    #[inline(always)]
     pub fn flags(self) -> u8 {
         self.0[0]
     }
 
-    #[inline(always)]
     pub fn secret(self) -> Secret {
         Secret(self.0)
     }
@@ -86,17 +84,11 @@ impl Secret {
     }
 
     /// foldhash of a number.
-    #[inline(always)]
     pub fn fold_number(self, number: u64) -> u64 {
-        self.folding(
-            0,
-            #[inline(always)]
-            |write| write(number, 0),
-        )
+        self.folding(0, |write| write(number, 0))
     }
 
     /// foldhash of bytes, each eight of which go through `normalise` first.
-    #[inline(always)]
     pub fn fold_bytes(self, bytes: &[u8], normalise: impl Fn(u64) -> u64) -> u64 {
         self.folding(
             bytes.len(),
@@ -119,7 +111,6 @@ impl Secret {
     }
 }
 
-#[inline(always)]
 fn write_words(
     write: &mut dyn FnMut(u64, u64),
     [a, b, c, d]: [u64; 4],

@@ -29,21 +29,18 @@ impl<F: Format> Grouped<F> {
     ///
     /// # Safety
     /// The group is one of this dict's, and the lane is occupied.
-    #[inline(always)]
     pub(super) unsafe fn slot_in(self, group: Group, lane: Lane) -> Slot {
         // SAFETY: by the ids invariant the id is that of a taken slot.
         unsafe { self.slabs().slot(SlotId(group.id(lane))) }
     }
 
     /// The group that a group of this dict has overflowed into.
-    #[inline(always)]
     pub(super) fn next_group(self, group: Group) -> Option<Group> {
         // SAFETY: by the ids invariant the id is that of a slot, which `vacancy` made a group.
         group.overflow().map(|id| unsafe { Group::new(self.slabs().slot(SlotId(id)).address) })
     }
 
     /// One of this dict's groups, and those after it.
-    #[inline(always)]
     pub(super) fn chain(self, first: Group) -> impl Iterator<Item = Group> {
         iter::successors(Some(first), move |&group| self.next_group(group))
     }
@@ -89,14 +86,12 @@ impl<F: Format> Grouped<F> {
     }
 
     /// Starts loading an entry as far as its key, which may straddle two cache lines.
-    #[inline(always)]
     pub(super) fn prefetch_entry(self, slot: Slot) {
         cpu::prefetch(slot.address);
         cpu::prefetch(slot.address.wrapping_add(self.own().format.last_key_byte()));
     }
 
     /// The slots of one bucket.
-    #[inline(always)]
     pub(super) fn slots_of(self, table: Table<F>, index: usize) -> impl Iterator<Item = Slot> {
         let groups = table.group(index as u64).into_iter().flat_map(move |first| self.chain(first));
         groups.flat_map(move |group| {

@@ -2,12 +2,12 @@
 
 use core::ops::Range;
 
-use super::group::{self, LANES};
+use super::group::{self, Group, LANES};
 use super::handle::{Format, Grouped, Groups};
 use super::table::Table;
 use crate::dict::abi::Side;
 use crate::dict::engine::Layout;
-use crate::dict::engine::prefetch::{Pointees, SPAN};
+use crate::dict::engine::prefetch::{Buckets, Pointees, SPAN};
 use crate::dict::generations::Resizing;
 use crate::runtime::alloc::{NoMemory, OnFailure};
 use crate::runtime::cpu;
@@ -45,7 +45,6 @@ impl<F: Format> Layout for Groups<F> {
     }
 
     /// Every key belongs in a table's only group, so all its lanes can be filled.
-    #[inline(always)]
     fn capacity(size: usize) -> usize {
         if size == 1 { LANES } else { size * Self::LOAD }
     }
@@ -67,24 +66,20 @@ impl<F: Format> Layout for Groups<F> {
         unsafe { table.free(F::heap(d)) }
     }
 
-    #[inline(always)]
     fn first_occupied(table: Table<F>, mut range: Range<usize>) -> Option<usize> {
         range.find(|&index| table.group(index as u64).is_some_and(|group| !group.is_empty()))
     }
 
-    #[inline(always)]
     unsafe fn move_bucket(d: Grouped<F>, index: usize) -> Result<(), NoMemory> {
         // SAFETY: the caller vouches that the dict is rehashing.
         unsafe { d.move_bucket(index) }
     }
 
-    #[inline(always)]
     fn entries(d: Grouped<F>, table: Table<F>, index: usize) -> impl Iterator<Item = F::Entry> {
         // SAFETY: by the ids invariant a slot in the index is a live entry.
         d.slots_of(table, index).map(|slot| unsafe { F::entry(slot.address) })
     }
 
-    #[inline(always)]
     fn visit(
         d: Grouped<F>,
         table: Table<F>,
@@ -98,28 +93,20 @@ impl<F: Format> Layout for Groups<F> {
     }
 
     #[inline(never)]
-    fn prefetch(d: Grouped<F>, table: Table<F>, indices: impl Iterator<Item = usize>, _: Pointees) {
-        let mut due = [0; SPAN / LOAD];
-        let count = due.iter_mut().zip(indices).map(|(due, index)| *due = index).count();
-        d.prefetch_groups(table, &due[..count]);
-    }
-}
-
-impl<F: Format> Grouped<F> {
-    /// Starts loading the groups at these indices of one of the dict's tables, and then their entries.
-    #[inline(never)]
-    fn prefetch_groups(self, table: Table<F>, indices: &[usize]) {
-        let groups = || indices.iter().filter_map(|&index| table.group(index as u64));
-        groups().for_each(|group| cpu::prefetch(group.as_ptr()));
+    fn prefetch(d: Grouped<F>, table: Table<F>, buckets: Buckets, _: Pointees) {
+        let each_group = |visit: &dyn Fn(Group)| {
+            buckets.for_each(SPAN / LOAD, |index| {
+                table.group(index as u64).into_iter().for_each(visit)
+            });
+        };
+        each_group(&|group| cpu::prefetch(group.as_ptr()));
         // Shrinking reads no entry.
-        if self.is_rehashing() && self.table(Side::Target).size() < table.size() {
+        if d.is_rehashing() && d.table(Side::Target).size() < table.size() {
             return;
         }
-        for group in groups() {
-            // SAFETY: the groups are from this dict's table, and `occupied` gives only lanes that have an id.
-            group
-                .occupied()
-                .for_each(|lane| self.prefetch_entry(unsafe { self.slot_in(group, lane) }));
-        }
+        // SAFETY: the groups are from this dict's table, and `occupied` gives only lanes that have an id.
+        each_group(&|group| {
+            group.occupied().for_each(|lane| d.prefetch_entry(unsafe { d.slot_in(group, lane) }))
+        });
     }
 }

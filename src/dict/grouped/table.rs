@@ -43,7 +43,6 @@ fn block_size(size: usize) -> usize {
 
 impl<F: Format> Table<F> {
     /// The group for a hash, or for an index, unless the table is absent.
-    #[inline(always)]
     pub(super) fn group(self, hash: u64) -> Option<Group> {
         // SAFETY: by `Table::new`'s contract a table has `size` groups, and a masked index is below that.
         (self.size() != 0).then(|| unsafe {
@@ -99,7 +98,6 @@ impl<F: Format> Table<F> {
     }
 
     /// Where the trailer is, if the table is a block of its own.
-    #[inline(always)]
     pub(super) fn trailer(self) -> Option<NonNull<Trailer>> {
         NonNull::new(self.slots().wrapping_byte_add(self.size() * group::SIZE).cast())
             .filter(|_| self.size() >= MIN_SIZE)

@@ -5,7 +5,6 @@ use super::slabs::{START, Slot};
 
 impl<F: Format> Grouped<F> {
     /// The next entry of a walk that has come down to `position`, which is updated.
-    #[inline(always)]
     pub fn entry_below(self, position: &mut u32) -> Option<Slot> {
         let slabs = self.slabs();
         let slot = slabs.neighbour_below(*position).or_else(|| slabs.slot_below(*position));
@@ -15,7 +14,6 @@ impl<F: Format> Grouped<F> {
 
     /// Reports up to `most` entries from `cursor` on, and returns the next cursor, or 0 at the end.
     /// `visit` may add and delete any keys, so each entry is looked for afresh.
-    #[inline(always)]
     pub fn scan_entries(self, cursor: usize, most: usize, mut visit: impl FnMut(*mut u8)) -> usize {
         let mut position =
             u32::try_from(cursor).ok().filter(|&cursor| cursor != 0).unwrap_or(START);

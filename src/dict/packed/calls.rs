@@ -13,27 +13,21 @@ use crate::runtime::cpu;
 use crate::runtime::fatal::misuse;
 
 /// The call that finds a key.
-#[inline(always)]
 fn finding() -> impl Call<DictEntries, Output = Option<Entry>> {
     Find(entry_at)
 }
 
 /// The call that adds a key with this value, unless the key is present.
-#[inline(always)]
 fn adding(value: Value) -> impl Call<DictEntries, Output = Added> {
-    Add(
-        OnFailure::Stop,
-        #[inline(always)]
-        move |(address, is_new): grouped::Added| {
-            // SAFETY: an add that cannot report a failure gives a live entry.
-            let entry = unsafe { DictEntries::entry(address) };
-            if !is_new {
-                return Added::Existing(entry);
-            }
-            entry.set_value(value);
-            Added::New(entry)
-        },
-    )
+    Add(OnFailure::Stop, move |(address, is_new): grouped::Added| {
+        // SAFETY: an add that cannot report a failure gives a live entry.
+        let entry = unsafe { DictEntries::entry(address) };
+        if !is_new {
+            return Added::Existing(entry);
+        }
+        entry.set_value(value);
+        Added::New(entry)
+    })
 }
 
 /// The call that removes a key and destroys its entry.
@@ -84,25 +78,21 @@ impl Packed {
     }
 
     /// The entry for `key`.
-    #[inline(always)]
     pub fn find(self, key: Key) -> Option<Entry> {
         self.call(key, finding())
     }
 
     /// The value for `key`, or null.
-    #[inline(always)]
     pub fn fetch(self, key: Key) -> Value {
         self.find(key).map_or(Value::NULL, Entry::value)
     }
 
     /// Adds `key` and `value`, unless the key is present.
-    #[inline(always)]
     pub fn add(self, key: Key, value: Value) -> c_int {
         self.call(key, adding(value)).into()
     }
 
     /// Adds `key`, with a zero value, unless it is present.
-    #[inline(always)]
     pub fn add_key(self, key: Key) -> Added {
         self.call(key, adding(Value::NULL))
     }
@@ -124,7 +114,6 @@ impl Packed {
     ///
     /// # Safety
     /// The dict owns `value`, and no entry in it holds that value any more.
-    #[inline(always)]
     pub(super) unsafe fn drop_value(self, value: Value) {
         // SAFETY: `create`'s caller vouches for the destructor.
         self.own()
@@ -135,7 +124,6 @@ impl Packed {
     }
 
     /// Removes `key` and destroys its entry, if it is there.
-    #[inline(always)]
     pub fn delete(self, key: Key) -> c_int {
         self.call(key, Delete)
     }

@@ -103,7 +103,6 @@ impl Packed {
     ///
     /// # Safety
     /// As `Dict::new`, for either layout.
-    #[inline(always)]
     pub unsafe fn recognise(d: *mut dict) -> Option<Self> {
         // SAFETY: the dict is live, and a packed dict is the only marked kind that is a `dict *`.
         unsafe { Self::is_marked(d).then(|| Self::new(d)) }

@@ -17,7 +17,6 @@ impl Packed {
     ///
     /// # Safety
     /// The iterator is this dict's, and is as it was made or as this function left it.
-    #[inline(always)]
     pub unsafe fn next(self, iterator: &mut dictIterator) -> Option<Entry> {
         if iterator.table == 0 || iterator.fingerprint != self.len() as u64 {
             return self.next_from_slabs(iterator);

@@ -30,8 +30,7 @@ pub unsafe fn read_commands(
     let mut requests = 0;
     let has_paid = Window::lend(at, false, |window| {
         window.fill(window::ORDINARY);
-        let first = Skimmer::new(window.bytes(), usize::MAX).request();
-        let width = first.map_or(0, |(_, count)| count);
+        let width = Skimmer::new(window.bytes(), 0).count().unwrap_or(0);
         window.fill(width.saturating_mul(BYTES_PER_ARGUMENT));
         // SAFETY: this function's own contract is that of the call.
         let mut batch = unsafe { Batch::new(server, client, pacing) };

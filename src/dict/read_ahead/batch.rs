@@ -61,7 +61,6 @@ impl<'a> Batch<'a> {
     /// # Safety
     /// During `'a` the server's functions do what `dictServer` says for this client, and nothing
     /// changes the dicts and objects that they give.
-    #[inline(always)]
     pub unsafe fn new(server: &'a dictServer, client: *mut c_void, pacing: &'a mut Pacing) -> Self {
         let (keys, members) = (List::new(), List::new());
         Self { server, client, pacing, keys, members, selected: None, tally: Tally::default() }
@@ -76,7 +75,6 @@ impl<'a> Batch<'a> {
     }
 
     /// Whether the whole keyspace is taken to be in the cache. Only the client's own has a known size.
-    #[inline(always)]
     fn is_small(&self) -> bool {
         self.server.neverRests == 0
             && (1..FEWEST_COLD).contains(&self.server.keyCount)
@@ -86,7 +84,6 @@ impl<'a> Batch<'a> {
     /// Takes in a request of `count` arguments, which `argument` gives in turn from index 1. The server
     /// has itself prefetched the first `prefetched` keys. If the batch `may_load`, it does so whenever it is
     /// full. Otherwise a request that does not fit, or is cut off, leaves the batch as it was.
-    #[inline(always)]
     pub fn add(
         &mut self,
         (command, count): (Command, usize),
@@ -120,7 +117,6 @@ impl<'a> Batch<'a> {
         self.add(request, prefetched, may_load, |_| skimmer.argument())
     }
 
-    #[inline(always)]
     fn add_keys(
         &mut self,
         command: Command,
@@ -144,7 +140,6 @@ impl<'a> Batch<'a> {
         Some(())
     }
 
-    #[inline(always)]
     fn add_members(
         &mut self,
         command: Command,
@@ -176,7 +171,6 @@ impl<'a> Batch<'a> {
     }
 
     /// Loads a full batch, if that is allowed, and says whether it did.
-    #[inline(always)]
     fn make_room(&mut self, may_load: bool) -> bool {
         let loads = may_load && self.keys.len().max(self.members.len()) == BATCH;
         if loads {
@@ -207,13 +201,11 @@ impl<'a> Batch<'a> {
         }
     }
 
-    #[inline(always)]
     fn database(&self) -> Option<u16> {
         self.selected.map(|(database, _)| database)
     }
 
     /// Returns the key's index.
-    #[inline(always)]
     fn add_key(&mut self, bytes: &'a [u8], command: Command, is_cached: bool) -> Option<usize> {
         let (object, contents) = (ptr::null_mut(), ptr::null());
         self.keys.push(Key {

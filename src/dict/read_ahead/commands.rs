@@ -68,13 +68,11 @@ pub struct Indices {
 }
 
 impl Indices {
-    #[inline(always)]
     fn new(next: usize, step: usize, end: usize) -> Self {
         Self { next, step, end, pending: None }
     }
 
     /// Whether an argument is one of these. Each argument must be asked about in turn.
-    #[inline(always)]
     pub fn take(&mut self, index: usize, argument: &[u8]) -> bool {
         if self.pending.is_some() {
             self.follow_pending(index, argument);
@@ -120,7 +118,6 @@ impl Command {
     }
 
     /// Where its keys are, if it has `count` arguments, its name included.
-    #[inline(always)]
     pub fn keys(self, count: usize) -> Indices {
         let pending = |has_first: bool| Indices {
             pending: Some((self.keys, count)),
@@ -138,7 +135,6 @@ impl Command {
     }
 
     /// Where its members are, if it has `count` arguments, its name included.
-    #[inline(always)]
     pub fn members(self, count: usize) -> Indices {
         match self.members {
             Members::None => Indices::new(0, 0, 0),

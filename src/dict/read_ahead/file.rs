@@ -36,7 +36,6 @@ pub struct dictFileWindow {
 type Lookups = List<Lookup>;
 
 /// Starts a lookup for an add, which compares its key with each one in the chain and reads no value.
-#[inline(always)]
 fn add(lookups: &mut Lookups, d: Chained, hash: u64) {
     d.prefetch_buckets(hash);
     lookups.push((d, hash, Wanted::Key));
@@ -44,7 +43,6 @@ fn add(lookups: &mut Lookups, d: Chained, hash: u64) {
 
 /// Skims a batch of a file from an offset. Each call of `next` takes one key or member from the skimmer,
 /// and adds at most two lookups. Returns how far reading ahead has then come.
-#[inline(always)]
 fn read_batch(
     at @ (_, offset): (c_int, u64),
     last: dictFileWindow,

@@ -11,7 +11,6 @@ pub struct List<T> {
 }
 
 impl<T: Copy> List<T> {
-    #[inline(always)]
     pub fn new() -> Self {
         let mut list = MaybeUninit::<Self>::uninit();
         // SAFETY: the items need no value. Writing the one field stops the compiler zeroing them.
@@ -21,25 +20,21 @@ impl<T: Copy> List<T> {
         }
     }
 
-    #[inline(always)]
     pub fn push(&mut self, item: T) -> Option<()> {
         self.items.get_mut(self.len)?.write(item);
         self.len += 1;
         Some(())
     }
 
-    #[inline(always)]
     pub fn len(&self) -> usize {
         self.len
     }
 
     /// Drops any items after the first `len`.
-    #[inline(always)]
     pub fn truncate(&mut self, len: usize) {
         self.len = self.len.min(len);
     }
 
-    #[inline(always)]
     pub fn as_slice(&mut self) -> &mut [T] {
         // SAFETY: `push` has written the first `len` items.
         unsafe { core::slice::from_raw_parts_mut(self.items.as_mut_ptr().cast(), self.len) }

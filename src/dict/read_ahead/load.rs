@@ -52,7 +52,6 @@ pub fn load_chains(lookups: &[Lookup]) {
 }
 
 /// Starts loading what an entry points to.
-#[inline(always)]
 fn load_pointees(entry: Entry, wanted: Wanted) {
     match wanted {
         Wanted::Nothing => {}
@@ -65,7 +64,6 @@ fn load_pointees(entry: Entry, wanted: Wanted) {
 }
 
 /// Starts loading some bytes, and the one before them, where a string has its header.
-#[inline(always)]
 pub fn load_bytes(start: *const c_void, len: usize) {
     cpu::prefetch(start.wrapping_byte_sub(1));
     for offset in (CACHE_LINE - 1..len).step_by(CACHE_LINE) {
@@ -78,7 +76,6 @@ pub fn load_bytes(start: *const c_void, len: usize) {
 ///
 /// # Safety
 /// `d` is null, or fit for `Chained::new`.
-#[inline(always)]
 pub unsafe fn with_entries(d: *mut dict) -> Option<Chained> {
     // SAFETY: the caller vouches for a dict that is not null, and its mark says that it is an ordinary one.
     unsafe { (!d.is_null() && Packed::recognise(d).is_none()).then(|| Chained::new(d)) }

@@ -61,7 +61,6 @@ impl<const PATIENCE: usize, const REST: usize> Backoff<PATIENCE, REST> {
     const AWAKE: Self = Self { wasted: 0, rest: 0 };
 
     /// Counts off one unit of work, and says whether to do it.
-    #[inline(always)]
     fn is_due(&mut self) -> bool {
         let rest = self.rest;
         self.rest = rest.saturating_sub(1);
@@ -103,14 +102,12 @@ impl Pacing {
         tags: [[0; 2]; PAIRS],
     };
 
-    #[inline(always)]
     fn covered_of(&mut self, client: usize) -> &mut (usize, usize) {
         let mixed = (client as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         &mut self.covered[(mixed >> 40) as usize % CLIENTS]
     }
 
     /// Counts a request of so many arguments off, and says whether a batch should start with it.
-    #[inline(always)]
     pub fn is_due(&mut self, client: usize, arguments: usize) -> bool {
         match self.covered_of(client) {
             (owner, covered @ 1..) if *owner == client => *covered -= 1,
@@ -125,7 +122,6 @@ impl Pacing {
     }
 
     /// Remembers a lookup by its hash, and counts it.
-    #[inline(always)]
     pub fn count(&mut self, hash: u64, tally: &mut Tally) {
         let (pair, tag) = (&mut self.tags[hash as usize % PAIRS], (hash >> PAIRS.ilog2()) as u8);
         let is_recent = (pair[0] == tag) | (pair[1] == tag);

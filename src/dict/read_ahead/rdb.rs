@@ -34,7 +34,6 @@ const STRING: Field = Field::String;
 const TIME: Field = Bytes(8);
 
 /// The fields of a type of value.
-#[inline(always)]
 fn layout(value_type: u8) -> Option<&'static [Field]> {
     Some(match value_type {
         // A string, or a small collection that is saved as one.
@@ -170,7 +169,6 @@ impl<'a> Skimmer<'a> {
 
     /// Takes everything up to the end of the next key, and says whether the key has an expiry time.
     /// The skim ends at a change of database, and after a key whose type of value is unknown.
-    #[inline(always)]
     pub fn key(&mut self) -> Option<(Encoded<'a>, bool)> {
         if let Some(value_type) = self.value_type {
             self.skip(layout(value_type)?)?;
@@ -200,7 +198,6 @@ impl<'a> Skimmer<'a> {
     }
 
     /// Takes the next item of a collection of this type, and gives the member in it.
-    #[inline(always)]
     pub fn member(&mut self, value_type: u8) -> Option<Encoded<'a>> {
         let &Many(item) = layout(value_type)?.last()? else { return None };
         let (before, rest) = item.split_at(usize::from(matches!(item.first()?, Length)));
@@ -245,17 +242,14 @@ impl<'a> Skimmer<'a> {
         }
     }
 
-    #[inline(always)]
     fn bytes(&mut self, len: usize) -> Option<&'a [u8]> {
         self.input.split_off(..len)
     }
 
-    #[inline(always)]
     fn byte(&mut self) -> Option<u8> {
         self.input.split_off_first().copied()
     }
 
-    #[inline(always)]
     fn array<const LEN: usize>(&mut self) -> Option<[u8; LEN]> {
         self.bytes(LEN)?.try_into().ok()
     }
@@ -272,7 +266,6 @@ impl<'a> Skimmer<'a> {
         }
     }
 
-    #[inline(always)]
     fn string(&mut self) -> Option<Encoded<'a>> {
         if *self.input.first()? >= 0x40 {
             return self.unusual_string();

@@ -31,7 +31,6 @@ impl<'a> Skimmer<'a> {
     }
 
     /// Takes an append-only file's annotation, which is a line that starts with `#`.
-    #[inline(always)]
     pub fn annotation(&mut self) -> Option<()> {
         let text = self.input.strip_prefix(b"#")?;
         self.arguments_left = self.arguments_left.checked_sub(1)?;
@@ -39,10 +38,16 @@ impl<'a> Skimmer<'a> {
         Some(())
     }
 
+    /// Takes a request's count of arguments, its name included.
+    #[inline(always)]
+    pub fn count(&mut self) -> Option<usize> {
+        self.number(b'*').filter(|&count| count > 0)
+    }
+
     /// Takes the start of a request. Gives its command, and its count of arguments with the name.
     #[inline(always)]
     pub fn request(&mut self) -> Option<(Command, usize)> {
-        let count = self.number(b'*').filter(|&count| count > 0)?;
+        let count = self.count()?;
         self.arguments_left = self.arguments_left.checked_sub(count)?;
         Some((Command::named(self.argument()?), count))
     }

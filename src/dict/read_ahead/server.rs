@@ -68,7 +68,6 @@ impl dictServer {
     ///
     /// # Safety
     /// `given` has the `size` bytes that it says, and its required functions are not null.
-    #[inline(always)]
     pub(crate) unsafe fn read(given: *const Self) -> Self {
         // SAFETY: the caller vouches for the bytes, and zero is valid for every later member.
         unsafe {

@@ -49,7 +49,6 @@ impl Window {
     /// Slides the window to an offset of a file, and lends it to `skim`. Gives `None` if another call has
     /// the window. The bytes in it are dropped if the file `is_new`, or if the offset has not advanced,
     /// since a descriptor that has been closed may now stand for another file.
-    #[inline(always)]
     pub fn lend<T>(
         (fd, offset): (c_int, u64),
         is_new: bool,

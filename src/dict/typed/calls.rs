@@ -16,7 +16,6 @@ type AnyKey = <Settings as Keyed>::AnyKey;
 ///
 /// # Safety
 /// `added` is null, or can be written when the call is made.
-#[inline(always)]
 unsafe fn adding(
     added: *mut c_int,
     on_failure: OnFailure,
@@ -29,7 +28,6 @@ unsafe fn adding(
 }
 
 /// The call that finds a key, and gives its entry or null.
-#[inline(always)]
 fn finding() -> impl Call<Settings, Output = *mut u8> {
     Find(|entry| entry)
 }
@@ -41,7 +39,6 @@ struct Delete;
 impl Call<Settings> for Delete {
     type Output = c_int;
 
-    #[inline(always)]
     unsafe fn fast(self, d: Typed, key: impl Key<Settings>, hash: u64) -> Option<c_int> {
         // SAFETY: this function's own contract is that of the call.
         unsafe { d.try_remove(key, hash, true) }.map(status)
@@ -63,7 +60,6 @@ impl Typed {
     }
 
     /// The key's entry, or null.
-    #[inline(always)]
     pub fn find(self, key: RawKey) -> *mut u8 {
         self.call(key, finding())
     }
@@ -80,7 +76,6 @@ impl Typed {
     }
 
     /// Removes the key and destroys its entry, if it is there.
-    #[inline(always)]
     pub fn delete(self, key: RawKey) -> c_int {
         self.call(key, Delete)
     }
@@ -114,7 +109,6 @@ impl Typed {
     ///
     /// # Safety
     /// No memory checker is watching the dict.
-    #[inline(always)]
     unsafe fn try_remove(
         self,
         probe: impl Probe<Settings>,
@@ -147,7 +141,6 @@ impl Typed {
     }
 
     /// Passes the index and entry, or null, of each of `count` keys to `report`, in order.
-    #[inline(always)]
     pub fn find_many(
         self,
         count: usize,
@@ -161,7 +154,6 @@ impl Typed {
     ///
     /// # Safety
     /// `added` is null or has room for `count` answers, each of which says whether that key was added.
-    #[inline(always)]
     pub unsafe fn add_many(
         self,
         count: usize,

@@ -17,7 +17,6 @@ const _: () = assert!(LONG_PREFIX <= PREFIX);
 ///
 /// # Safety
 /// `entry` is an entry of a typed dict of strings.
-#[inline(always)]
 pub unsafe fn key_length(entry: *const u8) -> usize {
     // SAFETY: `write_string` left the length before the entry.
     unsafe {
@@ -65,24 +64,20 @@ impl Settings {
     }
 
     /// The size of the slot for a key that is no string.
-    #[inline(always)]
     pub(super) fn slot_size(self) -> usize {
         (self.size() + self.alignment() - 1) & !(self.alignment() - 1)
     }
 
     /// The bytes of an entry whose key has `len` bytes, without what comes before the entry.
-    #[inline(always)]
     pub fn body_size(self, len: usize) -> usize {
         if self.key_size() == 0 { self.string_body_size(len) } else { self.size() }
     }
 
-    #[inline(always)]
     fn string_body_size(self, len: usize) -> usize {
         (self.key_offset() + len + 1).max(self.size())
     }
 
     /// The size of the slot for a string, if its length goes in one byte.
-    #[inline(always)]
     fn short_size(self, len: usize) -> Option<usize> {
         Some((self.string_body_size(len) + self.alignment()) & !(self.alignment() - 1))
             .filter(|&size| size <= LARGEST_EXACT)
@@ -134,7 +129,6 @@ impl Format for Settings {
 
     const IS_MARKED: bool = false;
 
-    #[inline(always)]
     unsafe fn entry(address: *mut u8) -> *mut u8 {
         address
     }
@@ -169,12 +163,10 @@ impl Format for Settings {
     }
 
     /// A typical string has 16 bytes.
-    #[inline(always)]
     fn last_key_byte(self) -> usize {
         self.key_offset() + if self.key_size() == 0 { 16 } else { self.key_size() } - 1
     }
 
-    #[inline(always)]
     fn heap(d: Typed) -> Heap {
         d.heap()
     }
@@ -192,7 +184,6 @@ impl Format for Settings {
         d.fields(|tables| tables.reserved as usize)
     }
 
-    #[inline(always)]
     fn end_runs(d: Typed) {
         // SAFETY: by `Dict::new`'s contract the settings are live, and they are only ever copied, never borrowed.
         unsafe { (*d.own_ptr()).format.changes = d.settings().changes.wrapping_add(1) };

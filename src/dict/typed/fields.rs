@@ -25,32 +25,26 @@ impl Tables {
 }
 
 impl Fields for Tables {
-    #[inline(always)]
     fn table(&self, side: Side) -> (*mut *mut dictEntry, usize) {
         (self.groups[side as usize], self.sizes[side as usize] as usize)
     }
 
-    #[inline(always)]
     fn set_table(&mut self, side: Side, groups: *mut *mut dictEntry, size: usize) {
         (self.groups[side as usize], self.sizes[side as usize]) = (groups, size as u32);
     }
 
-    #[inline(always)]
     fn used(&self, side: Side) -> usize {
         self.used[side as usize] as usize
     }
 
-    #[inline(always)]
     fn set_used(&mut self, side: Side, used: usize) {
         self.used[side as usize] = used as u32;
     }
 
-    #[inline(always)]
     fn rehash_index(&self) -> isize {
         self.rehash_index as isize
     }
 
-    #[inline(always)]
     fn set_rehash_index(&mut self, index: isize) {
         self.rehash_index = index as i32;
     }

@@ -89,14 +89,12 @@ impl Options {
     }
 
     /// The user's own hash of a key, if the dict has one.
-    #[inline(always)]
     pub(super) fn own_hash(&self, key: RawBytes) -> Option<u64> {
         // SAFETY: the dict's creator vouches for the function, and the key belongs with the dict.
         self.hash.map(|hash| unsafe { call!(self, hash, key.as_ptr().cast(), key.len()) })
     }
 
     /// Whether the user's own comparison finds two keys equal, if the dict has one.
-    #[inline(always)]
     pub(super) fn own_comparison(&self, a: RawBytes, b: RawBytes) -> Option<bool> {
         // SAFETY: the dict's creator vouches for the function, and the keys belong with the dict.
         self.compare.map(|equal| unsafe { call!(self, equal, a.as_ptr().cast(), a.len(), b.as_ptr().cast(), b.len()) } != 0)

@@ -55,24 +55,20 @@ impl Settings {
     }
 
     /// The struct's size.
-    #[inline(always)]
     pub fn size(self) -> usize {
         self.size as usize
     }
 
     /// The struct's alignment, and at least that of a slot.
-    #[inline(always)]
     pub fn alignment(self) -> usize {
         self.alignment.into()
     }
 
-    #[inline(always)]
     pub fn key_offset(self) -> usize {
         self.key_offset as usize
     }
 
     /// The bytes in a key, or 0 if keys are strings.
-    #[inline(always)]
     pub fn key_size(self) -> usize {
         self.key_size as usize
     }
@@ -91,13 +87,11 @@ impl Settings {
 
 impl Typed {
     /// The dict's settings.
-    #[inline(always)]
     pub fn settings(self) -> Settings {
         self.own().format
     }
 
     /// The dict's options.
-    #[inline(always)]
     pub fn options(&self) -> &Options {
         match self.settings().extra {
             Extra::Nothing => &Options::NONE,
@@ -107,7 +101,6 @@ impl Typed {
     }
 
     /// Where the dict's memory comes from.
-    #[inline(always)]
     pub(super) fn heap(self) -> Heap {
         match self.settings().extra {
             // SAFETY: such a dict's block ends with its allocator, for which the dict's creator vouches.

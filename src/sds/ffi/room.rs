@@ -29,7 +29,6 @@ fn init_from(init: *const c_void) -> Init {
 ///
 /// # Safety
 /// `s` is a live string, and if `change` may move it only the result is used afterwards.
-#[inline(always)]
 pub(super) unsafe fn edit(s: sds, change: impl FnOnce(&mut Sds)) -> sds {
     // SAFETY: the caller vouches for each argument, which is all that this asks.
     let mut s = unsafe { Sds::from_raw(s) };

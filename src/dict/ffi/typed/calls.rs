@@ -134,7 +134,6 @@ pub unsafe extern "C" fn dictTypedStealEntry(d: *mut dictTyped, entry: *mut c_vo
 
 /// # Safety
 /// As dictTypedDeleteEntry.
-#[inline(always)]
 unsafe fn remove(d: *mut dictTyped, entry: *mut c_void, destroys: bool) {
     if entry.is_null() {
         misuse("DeleteEntry or StealEntry: the entry is NULL; test what Find returned");
@@ -147,7 +146,6 @@ unsafe fn remove(d: *mut dictTyped, entry: *mut c_void, destroys: bool) {
 ///
 /// # Safety
 /// As dictTypedFindMany, and the index is below its `count`.
-#[inline(always)]
 unsafe fn key_at(key_size: usize, keys: *const c_void, lens: *const usize, index: usize) -> RawKey {
     // SAFETY: the caller vouches for the arrays.
     unsafe {

@@ -95,7 +95,6 @@ fn either_form<A, B>(plain: Option<A>, with_privdata: Option<B>) -> Option<Callb
 }
 
 /// Checks the description of a struct.
-#[inline(always)]
 fn settings(size: usize, alignment: usize, key_offset: usize, key_size: usize) -> Settings {
     if !alignment.is_power_of_two() || alignment > MOST_ALIGNMENT {
         misuse(

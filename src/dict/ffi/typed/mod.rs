@@ -16,7 +16,6 @@ use crate::runtime::fatal::misuse;
 ///
 /// # Safety
 /// `d` is null or a live typed dict.
-#[inline(always)]
 unsafe fn typed(d: *const dictTyped) -> Option<Typed> {
     // SAFETY: this function's own contract is that of the call.
     (!d.is_null()).then(|| unsafe { Typed::new(checked::live(d.cast_mut().cast())) })
@@ -26,7 +25,6 @@ unsafe fn typed(d: *const dictTyped) -> Option<Typed> {
 ///
 /// # Safety
 /// As [`typed`].
-#[inline(always)]
 unsafe fn existing(d: *const dictTyped) -> Typed {
     // SAFETY: this function's own contract is that of the call.
     unsafe { typed(d) }.unwrap_or_else(|| {

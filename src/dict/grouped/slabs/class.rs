@@ -32,13 +32,11 @@ impl Class {
     }
 
     /// The class for entries that all have this size, which is a whole number of units.
-    #[inline(always)]
     pub fn only(size: usize) -> Self {
         Self { index: if size <= LARGEST { 1 } else { Self::HUGE }, size }
     }
 
     /// The class for an entry of this size, which is not 0, among entries of other sizes.
-    #[inline(always)]
     pub fn of(size: usize) -> Self {
         let index =
             if size <= LARGEST_EXACT { size.div_ceil(UNIT) } else { Self::index_of_large(size) };

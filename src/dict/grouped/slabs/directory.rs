@@ -75,7 +75,6 @@ impl Directory {
     /// # Safety
     /// While the handle is in use, `header` is live and does not move, and its blocks are from `heap`. It has
     /// been started, unless the first use is [`Self::start`].
-    #[inline(always)]
     pub unsafe fn new(header: NonNull<Header>, heap: Heap) -> Self {
         Self { header, heap }
     }
@@ -101,7 +100,6 @@ impl Directory {
         unsafe { self.header.write(header) };
     }
 
-    #[inline(always)]
     fn first_addresses(self) -> *mut *mut u8 {
         self.header
             .as_ptr()
@@ -109,36 +107,30 @@ impl Directory {
             .cast()
     }
 
-    #[inline(always)]
     pub fn read<T>(self, read: impl FnOnce(&Header) -> T) -> T {
         // SAFETY: the directory is live, and the reference ends before anything can change it.
         read(unsafe { self.header.as_ref() })
     }
 
-    #[inline(always)]
     pub fn edit<T>(mut self, change: impl FnOnce(&mut Header) -> T) -> T {
         // SAFETY: the directory is live, and the reference ends before anything else can reach it.
         change(unsafe { self.header.as_mut() })
     }
 
-    #[inline(always)]
     pub fn len(self) -> u32 {
         self.read(|header| header.len)
     }
 
-    #[inline(always)]
     pub fn addresses(self) -> *mut *mut u8 {
         self.read(|header| header.addresses)
     }
 
-    #[inline(always)]
     fn kinds(self) -> *mut Kind {
         self.addresses().wrapping_add(self.read(|header| header.capacity as usize)).cast()
     }
 
     /// # Safety
     /// The number is below `len`.
-    #[inline(always)]
     pub unsafe fn block(self, number: u32) -> *mut u8 {
         debug_assert!(number < self.len());
         // SAFETY: the first `len` addresses have been written.
@@ -147,7 +139,6 @@ impl Directory {
 
     /// # Safety
     /// The number is below `len`.
-    #[inline(always)]
     pub unsafe fn kind(self, number: u32) -> Kind {
         debug_assert!(number < self.len());
         // SAFETY: the first `len` kinds have been written.
@@ -156,14 +147,12 @@ impl Directory {
 
     /// # Safety
     /// The number is below `len`, and its block is of this kind.
-    #[inline(always)]
     pub unsafe fn set_kind(self, number: u32, kind: Kind) {
         // SAFETY: there is a kind for each number.
         unsafe { self.kinds().add(number as usize).write(kind) }
     }
 
     /// The kind and the block of a number, which may be any.
-    #[inline(always)]
     pub fn get(self, number: u32) -> Option<(Kind, *mut u8)> {
         // SAFETY: the number is tested first.
         (number < self.len()).then(|| unsafe { (self.kind(number), self.block(number)) })
@@ -180,7 +169,6 @@ impl Directory {
 
 /// The marks of the sections.
 impl Directory {
-    #[inline(always)]
     fn marks(self) -> *mut [u64] {
         let capacity = self.read(|header| header.capacity);
         let start = if capacity > SECTION {
@@ -192,7 +180,6 @@ impl Directory {
     }
 
     /// Records whether the section of a number may have an entry for walks to see.
-    #[inline(always)]
     pub fn set_mark(self, number: u32, is_marked: bool) {
         let (word, bit) = (number / SECTION / u64::BITS, number / SECTION % u64::BITS);
         // SAFETY: the marks are in the directory's block, and the reference ends here.
@@ -208,7 +195,6 @@ impl Directory {
     }
 
     /// The highest number below `end` that a walk has to look at. `end` is at most `len`.
-    #[inline(always)]
     pub fn marked_below(self, end: u32) -> Option<u32> {
         let number = end.checked_sub(1)?;
         Some(if number < SECTION { number } else { self.marked_at_or_below(number) })

@@ -42,7 +42,6 @@ pub struct SlotId(pub u32);
 
 impl SlotId {
     /// The id of the slot at an offset of a slab or a chunk, which has this number.
-    #[inline(always)]
     fn of(number: u32, offset: usize) -> Self {
         Self(number << OFFSET_BITS | offset as u32)
     }
@@ -56,13 +55,11 @@ pub struct Slot {
 }
 
 impl Slot {
-    #[inline(always)]
     fn at(id: SlotId, block: *mut u8, offset: usize) -> Self {
         Self { id, address: block.wrapping_add(offset * UNIT) }
     }
 
     /// The slot at an offset of a slab or a chunk, which has this number.
-    #[inline(always)]
     fn in_block(block: *mut u8, number: u32, offset: usize) -> Self {
         Self::at(SlotId::of(number, offset), block, offset)
     }
@@ -80,7 +77,6 @@ impl Slabs {
     /// # Safety
     /// While the handle is in use, `header` is live and does not move, and its blocks are from `heap`. It has
     /// been started, unless the first use is [`Self::start`].
-    #[inline(always)]
     pub unsafe fn new(header: NonNull<Header>, heap: Heap) -> Self {
         // SAFETY: this function's own contract is that of the call.
         Self(unsafe { Directory::new(header, heap) })
@@ -96,13 +92,11 @@ impl Slabs {
         unsafe { self.0.start(shape) }
     }
 
-    #[inline(always)]
     fn shape(self) -> Shape {
         self.0.read(|header| header.shape)
     }
 
     /// An id, as its block's number and its offset.
-    #[inline(always)]
     fn split(self, id: u32) -> (u32, usize) {
         let bits = self.shape().offset_bits;
         (id >> bits, (id & ((1 << bits) - 1)) as usize)
@@ -112,7 +106,6 @@ impl Slabs {
     ///
     /// # Safety
     /// The slot is taken.
-    #[inline(always)]
     pub unsafe fn slot(self, id: SlotId) -> Slot {
         let (number, offset) = self.split(id.0);
         // SAFETY: a taken slot's block is in the directory.
@@ -123,7 +116,6 @@ impl Slabs {
     ///
     /// # Safety
     /// The slot is taken, and the shape is not a watched one.
-    #[inline(always)]
     pub unsafe fn unwatched_slot(self, id: SlotId) -> Slot {
         debug_assert!(self.shape().offset_bits == OFFSET_BITS);
         // SAFETY: a taken slot's block is in the directory.
@@ -135,7 +127,6 @@ impl Slabs {
     }
 
     /// The slot in a loose block.
-    #[inline(always)]
     fn loose_slot(self, number: u32, block: *mut u8) -> Slot {
         let offset = self.shape().loose_offset(block);
         Slot::at(SlotId(number << self.shape().offset_bits | offset as u32), block, offset)
@@ -152,7 +143,6 @@ impl Slabs {
 
     /// # Safety
     /// The number is a slab's.
-    #[inline(always)]
     unsafe fn slab(self, number: u32) -> Slab {
         // SAFETY: the caller vouches for the number.
         unsafe {
@@ -162,20 +152,17 @@ impl Slabs {
     }
 
     /// The chunk that has this number, which may be any.
-    #[inline(always)]
     fn chunk(self, number: u32) -> Option<Chunk> {
         let (_, block) = self.0.get(number).filter(|(kind, _)| *kind == Kind::Chunk)?;
         // SAFETY: the kind says that the block is a chunk.
         Some(unsafe { Chunk::new(block, self.shape()) })
     }
 
-    #[inline(always)]
     fn stock(self, class: usize) -> Option<NonNull<Stock>> {
         self.0.read(|header| header.pool)?.stock(class)
     }
 
     /// Reads or changes the stock of a slab's class.
-    #[inline(always)]
     fn stock_of<T>(self, slab: Slab, work: impl FnOnce(&mut Stock) -> T) -> T {
         // SAFETY: a class has its stock before its first slab, and the reference ends here.
         work(unsafe { self.stock(slab.class()).unwrap_unchecked().as_mut() })
@@ -195,7 +182,6 @@ impl Slabs {
 impl Slabs {
     /// # Safety
     /// The number is the slab's. The slab has room, and is in no list.
-    #[inline(always)]
     unsafe fn join_list(self, slab: Slab, number: u32) {
         // SAFETY: any number in a list is a slab's.
         unsafe {

@@ -66,14 +66,12 @@ impl Pool {
         Ok(new)
     }
 
-    #[inline(always)]
     pub fn edit<T>(mut self, change: impl FnOnce(&mut Header) -> T) -> T {
         // SAFETY: the pool is live, and the reference ends before anything else can reach it.
         change(unsafe { self.0.as_mut() })
     }
 
     /// Where a class's stock is, if the pool has that class.
-    #[inline(always)]
     pub fn stock(self, class: usize) -> Option<NonNull<Stock>> {
         // SAFETY: the pool is live, and its block has a stock for each of its classes.
         unsafe {

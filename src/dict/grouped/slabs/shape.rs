@@ -64,7 +64,6 @@ impl Shape {
         shape
     }
 
-    #[inline(always)]
     pub fn has_one_size(self) -> bool {
         self.flags & !CHURNED == Sizes::Equal as u8
     }
@@ -79,7 +78,6 @@ impl Shape {
     }
 
     /// The bytes that are left before the first slot of a block.
-    #[inline(always)]
     fn lead(self) -> usize {
         if self.flags & Sizes::Prefixed as u8 != 0 { PREFIX } else { 0 }
     }
@@ -90,7 +88,6 @@ impl Shape {
     }
 
     /// The offset of the first slot in a block that has a header of this size.
-    #[inline(always)]
     pub fn first_offset(self, block: *mut u8, header_size: usize) -> usize {
         let (start, mask) = (header_size + self.lead(), (1 << self.alignment_bits) - 1);
         if self.has_usual_alignment() {
@@ -100,13 +97,11 @@ impl Shape {
     }
 
     /// Whether entries need no more alignment than blocks have, so that offsets do not depend on where a block is.
-    #[inline(always)]
     pub fn has_usual_alignment(self) -> bool {
         u32::from(self.alignment_bits) == UNIT.ilog2()
     }
 
     /// The offset of the slot in a loose block.
-    #[inline(always)]
     pub fn loose_offset(self, block: *mut u8) -> usize {
         self.first_offset(block, 0)
     }

@@ -116,31 +116,26 @@ impl Slab {
 
     /// # Safety
     /// `block` has been formatted, and stays live while the handle is in use.
-    #[inline(always)]
     pub unsafe fn new(block: *mut u8) -> Self {
         // SAFETY: the caller vouches for a block, which cannot be null.
         Self(unsafe { NonNull::new_unchecked(block.cast()) })
     }
 
     /// Reads the header. Threads may do so together.
-    #[inline(always)]
     pub fn read<T>(self, read: impl FnOnce(&Header) -> T) -> T {
         // SAFETY: the slab is live, and the reference ends before anything can change it.
         read(unsafe { self.0.as_ref() })
     }
 
-    #[inline(always)]
     pub fn edit<T>(mut self, change: impl FnOnce(&mut Header) -> T) -> T {
         // SAFETY: the slab is live, and the reference ends before anything else can reach it.
         change(unsafe { self.0.as_mut() })
     }
 
-    #[inline(always)]
     pub fn block(self) -> *mut u8 {
         self.0.as_ptr().cast()
     }
 
-    #[inline(always)]
     pub fn class(self) -> usize {
         self.read(|slab| slab.class.into())
     }
@@ -151,7 +146,6 @@ impl Slab {
     }
 
     /// The bytes from one slot to the next.
-    #[inline(always)]
     pub fn stride(self) -> usize {
         self.read(|slab| usize::from(slab.stride) * UNIT)
     }
@@ -168,30 +162,25 @@ impl Slab {
         unsafe { self.word(0).write_bytes(0, self.read(|slab| slab.words.into())) };
     }
 
-    #[inline(always)]
     pub fn is_empty(self) -> bool {
         self.read(|slab| slab.used == 0)
     }
 
-    #[inline(always)]
     pub fn is_full(self) -> bool {
         self.read(|slab| slab.used == slab.capacity)
     }
 
     /// Whether the slab may be sparse, if up to so many of its taken slots are hidden.
-    #[inline(always)]
     pub fn is_sparse(self, hidden: u32) -> bool {
         self.read(|slab| u64::from(slab.used) <= u64::from(slab.sparse) + u64::from(hidden))
     }
 
     /// Whether the slab is known to have no visible slot.
-    #[inline(always)]
     pub fn is_blank(self) -> bool {
         self.read(|slab| slab.summary == 0)
     }
 
     /// Where a free slot keeps the offset of the next.
-    #[inline(always)]
     fn link(self, offset: usize) -> *mut u16 {
         self.0.as_ptr().wrapping_byte_add(offset * UNIT).cast()
     }
@@ -200,7 +189,6 @@ impl Slab {
     ///
     /// # Safety
     /// The slab is not full.
-    #[inline(always)]
     pub unsafe fn take(self) -> usize {
         debug_assert!(!self.is_full());
         let (offset, untouched) = self.read(|slab| (slab.free, slab.untouched));
@@ -221,7 +209,6 @@ impl Slab {
     ///
     /// # Safety
     /// The slot is taken and hidden, and is not used again.
-    #[inline(always)]
     pub unsafe fn give_back(self, offset: usize) {
         debug_assert!(self.read(|slab| offset < slab.untouched.into()));
         let next = self.edit(|slab| {
@@ -236,7 +223,6 @@ impl Slab {
 /// The bitmap.
 impl Slab {
     /// The word that has an offset's bit.
-    #[inline(always)]
     fn word(self, offset: usize) -> *mut u64 {
         self.0.as_ptr().wrapping_add(1).cast::<u64>().wrapping_add(offset / WORD)
     }
@@ -245,7 +231,6 @@ impl Slab {
     ///
     /// # Safety
     /// The slot is taken.
-    #[inline(always)]
     pub unsafe fn show(self, offset: usize) {
         // SAFETY: the caller vouches for a slot, and the plan gave the bitmap a bit for each.
         unsafe { *self.word(offset) |= 1 << (offset % WORD) };
@@ -256,7 +241,6 @@ impl Slab {
     ///
     /// # Safety
     /// The slot is taken.
-    #[inline(always)]
     pub unsafe fn hide(self, offset: usize) {
         let (word, bit) = (self.word(offset), 1 << (offset % WORD));
         // SAFETY: the caller vouches for a slot, and the plan gave the bitmap a bit for each.
@@ -270,7 +254,6 @@ impl Slab {
     ///
     /// # Safety
     /// The slot is taken.
-    #[inline(always)]
     pub unsafe fn hide_and_summarise(self, offset: usize) {
         // SAFETY: the slot is taken. The bitmap has its pair of words, and each pair that is in the summary.
         unsafe {
@@ -317,7 +300,6 @@ impl Slab {
     }
 
     /// The highest visible slot at or below an offset, in the same word. The offset may be any number.
-    #[inline(always)]
     pub fn visible_in_word(self, offset: usize) -> Option<usize> {
         let is_covered = offset / WORD < self.read(|slab| slab.words.into());
         // SAFETY: the offset is within `words`, which `format` recorded as the bitmap's size.
@@ -326,7 +308,6 @@ impl Slab {
     }
 
     /// The highest visible slot below `end`, which may be any number.
-    #[inline(always)]
     pub fn visible_below(self, end: usize) -> Option<usize> {
         let mut end = end.min(self.read(|slab| usize::from(slab.words) * WORD));
         loop {
@@ -345,7 +326,6 @@ impl Slab {
     ///
     /// # Safety
     /// The slot is visible.
-    #[inline(always)]
     pub unsafe fn run_below(self, offset: usize) -> usize {
         let stride = self.stride() / UNIT;
         if stride >= WORD {

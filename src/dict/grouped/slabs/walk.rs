@@ -60,7 +60,6 @@ impl Run {
     };
 
     /// A slot, and so many more in its block, each `step` units below the last.
-    #[inline(always)]
     fn in_block(slot: Slot, left: usize, step: usize) -> Self {
         let end = slot.id.0 - (left * step) as u32;
         Self {
@@ -74,7 +73,6 @@ impl Run {
     }
 
     /// The position of an iterator that has so many entries `left` of a run in one block.
-    #[inline(always)]
     pub fn position(end: u32, left: usize, stride: usize) -> u32 {
         end + (left * stride / UNIT) as u32
     }
@@ -82,7 +80,6 @@ impl Run {
 
 impl Slabs {
     /// The next entry below a position, if it is close by in the same slab.
-    #[inline(always)]
     pub fn neighbour_below(self, position: u32) -> Option<Slot> {
         let (number, last) = self.split(position.checked_sub(1)?);
         let (_, block) = self.0.get(number).filter(|(kind, _)| *kind == Kind::Slab)?;
@@ -200,7 +197,6 @@ impl Slabs {
     }
 
     /// The run of a loose slot, and of the loose entries that follow it in the directory, going down.
-    #[inline(always)]
     fn loose_run(self, slot: Slot) -> Run {
         let ((number, offset), step) = (self.split(slot.id.0), 1 << self.shape().offset_bits);
         let most = if self.shape().has_usual_alignment() { LONGEST_LOOSE_RUN } else { 0 };
