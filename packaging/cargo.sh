@@ -17,6 +17,8 @@ cargo_here() (
 # Link-time optimisation puts the whole library in one member of that archive, with only the API global.
 run_cargo() {
     [ "${CHECKED:-0}" != 1 ] || set -- --features checked --config profile.release.debug-assertions=true "$@"
+    # The loops that the compiler can vectorise are all cold ones, which that only makes larger.
+    set -- "$@" -C no-vectorize-loops
     # On aarch64 an atomic operation would otherwise call a helper that only GCC 10 and later have, and whose
     # constructor may lack a landing pad. rustc warns that the feature is not stable.
     case ${RUST_TARGET:-$(uname -m)-$(uname -s)} in aarch64*[Ll]inux*) set -- "$@" -A warnings -C target-feature=-outline-atomics ;; esac

@@ -87,6 +87,11 @@ impl<F: Keyed> Grouped<F> {
     /// Adds an entry for the key unless there is one. A failure gives null, and leaves the same keys as before.
     #[inline(never)]
     pub fn add_in_general(self, key: F::AnyKey, hash: u64, on_failure: OnFailure) -> Added {
-        self.add_entry(key, hash, on_failure).unwrap_or((ptr::null_mut(), false))
+        self.step_unless_waiting();
+        let existing = self.find_in_general(key, hash);
+        if !existing.is_null() {
+            return (existing, false);
+        }
+        self.add_absent(key, hash, on_failure).map_or((ptr::null_mut(), false), |new| (new, true))
     }
 }

@@ -104,8 +104,8 @@ impl<F: Format> Layout for Groups<F> {
         if d.is_rehashing() && d.table(Side::Target).size() < table.size() {
             return;
         }
-        // SAFETY: the groups are from this dict's table, and `occupied` gives only lanes that have an id.
         each_group(&|group| {
+            // SAFETY: the groups are from this dict's table, and `occupied` gives only lanes that have an id.
             group.occupied().for_each(|lane| d.prefetch_entry(unsafe { d.slot_in(group, lane) }))
         });
     }

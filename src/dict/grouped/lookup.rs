@@ -220,7 +220,7 @@ impl<F: Format> Grouped<F> {
     /// Does a call's share of rehashing. While resizing is avoided a rehash usually waits, but not
     /// so long that the old table overflows.
     #[inline]
-    fn step_unless_waiting(self) {
+    pub(super) fn step_unless_waiting(self) {
         #[inline(never)]
         fn step<F: Format>(d: Grouped<F>) {
             d.undo_partial_copy();
@@ -255,25 +255,21 @@ impl<F: Format> Grouped<F> {
         self.locate(self.home(hash)?.1, probe, hash).map(|position| position.slot)
     }
 
-    /// Adds an entry for the key unless there is one. A failure leaves the same keys as before.
+    /// Adds an entry for a key that is absent, and returns it. A failure leaves the same keys as before.
     #[inline(always)]
-    pub(super) fn add_entry(
+    pub(super) fn add_absent(
         self,
         key: impl Key<F>,
         hash: u64,
         on_failure: OnFailure,
-    ) -> Result<Added, NoMemory> {
-        self.step_unless_waiting();
-        if let Some(existing) = self.search(key, hash) {
-            return Ok((existing.address, false));
-        }
+    ) -> Result<*mut u8, NoMemory> {
         let (side, Position { group, lane, slot }) =
             self.make_room(hash, key.class(self), on_failure)?;
         // SAFETY: the slot has just been allocated for the key's class.
         unsafe { key.write(self, slot.address, hash) };
         group.set(lane, Control::of(hash), slot.id.0);
         self.count_in(side);
-        Ok((slot.address, true))
+        Ok(slot.address)
     }
 
     /// Takes a slot for an entry.

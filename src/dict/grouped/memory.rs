@@ -66,6 +66,6 @@ impl<F: Format> Grouped<F> {
             entry.map_or(group::SIZE, |entry| unsafe { F::size_of(self, entry) })
         };
         let tables = self.table(Side::Main).bytes() + self.table(Side::Target).bytes();
-        self.block_size() + tables + self.slabs().bytes(size_of)
+        self.block_size() + tables + self.slabs().bytes(&size_of)
     }
 }

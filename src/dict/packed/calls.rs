@@ -5,7 +5,7 @@
 use core::ffi::c_int;
 
 use super::entry::{DictEntries, Measured, Packed, entry_at, mark_unlinked, take_unlinked};
-use crate::dict::abi::{DICT_ERR, DICT_OK, Key, Value, dictEntry, status};
+use crate::dict::abi::{DICT_ERR, DICT_OK, Key, Value, status};
 use crate::dict::chained::{Added, Entry};
 use crate::dict::grouped::{self, Add, Call, Find, Format, Slot};
 use crate::runtime::alloc::OnFailure;
@@ -46,8 +46,7 @@ impl Call<DictEntries> for Delete {
     ) -> Option<c_int> {
         let mut value = Value::NULL;
         // SAFETY: a delete shows a live entry, which starts with a `dictEntry`.
-        let see =
-            |entry: *mut u8| value = unsafe { Value::new((*entry.cast::<dictEntry>()).v.val) };
+        let see = |entry| value = unsafe { DictEntries::entry(entry) }.value();
         // SAFETY: this function's own contract is that of the call.
         let deleted = unsafe { d.try_delete(key, hash, see) }?;
         Some(if deleted && d.own().format.destructor.is_some() {

@@ -226,7 +226,8 @@ impl Slabs {
     }
 
     /// The bytes in every block. `size_of` gives the size of a loose entry, or for `None` of a group.
-    pub fn bytes(self, size_of: impl Fn(Option<*mut u8>) -> usize) -> usize {
+    #[inline(never)]
+    pub fn bytes(self, size_of: &dyn Fn(Option<*mut u8>) -> usize) -> usize {
         let shape = self.shape();
         let bytes_in = |(number, kind, block)| match kind {
             // SAFETY: the kind says that the block is a slab.
