@@ -119,7 +119,7 @@ fn run(archive: &str, folder: &str) -> Result<(), String> {
         |name: &'static [u8]| members.iter().filter(move |member| member.0.starts_with(name));
     let [&(_, object)] = of_crate(b"dict_rs-").chain(of_crate(b"core-")).collect::<Vec<_>>()[..]
     else {
-        return Err("rustc did not make one object of the library; take any option about LTO out of RUSTFLAGS".into());
+        return Err("rustc did not make one object of the library; take any option about LTO out of Cargo's rustflags".into());
     };
     let is_elf = object.starts_with(b"\x7fELF");
     for form in FORMS {

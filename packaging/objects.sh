@@ -1,6 +1,6 @@
 #!/bin/sh
 # Compiles the Rust of one generation. make, CMake and Meson each call this, and then compile our few
-# lines of C and link the libraries by their own rules. So no C compiler or linker is run from here.
+# lines of C and link the libraries by their own rules. So the parent's compiler is never run from here.
 #
 # Usage: objects.sh ABI FOLDER [C-FLAG...]
 # The C flags are only read, to learn what debugging information is wanted. The folder gets:
@@ -25,6 +25,9 @@ add_rust_flag() {
         export CARGO_ENCODED_RUSTFLAGS="${CARGO_ENCODED_RUSTFLAGS:+$CARGO_ENCODED_RUSTFLAGS$separator}$1"
     fi
 }
+
+# The library must be one object, which takes our own choice of link-time optimisation.
+[ -z "${RUSTFLAGS:-}" ] || RUSTFLAGS=$(printf '%s\n' "$RUSTFLAGS" | sed -E 's/-C ?(lto|linker-plugin-lto|embed-bitcode)[^ ]*//g')
 
 debug= configured=
 for flag; do

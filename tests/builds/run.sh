@@ -116,8 +116,9 @@ takes_any_compiler_flags_linker_and_prefix() {
     $MAKE -C archive install BUILD=odd PREFIX='/a;b' CC='env gcc' 2>&1 | grep 'cannot have the character ;'
 }
 
-says_so_if_rust_has_no_lto() {
-    RUSTFLAGS=-Clto=off builds_again unjoined 2>&1 | grep 'take any option about LTO out of RUSTFLAGS'
+overrides_or_refuses_rustflags_without_lto() {
+    RUSTFLAGS='-C lto=off -Cforce-frame-pointers=yes' builds_again joined
+    CARGO_BUILD_RUSTFLAGS=-Clto=off builds_again unjoined 2>&1 | grep 'take any option about LTO out'
 }
 
 # cmake_builds FOLDER OPTION...
@@ -191,7 +192,7 @@ if [ -e .git ] && has git; then check installs_from_a_clone; fi
 if has busybox && has original-awk; then check builds_and_tests_without_gnus_tools; fi
 if has bmake; then check bsds_make_points_to_gmake; fi
 if has ld.gold && has pkg-config; then check takes_any_compiler_flags_linker_and_prefix; fi
-check says_so_if_rust_has_no_lto
+check overrides_or_refuses_rustflags_without_lto
 check packages_what_cargo_built_for_the_target_in_the_environment
 check serves_a_rust_program_that_aborts_on_panic
 if [ -e .git ] && has git && has cmake; then check builds_by_fetch_content; fi

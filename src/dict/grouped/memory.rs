@@ -32,7 +32,7 @@ impl<F: Format> Grouped<F> {
         Ok(())
     }
 
-    /// Frees each empty slab that is out of proportion to a dict of so many entries. It fails only in that the
+    /// Frees each empty slab that is out of proportion to a dict of so many entries. A failure means only that the
     /// directory keeps more room than it needs.
     pub(super) fn trim_slabs(self, entries: usize) -> Result<(), NoMemory> {
         F::end_runs(self);

@@ -14,11 +14,11 @@ const FORCE: &str = "FORCE=1 for ";
 /// Whether a host is to read ahead.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub enum ReadAhead {
-    /// It is, unless it starts threads that no release has.
+    /// The host reads ahead, unless it starts threads that no release has.
     #[default]
     Auto,
     No,
-    /// It is, even though it starts these threads.
+    /// The host reads ahead, even though it starts these threads.
     Despite(BTreeSet<String>),
 }
 

@@ -43,7 +43,7 @@ impl<'c> Proof<'c> {
         Ok(proof)
     }
 
-    /// Those of some sources that the plan would break.
+    /// The `sources` that the plan would break, each with the compiler's complaint.
     fn broken(&mut self, plan: &Plan, sources: &[&PathBuf]) -> Result<Complaints> {
         let mut broken = Complaints::new();
         let Some(compiler) = self.compiler else { return Ok(broken) };

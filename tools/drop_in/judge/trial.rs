@@ -51,7 +51,7 @@ impl Scratch {
 
 impl Drop for Scratch {
     fn drop(&mut self) {
-        // This follows no symbolic link. What it cannot remove is left to the system.
+        // The removal follows no symbolic link, so the host's files are safe. Whatever stays is left to the system.
         let _ = fs::remove_dir_all(&self.0);
     }
 }
@@ -143,7 +143,7 @@ impl Compiler {
             let source = sources[index];
             let mut arguments: Vec<PathBuf> = flags.iter().map(PathBuf::from).collect();
             arguments.extend(["-iquote".into(), mirror.of(folder_of(&plan.tree.header))]);
-            // These come after the system's folders, so that no stand-in for a standard header is used.
+            // The host's folders come after the system's folders, so that no stand-in for a standard header is used.
             arguments
                 .extend(folders.iter().flat_map(|folder| ["-idirafter".into(), mirror.of(folder)]));
             // Only dict.c has assembly language to check.

@@ -20,7 +20,7 @@ const END: &str = "/* END dict-rs */";
 /// The UTF-8 byte order mark, as `disk::read` gives it.
 const BYTE_ORDER_MARK: &str = "\u{ef}\u{bb}\u{bf}";
 
-/// Every single line that any release has added. One may join this list, but never leave it.
+/// Every single line that any release has added. Never remove a line from this list, since hosts may still have it.
 const LINES: [&str; 11] = [
     "#if 0",
     "#ifndef DICT_RS_IN_USE",

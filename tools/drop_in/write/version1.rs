@@ -57,7 +57,7 @@ fn own_text(path: &Path, [original, as_written]: &[PathBuf; 2]) -> Result<Option
     let Some(written) = read(as_written)? else {
         return now.map(|now| without_marks(path, &now)).transpose();
     };
-    // That format wrote in place, so a run that was cut off may have left the start of either text.
+    // The first format wrote files in place, so a run that was cut off may have left the start of either text.
     let is_cut_short = |now: &str| {
         written.starts_with(now) || original.as_ref().is_some_and(|text| text.starts_with(now))
     };

@@ -36,7 +36,7 @@ pub enum Kind {
 /// The part of the directory that lies in the dict's own block.
 #[repr(C)]
 pub struct Header {
-    /// Points to `capacity` addresses, which as many kinds follow: at first those in this header.
+    /// Points to `capacity` addresses, and then as many kinds. A new directory uses the room in this header.
     addresses: *mut *mut u8,
     pub pool: Option<Pool>,
     /// The numbers that are in use or in the free list.

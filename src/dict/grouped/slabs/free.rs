@@ -181,7 +181,7 @@ impl Slabs {
     }
 
     /// Frees every empty chunk and slab, but for spares that are in proportion to a dict of so many entries.
-    /// It fails only in that the directory cannot move to a smaller block.
+    /// A failure means only that the directory could not move to a smaller block.
     pub fn trim(self, entries: usize) -> Result<(), NoMemory> {
         for number in (0..CHUNKS)
             .filter(|&number| self.chunk(number).is_some_and(|chunk| chunk.is_empty(number)))
@@ -203,8 +203,8 @@ impl Slabs {
         self.0.trim()
     }
 
-    /// Frees a class's spare slab if the dict is empty, or the slab has more slots than the dict has `entries`, give or take a
-    /// few, or is most of what the class has.
+    /// Frees a class's spare slab if it is out of proportion. That is so if the dict is empty, if the slab has more than
+    /// a few slots beyond the dict's count of `entries`, or if the slab holds most of its class's slots.
     fn trim_class(self, class: usize, entries: usize) {
         let Some(stock) = self.stock(class) else { return };
         // SAFETY: the stock is live, and its spare is an empty slab that is in no list.

@@ -32,7 +32,7 @@ pub struct Header {
     classes: u32,
 }
 
-/// A live pool. Growing moves it.
+/// A live pool. A pool that grows moves to a new block, so its old handle is then stale.
 #[derive(Clone, Copy)]
 pub struct Pool(NonNull<Header>);
 

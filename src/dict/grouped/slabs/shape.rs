@@ -18,7 +18,7 @@ const LARGEST_GRANULE: usize = 128;
 pub enum Sizes {
     Equal = 0,
     Various = 1,
-    /// Various, and each entry keeps up to [`PREFIX`] bytes just before its slot. An entry's size includes
+    /// Entries have various sizes, and each keeps up to [`PREFIX`] bytes just before its slot. An entry's size includes
     /// those bytes, since they lie at the end of the slot before.
     Prefixed = 2,
 }

@@ -7,7 +7,7 @@ use core::ptr::NonNull;
 
 use super::class::UNIT;
 
-/// The bits in an offset, which so reaches 64 KiB.
+/// The bits in an offset. Offsets count units, so a slab has at most 64 KiB.
 pub const OFFSET_BITS: u8 = 13;
 
 /// The bits in a word of the bitmap, and in the pair of words that a bit of `summary` stands for.
