@@ -82,6 +82,10 @@ static double pass(size_t keys) {
 
 int main(int argc, char **argv) {
     check(argc == 4 && atoi(argv[2]) <= MOST_KEYS, "the arguments");
+    (void)table_delete; /* only rival.c uses this part of an adapter, and the next */
+#ifdef TABLE_HAS_BATCHES
+    (void)table_count_with_value;
+#endif
     double first_bytes = 0;
     strings = argv[1][0] == 's';
     make_names();
