@@ -28,6 +28,7 @@ impl Hashes for SipHash {
         hash(SEED.get(), bytes, lower_case).to_le()
     }
 
+    #[inline(never)]
     fn set_seed(seed: [u8; 16]) {
         SEED.set(seed);
         // Hashed, so that the entries a program draws say nothing about its seed.

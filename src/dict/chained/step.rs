@@ -9,18 +9,24 @@ impl Chained {
     /// Does the rehash step of a call that has a key.
     pub(super) fn step_for(self, hash: u64) {
         if self.is_rehashing() {
-            self.keyed_step(hash, false);
+            self.step_out_of_line(hash);
         }
     }
 
+    #[inline(never)]
+    fn step_out_of_line(self, hash: u64) {
+        self.keyed_step(hash, false);
+    }
+
     /// Does the rehash step that comes before an insert.
+    #[inline(always)]
     pub(super) fn step_for_insert(self, hash: u64) {
         if self.is_rehashing() {
             self.keyed_step(hash, true);
         }
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn keyed_step(self, hash: u64, adding: bool) {
         if prefetch::is_large(self.table(Side::Main)) {
             // The caller searches these buckets next, so let them load during the step.

@@ -119,6 +119,7 @@ impl<'a> Encoded<'a> {
     }
 }
 
+#[inline(never)]
 fn decimal(number: i32, scratch: &mut Scratch) -> &[u8] {
     let (mut rest, mut start) = (number.unsigned_abs(), LONGEST);
     while rest > 0 || start == LONGEST {
@@ -130,6 +131,7 @@ fn decimal(number: i32, scratch: &mut Scratch) -> &[u8] {
 }
 
 /// LZF is a series of runs. A run is up to 32 literal bytes, or repeats some of the earlier output.
+#[inline(never)]
 fn decompress<'s>(input: &[u8], scratch: &'s mut Scratch) -> Option<&'s [u8]> {
     let (mut input, mut len) = (Skimmer::new(input), 0);
     while let Some(control) = input.byte().map(usize::from) {
