@@ -86,15 +86,13 @@ impl Chained {
 
     #[inline(never)]
     fn find_before_insert_in_general(self, key: Key, hash: u64) -> Option<Entry> {
-        self.step_for_insert(hash);
-        self.grow_before_insert();
+        self.prepare_insert(hash);
         self.locate(key, hash, Purpose::Change).map(|found| found.entry)
     }
 
     /// Adds `key`, which the caller knows to be absent, with a zero value.
     pub fn add_absent(self, key: Key, hash: u64) -> Entry {
-        self.step_for_insert(hash);
-        self.grow_before_insert();
+        self.prepare_insert(hash);
         self.link_copy(key, hash)
     }
 

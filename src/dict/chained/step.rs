@@ -18,12 +18,13 @@ impl Chained {
         self.keyed_step(hash, false);
     }
 
-    /// Does the rehash step that comes before an insert.
+    /// Does the rehash step and the growth that come before every insert.
     #[inline(always)]
-    pub(super) fn step_for_insert(self, hash: u64) {
+    pub(super) fn prepare_insert(self, hash: u64) {
         if self.is_rehashing() {
             self.keyed_step(hash, true);
         }
+        self.grow_before_insert();
     }
 
     #[inline(always)]
