@@ -9,6 +9,9 @@ has() {
     return 1
 }
 
+# Prints the README's C program. It runs at the top of the repository.
+readme_program() { awk '/^```$/ && inside { exit } inside; /^```c$/ { inside = 1 }' README.md; }
+
 # check FUNCTION: runs it in the work folder, where its first failing command fails it.
 check() {
     set +e

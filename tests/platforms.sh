@@ -103,7 +103,7 @@ links() {
 links_the_programs() {
     cd "$top"
     $MAKE ABI="$abi" "$out/$abi/harness" $(for file in examples/*.c; do echo "$out/$abi/${file%.c}"; done | grep -v privdata)
-    awk '/^```$/ && inside { exit } inside; /^```c$/ { inside = 1 }' README.md >"$work/hello.c"
+    readme_program >"$work/hello.c"
     options=$(sed -n 's/^    make && cc -Iinclude hello.c build[^ ]*\(.*\) && .*/-Iinclude \1/p' README.md | grep .)
     $CC $options "$work/hello.c" "$out/libdict-rs-$abi.a" -o "$work/hello"
 }

@@ -7,7 +7,7 @@ unset MAKEFLAGS DESTDIR LIBDIR BUILD CARGO_TARGET_DIR
 top=$PWD here=$PWD/tests/builds work=$(mktemp -d) abi=6.2
 trap 'rm -rf "$work"' EXIT
 . tests/check.sh
-awk '/^```$/ && inside { exit } inside; /^```c$/ { inside = 1 }' README.md >"$work/hello.c"
+readme_program >"$work/hello.c"
 
 greets() { [ "$("$@")" = 'hello 1' ]; }
 
